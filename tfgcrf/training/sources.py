@@ -1,6 +1,7 @@
 """Where photos come from. Training and evaluation both start from a list of `Source`s."""
 
 import hashlib
+import heapq
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,6 +14,9 @@ from tfgcrf.errors import InputError
 from tfgcrf.imaging.reading import read_colors
 
 _LONGEST_SIDE = 1024  # more than any network reads
+_TFDS_PREFIX = "tfds:"
+_HELD_OUT_SHARE, _MOST_HELD_OUT = 0.02, 256
+_VALIDATION_NAMES = ("val", "validation", "valid")
 
 
 @dataclass(frozen=True)
@@ -46,5 +50,68 @@ def folder_sources(folder: str | os.PathLike[str]) -> list[Source]:
     return sources
 
 
-def _load(path: Path) -> np.ndarray:
-    return read_colors(path, max_side=_LONGEST_SIDE)[..., :3]
+def training_sources(data: str) -> tuple[list[Source], list[Source]]:
+    """The photos to train on and those to validate on, for `FOLDER` or `tfds:NAME`."""
+    if data.startswith(_TFDS_PREFIX):
+        train, validation = _tfds_splits(data)
+    elif folder := _validation_folder(data):
+        train, validation = folder_sources(Path(data, "train")), folder_sources(folder)
+    else:
+        train, validation = folder_sources(data), []
+    if not validation:
+        train, validation = _hold_out(train)
+    if not train:
+        raise InputError(f"{data}: training needs at least 2 photos, since one is held out")
+    return train, validation
+
+
+def evaluation_sources(data: str) -> list[Source]:
+    """All of a plain folder; of anything else, the part that training validates on."""
+    if data.startswith(_TFDS_PREFIX):
+        train, validation = _tfds_splits(data)
+        return validation or _hold_out(train)[1]
+    return folder_sources(_validation_folder(data) or data)
+
+
+def _validation_folder(data: str) -> Path | None:
+    if not Path(data, "train").is_dir():
+        return None
+    return next((Path(data, n) for n in _VALIDATION_NAMES if Path(data, n).is_dir()), None)
+
+
+def _hold_out(sources: list[Source]) -> tuple[list[Source], list[Source]]:
+    """Split by name alone, so that every machine and every run holds out the same photos."""
+    count = min(max(round(_HELD_OUT_SHARE * len(sources)), 1), _MOST_HELD_OUT)
+    held = heapq.nsmallest(count, sources, key=lambda source: source.number)
+    names = {source.name for source in held}
+    return [source for source in sources if source.name not in names], held
+
+
+def _tfds_splits(data: str) -> tuple[list[Source], list[Source]]:
+    # TFDS takes seconds to import, and folders do not need it.
+    from tfgcrf.training.tfds_sources import PreparedSet
+
+    prepared = PreparedSet(data.removeprefix(_TFDS_PREFIX))
+
+    def sources(split: str) -> list[Source]:
+        read, stamp = prepared.reader(split), prepared.stamp(split)
+        return [
+            Source(f"{prepared.name}/{split}/{i}", stamp, partial(_load_record, read, i))
+            for i in range(prepared.sizes[split])
+        ]
+
+    validation = next((name for name in _VALIDATION_NAMES if name in prepared.sizes), None)
+    others = [name for name in prepared.sizes if name != validation]
+    if "train" in others:
+        others = ["train"]
+    if len(others) > 1 or not prepared.sizes:
+        raise InputError(f"{data}: no train split among its splits: {', '.join(prepared.sizes)}")
+    return sources(others[0]) if others else [], sources(validation) if validation else []
+
+
+def _load_record(read: Callable[[int], bytes], index: int) -> np.ndarray:
+    return _load(read(index))
+
+
+def _load(source: Path | bytes) -> np.ndarray:
+    return read_colors(source, max_side=_LONGEST_SIDE)[..., :3]
