@@ -1,20 +1,159 @@
-"""Reading photos."""
+"""Reading a photo from a path, bytes, a PIL image or an array. Formats go by content."""
 
+import dataclasses
+import io
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
 
 import numpy as np
-from PIL import Image, ImageOps
+from PIL import Image
 
 from tfgcrf.errors import InputError
+from tfgcrf.imaging.color import RGB_TO_XYZ, to_encoded, to_linear
+from tfgcrf.imaging.decoding import decode, decode_heif, from_pillow
+from tfgcrf.imaging.formats import SIGNATURE_BYTES, check_pixel_count, identify
+from tfgcrf.imaging.picture import ImageSource, Picture
+from tfgcrf.imaging.profiles import conversion_to_srgb
+from tfgcrf.imaging.raster import CHANNELS, Raster, bands, from_array
+
+_LINEAR = {size: to_linear(np.linspace(0, 1, 256**size)).astype(np.float32) for size in (1, 2)}
+_SIDEWAYS = (5, 6, 7, 8)  # EXIF orientations
 
 
-def read_colors(source: str | os.PathLike[str], max_side: int | None = None) -> np.ndarray:
-    """Upright uint8 RGBA, shrunk to `max_side` if it is larger."""
+def read_picture(source: ImageSource) -> Picture:
+    """The upright lightness of `source`, with its alpha and metadata. Raises InputError."""
+    with _failures_named(source):
+        raster, format = _decode(source)
+        first = raster.rows(slice(0, 1))
+        gray, stored_gray = _upright_array(raster, np.uint16)
+        alpha = stored_alpha = None
+        if first.shape[-1] > CHANNELS[raster.space]:
+            alpha, stored_alpha = _upright_array(raster, first.dtype)
+        for rows, colors, opacity in _srgb_bands(raster):
+            stored_gray[rows] = _gray_of(colors)
+            if stored_alpha is not None:
+                stored_alpha[rows] = opacity
+    for array in (gray, alpha):
+        if array is not None:
+            array.flags.writeable = False
+    metadata = raster.metadata
+    if metadata.dpi and raster.orientation in _SIDEWAYS:
+        metadata = dataclasses.replace(metadata, dpi=metadata.dpi[::-1])
+    name = _file_name(source)
+    path = Path(name).absolute() if name else None
+    return Picture(gray, alpha, 8 * first.itemsize, format, tuple(raster.notes), metadata, path)
+
+
+def read_colors(source: ImageSource, max_side: int | None = None) -> np.ndarray:
+    """Upright sRGB uint8 [H,W,4], shrunk to `max_side` if it is larger. Raises InputError."""
+    with _failures_named(source):
+        raster, _ = _decode(source, max_side)
+        rgba, stored = _upright_array(raster, np.uint8, 4)
+        for rows, colors, opacity in _srgb_bands(raster):
+            stored[rows, :, :3] = to_8_bits(colors)
+            stored[rows, :, 3] = 255 if opacity is None else to_8_bits(opacity)
+    height, width = rgba.shape[:2]
+    if not max_side or max(height, width) <= max_side:
+        return rgba
+    scale = max_side / max(height, width)
+    size = max(1, round(width * scale)), max(1, round(height * scale))
+    return np.array(Image.fromarray(rgba).resize(size, Image.Resampling.BICUBIC))
+
+
+def to_8_bits(samples: np.ndarray) -> np.ndarray:
+    if samples.itemsize == 1:
+        return samples
+    return ((samples.astype(np.uint32) + 128) // 257).astype(np.uint8)
+
+
+def _decode(source: Any, max_side: int | None = None) -> tuple[Raster, str | None]:
+    if isinstance(source, str | os.PathLike):
+        with open(source, "rb") as file:
+            return _decode_file(file if file.seekable() else io.BytesIO(file.read()), max_side)
+    if isinstance(source, bytes | bytearray | memoryview):
+        return _decode_file(io.BytesIO(source), max_side)
+    if isinstance(source, Image.Image):
+        return from_pillow(source), None
+    if not hasattr(source, "__array__"):
+        raise InputError(
+            f"expected a path, bytes, a PIL image or an array, not {type(source).__name__}"
+        )
+    pixels = np.asarray(source)
+    if pixels.dtype.kind != "u" or pixels.itemsize > 2:
+        raise InputError(f"expected an array of uint8 or uint16, not {pixels.dtype}")
+    if pixels.ndim < 2 or pixels.shape[2:] not in ((), (1,), (3,), (4,)):
+        raise InputError(f"expected the shape (H,W), (H,W,3) or (H,W,4), not {pixels.shape}")
+    check_pixel_count(pixels.shape[1], pixels.shape[0])
+    return from_array(pixels), None
+
+
+def _decode_file(file: BinaryIO, max_side: int | None) -> tuple[Raster, str]:
+    start = file.read(SIGNATURE_BYTES)
+    file.seek(0)
+    format = identify(start)
+    if format is None:
+        raise InputError("not an image in a supported format" if start else "the file is empty")
+    if format == "tif":
+        from tfgcrf.imaging.tiff import decode_tiff
+
+        return decode_tiff(file), format
+    return decode_heif(file) if format == "heif" else decode(file, format, max_side), format
+
+
+def _file_name(source: Any) -> str:
+    if isinstance(source, Image.Image):
+        source = getattr(source, "filename", "")
+    return os.fsdecode(source) if isinstance(source, str | os.PathLike) else ""
+
+
+@contextmanager
+def _failures_named(source: ImageSource) -> Iterator[None]:
+    name = _file_name(source) or "image"
     try:
-        with Image.open(source) as image:
-            upright = ImageOps.exif_transpose(image).convert("RGBA")
-    except OSError as error:
-        raise InputError(f"{source}: {error}") from None
-    if max_side:
-        upright.thumbnail((max_side, max_side))
-    return np.asarray(upright)
+        yield
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    except MemoryError:
+        raise InputError(f"{name}: not enough memory to read it") from None
+    except Image.DecompressionBombError as error:
+        raise InputError(f"{name}: too large for its format's decoder ({error})") from None
+    except Exception as error:  # decoders raise nearly every type on bad data
+        if isinstance(error, OSError) and error.filename is not None:
+            raise InputError(f"{name}: {error.strerror}") from None
+        cause = " ".join(str(error).split()) or type(error).__name__
+        raise InputError(f"{name}: damaged or cut off ({cause})") from error
+
+
+def _upright_array(raster: Raster, dtype: Any, *channels: int) -> tuple[np.ndarray, np.ndarray]:
+    """An empty upright array, and a view of it that is laid out as the file is."""
+    sideways = raster.orientation in _SIDEWAYS
+    shape = (raster.width, raster.height) if sideways else (raster.height, raster.width)
+    upright = np.empty((*shape, *channels), dtype)
+    stored = upright.swapaxes(0, 1) if sideways else upright
+    down = -1 if raster.orientation in (3, 4, 6, 7) else 1
+    across = -1 if raster.orientation in (2, 3, 7, 8) else 1
+    return upright, stored[::down, ::across]
+
+
+def _srgb_bands(raster: Raster) -> Iterator[tuple[slice, np.ndarray, np.ndarray | None]]:
+    """(rows, sRGB [h,W,1 or 3], alpha [h,W] or None)"""
+    channels = CHANNELS[raster.space]
+    dtype = raster.rows(slice(0, 1)).dtype
+    to_srgb = conversion_to_srgb(raster.space, raster.profile, dtype, raster.notes)
+    for rows in bands(raster.width, raster.height):
+        band = raster.rows(rows)
+        alpha = band[..., channels] if band.shape[-1] > channels else None
+        yield rows, to_srgb(band[..., :channels]), alpha
+
+
+def _gray_of(colors: np.ndarray) -> np.ndarray:
+    """uint16 [h,W]: the gray of the same luminance, and so of the same L*."""
+    planes = np.moveaxis(colors, -1, 0)
+    if all(np.array_equal(planes[0], plane) for plane in planes[1:]):
+        return planes[0] * np.uint16(257 if colors.itemsize == 1 else 1)
+    linear = _LINEAR[colors.itemsize]
+    red, green, blue = ((w * linear).take(p) for w, p in zip(RGB_TO_XYZ[1], planes, strict=True))
+    return np.rint(to_encoded(red + green + blue) * 65535).astype(np.uint16)

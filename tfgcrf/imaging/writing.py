@@ -1,0 +1,115 @@
+"""Writing a result with its photo's alpha and metadata, and a mark that says what made it."""
+
+import os
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from PIL import Image
+from PIL.ExifTags import Base as Tag
+
+from tfgcrf.errors import InputError
+from tfgcrf.files import write_atomically
+from tfgcrf.imaging.decoding import open_header
+from tfgcrf.imaging.encoding import encode_jpeg, encode_png, encode_webp
+from tfgcrf.imaging.formats import (
+    OUTPUT_FORMATS,
+    SIGNATURE_BYTES,
+    check_fits,
+    format_of_suffix,
+    identify,
+)
+from tfgcrf.imaging.metadata import leniently
+from tfgcrf.imaging.picture import Picture
+from tfgcrf.imaging.raster import bands
+from tfgcrf.imaging.reading import to_8_bits
+
+_MARK = re.compile(r"Colorized by tfgcrf, model (?P<model>.*?)(, fingerprint (?P<fingerprint>.+))?")
+
+
+@dataclass(frozen=True)
+class Provenance:
+    model: str
+    fingerprint: str = ""  # of the input and the options; equal fingerprints mean equal results
+
+    def __str__(self) -> str:
+        """The value of the Software tag."""
+        mark = f"Colorized by tfgcrf, model {self.model}"
+        return f"{mark}, fingerprint {self.fingerprint}" if self.fingerprint else mark
+
+
+def read_provenance(path: str | os.PathLike[str]) -> Provenance | None:
+    """From the header alone. None unless the file is a result."""
+
+    def software() -> str:
+        with open(path, "rb") as file:
+            format = identify(file.read(SIGNATURE_BYTES))
+            if format not in OUTPUT_FORMATS:
+                return ""
+            return str(Image.Image.getexif(open_header(file, format))[Tag.Software])
+
+    match = _MARK.fullmatch(leniently(software) or "")
+    return Provenance(match["model"], match["fingerprint"] or "") if match else None
+
+
+def losses(picture: Picture, format: str) -> list[str]:
+    """Notes for the person on what `format` cannot hold."""
+    output, notes = OUTPUT_FORMATS[format], []
+    if picture.depth > output.depth:
+        notes.append(f"{format} holds 8 bits a sample; png and tif would keep all 16")
+    if picture.alpha is not None and not output.alpha:
+        notes.append(f"{format} holds no transparency, so the photo was laid on white")
+    return notes
+
+
+def encode_picture(rgb: np.ndarray, format: str, picture: Picture, provenance: Provenance) -> bytes:
+    """`rgb` is uint8 or uint16 [H,W,3], of the picture's size; `format` is png, jpg, tif or webp."""
+    format = format_of_suffix(f"name.{format}") or format
+    check_fits(format, rgb.shape[1], rgb.shape[0])
+    rgb, alpha = np.ascontiguousarray(rgb), picture.alpha
+    if OUTPUT_FORMATS[format].depth == 8 or rgb.itemsize == 1:
+        rgb, alpha = _narrowed(rgb), None if alpha is None else _narrowed(alpha)
+    if format == "jpg":
+        opaque = rgb if alpha is None else on_white(rgb, alpha)
+        return encode_jpeg(opaque, picture.metadata, str(provenance))
+    if format == "tif":
+        from tfgcrf.imaging.tiff import encode_tiff
+
+        return encode_tiff(rgb, alpha, picture.metadata, str(provenance))
+    encode = encode_png if format == "png" else encode_webp
+    return encode(rgb, alpha, picture.metadata, str(provenance))
+
+
+def write_picture(
+    path: str | os.PathLike[str], rgb: np.ndarray, picture: Picture, provenance: Provenance
+) -> None:
+    """Write atomically, in the format that the suffix names, and never over the photo itself."""
+    name, format = os.fspath(path), format_of_suffix(path)
+    if format is None:
+        raise InputError(f"{name}: the name must end in .png, .jpg, .tif or .webp")
+    if picture.path and leniently(os.path.samefile, path, picture.path):
+        raise InputError(f"{name}: this is the input, which is never written over")
+    try:
+        write_atomically(path, encode_picture(rgb, format, picture, provenance))
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    except OSError as error:  # it names the hidden partial file, or nothing
+        cause = "a file is in the way of its folder" if isinstance(error, FileExistsError) else None
+        raise OSError(error.errno, cause or error.strerror, name) from None
+
+
+def on_white(rgb: np.ndarray, alpha: np.ndarray) -> np.ndarray:
+    """uint8 [H,W,3] and [H,W] -> uint8 [H,W,3]"""
+    flat = np.empty_like(rgb)
+    for rows in bands(rgb.shape[1], rgb.shape[0]):
+        flat[rows] = ~((~rgb[rows] * alpha[rows, :, None].astype(np.uint16) + 127) // 255)
+    return flat
+
+
+def _narrowed(samples: np.ndarray) -> np.ndarray:
+    if samples.itemsize == 1:
+        return samples
+    narrow = np.empty(samples.shape, np.uint8)
+    for rows in bands(samples.shape[1], samples.shape[0]):
+        narrow[rows] = to_8_bits(samples[rows])
+    return narrow
