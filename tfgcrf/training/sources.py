@@ -74,6 +74,8 @@ def evaluation_sources(data: str) -> list[Source]:
 
 
 def _validation_folder(data: str) -> Path | None:
+    if not data:  # an unset shell variable, which `Path` would take for the current folder
+        raise InputError("an empty string names no photos: give a folder or tfds:NAME")
     if not Path(data, "train").is_dir():
         return None
     return next((Path(data, n) for n in _VALIDATION_NAMES if Path(data, n).is_dir()), None)

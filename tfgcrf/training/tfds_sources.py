@@ -70,7 +70,7 @@ class PreparedSet:
         return read
 
     def _find(self, name: str) -> Any:
-        # With community sets in view, TFDS answers a mistyped name by going to the network.
+        # Community sets are left out: finding one fetches and runs its author's code.
         with visibility.set_availables_tmp([visibility.DatasetType.TFDS_PUBLIC]):
             try:
                 return tfds.builder(name)
@@ -81,7 +81,7 @@ class PreparedSet:
                 raise InputError(
                     f"{self._label}: tensorflow-datasets has no such set{advice}"
                 ) from None
-            except (ValueError, TypeError, AssertionError) as error:  # its name, config or version
+            except (ValueError, TypeError, AssertionError, ImportError) as error:
                 raise InputError(f"{self._label}: {error}") from None
 
     def _prepare(self) -> None:
