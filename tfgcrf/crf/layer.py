@@ -1,0 +1,129 @@
+"""The Gaussian CRF as a Keras layer."""
+
+import math
+from functools import partial
+from numbers import Integral, Real
+from typing import Any
+
+import keras
+import tensorflow as tf
+
+from tfgcrf.crf.similarity import DenseSimilarity, Similarity, WindowSimilarity, flatten
+from tfgcrf.crf.solvers import cg_inverse, cholesky_inverse, require
+from tfgcrf.crf.system import System
+
+
+@keras.saving.register_keras_serializable(package="tfgcrf")
+class GaussianCRF(keras.layers.Layer):
+    """Solves ((I−S)ᵀ(I−S) + βW) x = βW·unary, with S = softmax(E Eᵀ) by rows and W = diag(weight).
+
+    Call it with `unary` [B,H,W,C], `embedding` [B,H,W,D] and `weight` [B,H,W,1] (None for ones);
+    `row_scale` [B,H,W,1] multiplies the rows of I − S. It returns x [B,H,W,C], and has gradients
+    for every input. A system that cannot be solved raises `tf.errors.InvalidArgumentError`.
+
+    Args:
+        beta: how strongly x is held to the unary.
+        solver: "cholesky", or "cg" for conjugate gradients, which are faster when most weights
+            are near 1 and slow or unable to converge when few are.
+        window: a place attends only to those within this many rows and columns. Time and memory
+            are then linear in H·W, and the solver is always "cg", as a factor would not be.
+        metric: the logits of S: "dot" products, or "distance" for minus the squared distance.
+        attend_self: False masks each place from itself, so that S cannot become I.
+        max_iterations: where "cg" gives up.
+    """
+
+    def __init__(
+        self,
+        beta: float = 1.0,
+        solver: str = "cholesky",
+        window: int | None = None,
+        *,
+        metric: str = "dot",
+        attend_self: bool = True,
+        max_iterations: int = 5000,
+        **kwargs: Any,
+    ) -> None:
+        super().__init__(**{"autocast": False, **kwargs})
+        _expect(isinstance(beta, Real) and 0 < beta < math.inf, "beta", "a positive number", beta)
+        _expect(solver in ("cholesky", "cg"), "solver", "'cholesky' or 'cg'", solver)
+        _expect(window is None or _is_count(window), "window", "None or an integer ≥ 1", window)
+        _expect(metric in ("dot", "distance"), "metric", "'dot' or 'distance'", metric)
+        _expect(_is_count(max_iterations), "max_iterations", "an integer ≥ 1", max_iterations)
+        self.beta, self.solver, self.metric = float(beta), solver, metric
+        self.window = None if window is None else int(window)
+        self.attend_self, self.max_iterations = attend_self, int(max_iterations)
+        self.supports_jit = False  # XLA drops the checks, and is slower here on a CPU
+        # Inputs keep their own precision until `_cast`; Keras would make NumPy doubles float32.
+        self._convert_input_args = False
+        self._allow_non_tensor_positional_args = True
+        self.built = True
+
+    def call(
+        self,
+        unary: tf.Tensor,
+        embedding: tf.Tensor,
+        weight: tf.Tensor | None = None,
+        row_scale: tf.Tensor | None = None,
+    ) -> tf.Tensor:
+        unary, embedding = self._cast(unary), self._cast(embedding)
+        _expect(unary.shape.rank == 4, "unary", "of shape [B,H,W,C]", unary.shape)
+        _expect_grid("embedding", embedding, unary, None)
+        x = self.system(embedding, weight, row_scale).smooth(flatten(unary))
+        x = tf.ensure_shape(tf.reshape(x, tf.shape(unary)), unary.shape)
+        return tf.cast(x, self.compute_dtype)
+
+    def system(
+        self,
+        embedding: tf.Tensor,
+        weight: tf.Tensor | None = None,
+        row_scale: tf.Tensor | None = None,
+    ) -> System:
+        """The factored system, for callers inside the project that solve it more than once."""
+        embedding = self._cast(embedding)
+        embedding = require(
+            tf.math.is_finite(embedding), "the embedding holds a NaN or an infinity", embedding
+        )
+
+        def per_place(name: str, values: tf.Tensor | None) -> tf.Tensor:
+            values = tf.ones_like(embedding[..., :1]) if values is None else self._cast(values)
+            _expect_grid(name, values, embedding, 1)
+            return flatten(values)
+
+        similarity: Similarity
+        if self.window is None:
+            similarity = DenseSimilarity.of(embedding, self.metric, self.attend_self)
+        else:
+            similarity = WindowSimilarity.of(embedding, self.metric, self.attend_self, self.window)
+        direct = self.solver == "cholesky" and self.window is None
+        return System(
+            similarity,
+            per_place("row_scale", row_scale),
+            self.beta * per_place("weight", weight),
+            cholesky_inverse if direct else partial(cg_inverse, max_iterations=self.max_iterations),
+        )
+
+    def _cast(self, values: Any) -> tf.Tensor:
+        # The solve never drops below float32, whatever the policy.
+        dtype = "float64" if self.compute_dtype == "float64" else "float32"
+        return tf.cast(tf.convert_to_tensor(values, dtype_hint=dtype), dtype)
+
+    def compute_output_spec(self, unary: Any, *args: Any, **kwargs: Any) -> keras.KerasTensor:
+        return keras.KerasTensor(unary.shape, dtype=self.compute_dtype)
+
+    def get_config(self) -> dict[str, Any]:
+        options = ("beta", "solver", "window", "metric", "attend_self", "max_iterations")
+        return {**super().get_config(), **{name: getattr(self, name) for name in options}}
+
+
+def _is_count(value: object) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 1
+
+
+def _expect(holds: bool, name: str, expected: str, received: object) -> None:
+    if not holds:
+        raise ValueError(f"GaussianCRF expects `{name}` to be {expected}. Received: {received!r}")
+
+
+def _expect_grid(name: str, values: tf.Tensor, like: tf.Tensor, channels: int | None) -> None:
+    shape = like.shape[:3].concatenate([channels])
+    _expect(values.shape.is_compatible_with(shape), name, f"of shape {shape}", values.shape)

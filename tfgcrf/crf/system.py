@@ -1,0 +1,78 @@
+"""The G-CRF's linear system, with the project's one custom gradient."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import tensorflow as tf
+
+from tfgcrf.crf.similarity import Similarity
+from tfgcrf.crf.solvers import Inverse, Precision, require
+
+_FAINT = 1e-5  # below this a weight may be lost in float32 beside the entries of MᵀM
+
+
+class System:
+    """A = MᵀM + diag(c), prepared once for any number of solves, forward and backward."""
+
+    def __init__(
+        self,
+        similarity: Similarity,
+        row_scale: tf.Tensor,
+        weight: tf.Tensor,
+        invert: Callable[[Precision], Inverse],
+    ) -> None:
+        weight = require(tf.math.is_finite(weight), "a weight is NaN or infinite", weight)
+        weight = require(weight >= 0, "a weight is negative", weight)
+        weight = require(tf.reduce_max(weight, 1) > 0, "an image has no positive weight", weight)
+        self.similarity, self.row_scale, self.weight = similarity, row_scale, weight
+        self._fixed = Precision(
+            replace(similarity, values=tf.stop_gradient(similarity.values)),
+            tf.stop_gradient(row_scale),
+            tf.stop_gradient(weight),
+        )
+        self._inverse = invert(self._fixed)
+        self._anchored = tf.cond(
+            tf.reduce_min(weight) < _FAINT, self._reaches_every_place, lambda: tf.constant(True)
+        )
+
+    def _reaches_every_place(self) -> tf.Tensor:
+        # M·1 = 0, so A⁻¹c = 1. Places cut off from every weight fail this, and would come out gray.
+        return tf.reduce_all(tf.abs(self._inverse(self._fixed.weight) - 1) < 0.05)
+
+    def solve(self, rhs: tf.Tensor) -> tf.Tensor:
+        """X = A⁻¹R for R [B,P,C], with gradients for R, S, r and c."""
+        fixed = self._fixed
+
+        @tf.custom_gradient
+        def solve(rhs: tf.Tensor, *parts: tf.Tensor) -> tuple[tf.Tensor, Callable]:
+            x = self._inverse(rhs)
+
+            def gradient(upstream: tf.Tensor) -> tuple[tf.Tensor, ...]:
+                # With Λ = A⁻¹ ∂L/∂X:  ∂L/∂R = Λ and ∂L/∂A = −ΛXᵀ, so ∂L/∂c = −Σ Λ⊙X and
+                # ∂L/∂M = −(MΛ)Xᵀ − (MX)Λᵀ, which has low rank. M = diag(r)(I − S) gives the rest.
+                adjoint = self._inverse(tf.convert_to_tensor(upstream))
+                rough = fixed.roughness(tf.concat([adjoint, x], -1))
+                rough_adjoint, rough_x = tf.split(rough, 2, -1)
+                d_similarity = fixed.similarity.outer(
+                    tf.square(fixed.row_scale) * rough, tf.concat([x, adjoint], -1)
+                )
+                d_scale = -2 * fixed.row_scale * _row_dot(rough_adjoint, rough_x)
+                return adjoint, d_similarity, d_scale, -_row_dot(adjoint, x)
+
+            return x, gradient
+
+        rhs = require(tf.math.is_finite(rhs), "the unary holds a NaN or an infinity", rhs)
+        x = solve(rhs, self.similarity.values, self.row_scale, self.weight)
+        return require(
+            tf.math.is_finite(x) & self._anchored,
+            "it is singular, since some places are not connected to any positive weight",
+            x,
+        )
+
+    def smooth(self, unary: tf.Tensor) -> tf.Tensor:
+        """The least-energy field for `unary` [B,P,C]."""
+        return self.solve(self.weight * unary)
+
+
+def _row_dot(u: tf.Tensor, v: tf.Tensor) -> tf.Tensor:
+    return tf.reduce_sum(u * v, -1, keepdims=True)
