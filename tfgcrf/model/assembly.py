@@ -1,0 +1,19 @@
+"""From a config or a folder to a model."""
+
+from tfgcrf.model.base import ColorModel
+from tfgcrf.model.compact import CompactModel
+from tfgcrf.model.config import ModelConfig
+from tfgcrf.model.folder import StoredModel
+from tfgcrf.model.weights import assign, named_variables
+
+
+def new_model(config: ModelConfig) -> ColorModel:
+    model = CompactModel(config)
+    model.create_weights()
+    return model
+
+
+def load_model(stored: StoredModel) -> ColorModel:
+    model = new_model(stored.config)
+    assign(named_variables(model), stored.weights, stored.folder)
+    return model

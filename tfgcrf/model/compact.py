@@ -1,0 +1,166 @@
+"""The compact model: small heads on a frozen backbone."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import tensorflow as tf
+
+from tfgcrf.crf.conditioning import Observations
+from tfgcrf.crf.layer import GaussianCRF
+from tfgcrf.crf.similarity import flatten
+from tfgcrf.crf.system import System
+from tfgcrf.imaging.resize import pool, resize, stretch_levels
+from tfgcrf.model.base import ColorModel, Scene
+from tfgcrf.model.config import CompactConfig
+from tfgcrf.networks import backbone
+from tfgcrf.networks.bins import BIN_COLORS, Bins, tilted_color
+from tfgcrf.networks.parts import GRID
+from tfgcrf.networks.slot_mdn import Prior, SlotMdn
+from tfgcrf.networks.slot_vae import CODE_GAIN, SlotDecoder, SlotEncoder
+from tfgcrf.networks.slots import SlotFinder, Slots
+from tfgcrf.networks.structure_encoder import Structure, StructureEncoder
+from tfgcrf.networks.trunk import CELL, Trunk
+from tfgcrf.networks.upsampler import Upsampler, Upsampling
+
+SLOT_NOISE = 0.05  # 1/β for the decoder's colors
+_MOST_SQUASH = 1.6  # training photos were squashed square, by up to about this much
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+class Reading(NamedTuple):
+    """The trunk's heads on a batch of photos."""
+
+    features: tf.Tensor  # [B,H,W,F]
+    structure: Structure
+    bin_logits: tf.Tensor  # [B,P,256]
+    slots: Slots
+
+
+@dataclass(frozen=True)
+class CompactScene(Scene):
+    reading: Reading
+    crf: bool
+
+
+class CompactModel(ColorModel):
+    config: CompactConfig
+
+    def __init__(self, config: CompactConfig) -> None:
+        super().__init__(config)
+        self.trunk = Trunk(config.token_width, config.cell_width)
+        self.structure_encoder = StructureEncoder(config.cell_width // 2, config.embedding_width)
+        self.bins = Bins(config.cell_width)
+        self.slot_finder = SlotFinder(config.slots)
+        self.encoder = SlotEncoder(config.cell_width)
+        self.decoder = SlotDecoder(config.cell_width)
+        self.upsampler = Upsampler()
+        self.mdn = SlotMdn(config.mdn_width, config.components)
+        self.crf = GaussianCRF(metric="distance", attend_self=False)
+
+    def create_weights(self) -> None:
+        tokens = tf.zeros([1, 2, 2, backbone.WIDTH * len(self.config.backbone_blocks)])
+        guide = tf.zeros([1, 4 * CELL, 4 * CELL, 1])
+        reading = self.read(tokens, guide)
+        codes, _ = self.encoder(flatten(reading.structure.color), reading.slots)
+        self.decoder(codes, reading.slots)
+        self.mdn.mixtures(self.prior(reading), codes)
+        self.upsampling(reading, guide)
+
+    def read(self, tokens: tf.Tensor, guide: tf.Tensor) -> Reading:
+        features = self.trunk(tokens, guide)
+        structure = self.structure_encoder(features, pool(guide, CELL))
+        return Reading(
+            features, structure, self.bins(flatten(features)), self.slot_finder(features)
+        )
+
+    def upsampling(self, reading: Reading, guide: tf.Tensor) -> Upsampling:
+        _, rows, columns, _ = tf.unstack(tf.shape(reading.features))
+        return Upsampling(self.upsampler(reading.features, guide), rows, columns)
+
+    def system(self, structure: Structure, crf: bool = True, firmness: float = 1.0) -> System:
+        return self.crf.system(
+            structure.embedding, firmness * structure.weight, float(crf) * structure.row_scale
+        )
+
+    def prior(self, reading: Reading) -> Prior:
+        shares = reading.slots.pooling @ tf.nn.softmax(reading.bin_logits)
+        return self.mdn(reading.slots, shares, CODE_GAIN * shares @ BIN_COLORS)
+
+    def unary(self, reading: Reading, slot_colors: tf.Tensor, base: tf.Tensor) -> tf.Tensor:
+        """The decoder's field with no G-CRF: each slot moves its cells of `base` [B,P,2]."""
+        return base + reading.slots.assignment @ (slot_colors - reading.slots.pooling @ base)
+
+    def tokens(self, gray: tf.Tensor) -> tf.Tensor:
+        size = backbone.PATCH * _layout(gray, self.config.backbone_tokens)
+        small = stretch_levels(resize(gray, size))
+        return backbone.load_backbone()(small, blocks=self.config.backbone_blocks)
+
+    def analyze(self, gray: tf.Tensor, crf: bool = True) -> CompactScene:
+        guide = resize(gray, 2 * CELL * _layout(gray, GRID // 2))
+        return replace(self.scene(self.tokens(gray), stretch_levels(guide), crf), guide=guide)
+
+    def scene(self, tokens: tf.Tensor, guide: tf.Tensor, crf: bool = True) -> CompactScene:
+        reading = self.read(tokens, guide)
+        system = self.system(reading.structure, crf)
+        return CompactScene(
+            system=system,
+            upsampling=self.upsampling(reading, guide),
+            cell_noise=flatten(reading.structure.hint_noise),
+            hint_noise=self.config.hint_noise,
+            guide=guide,
+            mean=system.smooth(flatten(reading.structure.color)),
+            tokens=tokens,
+            reading=reading,
+            crf=crf,
+        )
+
+    def pick(self, scene: Scene) -> tf.Tensor:
+        assert isinstance(scene, CompactScene)
+        config, reading = self.config, scene.reading
+        unary = tilted_color(reading.bin_logits, config.pick_tilt, config.pick_temperature)
+        return self.system(reading.structure, scene.crf, config.pick_weight).smooth(unary)
+
+    def sample(
+        self, scene: Scene, seed: tf.Tensor, index: tf.Tensor
+    ) -> tuple[tf.Tensor, tf.Tensor]:
+        assert isinstance(scene, CompactScene)
+        slots = scene.reading.slots
+        # Stepping one draw by the golden ratio walks each slot through its components evenly,
+        # so a few results show more of them than independent draws would.
+        start = 0.5 + 0.5 * tf.math.erf(_photo_noise(slots, seed, 0)[..., 0] / math.sqrt(2))
+        uniform = (start + _GOLDEN * tf.cast(index, tf.float32)) % 1
+        normal = self.config.sample_spread * _photo_noise(slots, seed, index)
+        colors = self.decoder(self.mdn.draw(self.prior(scene.reading), uniform, normal), slots)
+        unary = self.unary(scene.reading, colors, scene.mean)
+        if not scene.crf:
+            return unary, unary
+        noise = SLOT_NOISE * tf.ones_like(uniform)
+        return unary, Observations.of(scene.system, slots.pooling, noise).condition(
+            scene.mean, colors
+        )
+
+    def palette(self, scene: Scene, row: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
+        assert isinstance(scene, CompactScene)
+        return tf.constant(BIN_COLORS), (row @ tf.nn.softmax(scene.reading.bin_logits))[0, 0]
+
+
+def _layout(gray: tf.Tensor, side: int) -> tf.Tensor:
+    """Rows and columns, about side² in all: a square, unless that would squash the photo too far."""
+    height, width = tf.unstack(tf.cast(tf.shape(gray)[1:3], tf.float32))
+    aspect = width / height
+    aspect /= tf.clip_by_value(aspect, 1 / _MOST_SQUASH, _MOST_SQUASH)
+    stretch = tf.clip_by_value(tf.sqrt(aspect), 1 / 4, 4)
+    return tf.cast(tf.round(side * tf.stack([1 / stretch, stretch])), tf.int32)
+
+
+def _photo_noise(slots: Slots, seed: tf.Tensor, stream: tf.Tensor | int) -> tf.Tensor:
+    """Standard normal noise [1,K,2] that differs between photos, but not between scans of one.
+
+    The seed draws a random direction for each number, and the slot's unit feature vector is
+    projected on it. With the seed alone, sample 1 would give every photo the same colors.
+    """
+    features = slots.features - tf.reduce_mean(slots.features, 1, keepdims=True)
+    features = tf.math.l2_normalize(features + 0.02 * slots.features, -1)
+    directions = tf.random.stateless_normal([*features.shape[1:], 2], tf.stack([seed, stream]))
+    return tf.reduce_sum(features[..., None] * directions, -2)

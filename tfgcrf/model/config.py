@@ -1,0 +1,44 @@
+"""What a model folder records of its networks. Imports no TensorFlow."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+
+class Section(BaseModel):
+    """A part of a config, in which an unknown key is an error."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class CompactConfig(Section):
+    architecture: Literal["compact"] = "compact"
+    backbone_blocks: tuple[Annotated[int, Field(ge=1, le=12)], ...] = Field(
+        (4, 8, 12), min_length=1
+    )
+    backbone_tokens: int = Field(16, ge=8, le=37)  # along a side, at use; 14 pixels each
+    token_width: int = Field(256, ge=8, le=2048)
+    cell_width: int = Field(96, ge=8, le=1024)
+    embedding_width: int = Field(32, ge=1, le=512)
+    slots: int = Field(32, ge=2, le=256)
+    mdn_width: int = Field(128, ge=8, le=2048)
+    components: int = Field(8, ge=2, le=64)
+    # The rest is read only at use, and can be changed without training again.
+    pick_tilt: float = 1.0  # result 0: favor for vivid bins
+    pick_temperature: float = Field(0.5, gt=0)
+    pick_weight: float = Field(30.0, gt=0)  # times c; with c itself the G-CRF washes color out
+    sample_spread: float = Field(0.7, ge=0)  # of a draw inside its component
+    hint_noise: float = Field(0.1, gt=0)  # times the learned noise
+
+
+ModelConfig = CompactConfig
+
+
+def describe(error: ValidationError) -> str:
+    """One line that names each wrong key."""
+    problems = []
+    for problem in error.errors():
+        key = ".".join(str(part) for part in problem["loc"])
+        text = "unknown key" if problem["type"] == "extra_forbidden" else problem["msg"]
+        problems.append(f"{key}: {text}" if key else text)
+    return "; ".join(problems)

@@ -1,0 +1,27 @@
+"""A mixture of Gaussians: its likelihood through TFP, and draws from it in plain ops."""
+
+from typing import Any, NamedTuple
+
+import tensorflow as tf
+
+
+class Mixture(NamedTuple):
+    logits: tf.Tensor  # [...,M]
+    means: tf.Tensor  # [...,M,D]
+    scale_tril: tf.Tensor  # [...,M,D,D]
+
+    def distribution(self) -> Any:
+        # Imported here: only training needs it, and it takes seconds to load.
+        from tensorflow_probability import distributions as tfd
+
+        return tfd.MixtureSameFamily(
+            tfd.Categorical(logits=self.logits),
+            tfd.MultivariateNormalTriL(self.means, self.scale_tril),
+        )
+
+    def draw(self, uniform: tf.Tensor, normal: tf.Tensor) -> tf.Tensor:
+        """`uniform` [...] in 0..1 picks the component, and `normal` [...,D] the point in it."""
+        edges = tf.cumsum(tf.nn.softmax(self.logits), -1)[..., :-1]
+        component = tf.reduce_sum(tf.cast(edges < uniform[..., None], tf.int32), -1)
+        points = self.means + tf.reduce_sum(self.scale_tril * normal[..., None, None, :], -1)
+        return tf.reduce_sum(tf.one_hot(component, self.logits.shape[-1])[..., None] * points, -2)

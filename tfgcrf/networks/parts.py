@@ -1,0 +1,66 @@
+"""Small pieces that several networks use."""
+
+import keras
+import tensorflow as tf
+from keras import layers
+
+AB_UNIT = 32.0  # networks and the G-CRF count color in Lab a/b ÷ this
+GRID = 32  # cells along the side of a square picture
+
+
+class Network(keras.layers.Layer):
+    """A layer made of other layers, each of which builds itself on its first call."""
+
+    def build(self, *shapes: object) -> None:
+        pass
+
+    def compute_in(self, policy: str) -> None:
+        """Set the Keras dtype policy of this layer and of all inside it."""
+        self.dtype_policy = policy
+        for part in vars(self).values():
+            if isinstance(part, Network):
+                part.compute_in(policy)
+            elif isinstance(part, keras.layers.Layer):
+                part.dtype_policy = policy
+
+
+class Mlp(Network):
+    def __init__(self, hidden: int, outputs: int, start_at_zero: bool = False) -> None:
+        super().__init__()
+        self.hidden = layers.Dense(hidden, activation="relu")
+        initializer = "zeros" if start_at_zero else "glorot_uniform"
+        self.out = layers.Dense(outputs, kernel_initializer=initializer)
+
+    def call(self, x: tf.Tensor) -> tf.Tensor:
+        # As one matrix product, which fuses with its bias and activation; a batch of them would not.
+        flat = self.out(self.hidden(tf.reshape(x, [-1, x.shape[-1]])))
+        shaped = tf.reshape(flat, tf.concat([tf.shape(x)[:-1], [self.out.units]], 0))
+        return tf.ensure_shape(shaped, [*x.shape[:-1], self.out.units])
+
+
+def bounded(x: tf.Tensor, center: float, reach: float) -> tf.Tensor:
+    """A positive number within exp(center ± reach); the bounds keep float32 Cholesky safe."""
+    return tf.exp(center + reach * tf.tanh(x / reach))
+
+
+def cell_positions(like: tf.Tensor) -> tf.Tensor:
+    """Each cell's (row, column) center for a grid [B,h,w,·], in units of GRID cells: [B,h,w,2]."""
+    rows, columns = (tf.range(tf.shape(like)[axis], dtype=tf.float32) for axis in (1, 2))
+    centers = (tf.stack(tf.meshgrid(rows, columns, indexing="ij"), -1) + 0.5) / GRID
+    return centers + tf.zeros_like(like[..., :1])
+
+
+def squared_distances(points: tf.Tensor, others: tf.Tensor) -> tf.Tensor:
+    """[B,M,D] and [B,N,D] -> [B,M,N]."""
+    return (
+        tf.reduce_sum(tf.square(points), -1)[:, :, None]
+        - 2 * tf.matmul(points, others, transpose_b=True)
+        + tf.reduce_sum(tf.square(others), -1)[:, None]
+    )
+
+
+def normal_noise(seeds: tf.Tensor, shape: list[int]) -> tf.Tensor:
+    """Standard normal [B,*shape] from one seed [B,2] an example, so that batching changes nothing."""
+    return tf.map_fn(
+        lambda seed: tf.random.stateless_normal(shape, seed), seeds, fn_output_signature=tf.float32
+    )
