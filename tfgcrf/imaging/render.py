@@ -1,0 +1,125 @@
+"""From a small color field to the full-size picture, with color edges on the photo's own edges."""
+
+from typing import NamedTuple
+
+import numpy as np
+import tensorflow as tf
+
+from tfgcrf.imaging.lab_ops import colorize_pixels
+
+WORKING_SIDE = 768  # the longest side of the copy that edits are laid on
+_BAND_PIXELS = 1 << 17  # small enough for a band's intermediates to stay in the processor's cache
+_FLAT = 0.04**2  # lightness variance below which a window counts as having no edge
+
+
+class Colors(NamedTuple):
+    """A coloring at any size: a/b = slope × gray + offset, under an overlay of fine edits."""
+
+    fit: tf.Tensor  # [h,w,4]: the slopes of a and b, and their offsets
+    overlay: tf.Tensor  # [h',w',3]: a and b, each times the opacity, and the opacity
+
+
+COLORS_SPEC = Colors(tf.TensorSpec([None, None, 4]), tf.TensorSpec([None, None, 3]))
+
+
+def no_overlay() -> tf.Tensor:
+    return tf.zeros([0, 0, 3])
+
+
+def shrink(gray: tf.Tensor, longest: int | tf.Tensor = WORKING_SIDE) -> tf.Tensor:
+    """[H,W] of any type -> float32 in the same units, with no side over `longest`."""
+    size = tf.cast(tf.shape(gray), tf.float64)
+    scale = tf.minimum(tf.cast(longest, tf.float64) / tf.reduce_max(size), 1)
+    target = tf.maximum(tf.cast(tf.round(size * scale), tf.int32), 1)
+    return tf.raw_ops.ResizeArea(images=gray[None, ..., None], size=target)[0, ..., 0]
+
+
+def fit_to_edges(guide: tf.Tensor, field: tf.Tensor) -> tf.Tensor:
+    """Explain `field` [h,w,2] locally as a line in `guide` [h,w,1] (He et al.'s guided filter).
+
+    The offset keeps the whole residual, so the field itself comes back at its own size, and only
+    the detail that it lacks is taken from the lightness.
+    """
+    moments = tf.concat([guide, guide * guide, field, guide * field], -1)
+    mean, square, color, product = tf.split(_box(moments), [1, 1, 2, 2], -1)
+    slope = _box((product - mean * color) / (square - mean * mean + _FLAT))
+    return tf.concat([slope, field - slope * guide], -1)
+
+
+def _box(image: tf.Tensor) -> tf.Tensor:
+    return tf.nn.avg_pool2d(image[None], 3, 1, "SAME")[0]
+
+
+def _enlarge(image: tf.Tensor, top: tf.Tensor, band: tf.Tensor, height: tf.Tensor) -> tf.Tensor:
+    """The rows from `top` of `image` [h,w,C] enlarged bilinearly to `height`: [C,rows·columns]."""
+    last = tf.shape(image)[0] - 1
+    at = (tf.cast(top + tf.range(band[0]), tf.float64) + 0.5) * ((last + 1) / height) - 0.5
+    at = tf.clip_by_value(at, 0, tf.cast(last, tf.float64))
+    row, part = tf.cast(at, tf.int32), tf.cast(at - tf.floor(at), tf.float32)[:, None, None]
+    above, below = tf.gather(image, row), tf.gather(image, tf.minimum(row + 1, last))
+    wide = tf.image.resize(above + part * (below - above), band)
+    return tf.transpose(tf.reshape(wide, [-1, image.shape[-1]]))
+
+
+def band_colors(
+    gray: tf.Tensor, colors: Colors, top: tf.Tensor, height: tf.Tensor
+) -> tuple[tf.Tensor, tf.Tensor]:
+    """Flat a and b for `gray` [rows,W]: the rows from `top` of a photo with `height` of them."""
+    band, flat = tf.shape(gray), tf.reshape(gray, [-1])
+    slope_a, slope_b, a, b = tf.unstack(_enlarge(colors.fit, top, band, height))
+    a, b = a + slope_a * flat, b + slope_b * flat
+
+    def covered() -> tuple[tf.Tensor, tf.Tensor]:
+        over_a, over_b, opacity = tf.unstack(_enlarge(colors.overlay, top, band, height))
+        return over_a + (1 - opacity) * a, over_b + (1 - opacity) * b
+
+    return tf.cond(tf.size(colors.overlay) > 0, covered, lambda: (a, b))
+
+
+def render_band(gray: tf.Tensor, colors: Colors, top: tf.Tensor, height: tf.Tensor) -> tf.Tensor:
+    """The same rows as sRGB [rows,W,3] in 0..1."""
+    rgb = colorize_pixels(tf.reshape(gray, [-1]), *band_colors(gray, colors, top, height))
+    return tf.reshape(rgb, tf.concat([tf.shape(gray), [3]], 0))
+
+
+_SCALAR = tf.TensorSpec([], tf.int32)
+
+
+@tf.function(
+    input_signature=[
+        tf.TensorSpec([None, None], tf.uint16),
+        COLORS_SPEC,
+        _SCALAR,
+        _SCALAR,
+        _SCALAR,
+    ],
+    autograph=False,
+)
+def _render_codes(
+    codes: tf.Tensor, colors: Colors, top: tf.Tensor, height: tf.Tensor, white: tf.Tensor
+) -> tf.Tensor:
+    rgb = render_band(tf.cast(codes, tf.float32) / 65535, colors, top, height)
+    return tf.cast(rgb * tf.cast(white, tf.float32) + 0.5, tf.uint16)
+
+
+def render(gray: np.ndarray, colors: Colors, depth: int = 8) -> np.ndarray:
+    """uint16 gray [H,W] -> sRGB [H,W,3] of `depth` bits. Bands keep the memory to the output's."""
+    height, width = gray.shape
+    rgb = np.empty((height, width, 3), np.uint8 if depth == 8 else np.uint16)
+    rows = max(1, _BAND_PIXELS // width)
+    for top in range(0, height, rows):
+        band = _render_codes(gray[top : top + rows], colors, top, height, 2**depth - 1)
+        rgb[top : top + rows] = band.numpy()
+    return rgb
+
+
+def render_field(gray: tf.Tensor, field: tf.Tensor) -> np.ndarray:
+    """`gray` [H,W] in 0..1 under `field` [h,w,2], plainly enlarged, as uint8 sRGB."""
+    codes = tf.cast(tf.clip_by_value(gray, 0, 1) * 65535 + 0.5, tf.uint16).numpy()
+    return render(codes, Colors(tf.concat([0 * field, field], -1), no_overlay()))
+
+
+def colors_at_size(gray: tf.Tensor, colors: Colors) -> np.ndarray:
+    """The a/b [h,w,2] for a small copy `gray` [h,w] in 0..1, before sRGB limits it."""
+    a, b = band_colors(gray, colors, tf.constant(0), tf.shape(gray)[0])
+    return np.stack([a, b], -1).reshape(*gray.shape, 2)
