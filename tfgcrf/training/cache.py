@@ -21,6 +21,8 @@ _LAYOUT = 1  # part of every key: raise it when what an entry holds changes
 _CHUNK = 4
 _LEAST_COLOR = 1.8  # a/b deviation that lightness does not explain; sepia and gray have less
 
+SKIP_REASONS = ("unreadable", "gray", "tinted")
+
 Example = dict[str, np.ndarray]
 
 

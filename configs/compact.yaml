@@ -1,0 +1,14 @@
+# The shipped model.
+#   python -m tfgcrf.train --config compact --data PHOTOS --out runs/compact
+version: 1
+model:
+  architecture: compact
+data:
+  aged_share: 0.25
+  max_cast: 14
+batch_size: 8
+weight_decay: 0.1
+stages:
+  unary: {epochs: 3, learning_rate: 0.002}
+  structure: {epochs: 1, learning_rate: 0.0015}
+  mdn: {epochs: 2, learning_rate: 0.002}

@@ -1,0 +1,68 @@
+"""Which devices and machines train together."""
+
+import json
+import os
+from dataclasses import dataclass
+
+import numpy as np
+import tensorflow as tf
+
+from tfgcrf.errors import InputError
+
+
+@dataclass(frozen=True)
+class Cluster:
+    strategy: tf.distribute.Strategy
+    worker: int = 0  # 0 is the chief, which alone writes the run's files
+    workers: int = 1
+
+    @classmethod
+    def join(cls) -> "Cluster":
+        """The workers in TF_CONFIG, or else this machine's GPUs. Call it before any other op."""
+        if tf.distribute.has_strategy():
+            return cls(tf.distribute.get_strategy())
+        worker, workers = _place_in(os.environ.get("TF_CONFIG", "").strip() or "{}")
+        if workers > 1:
+            return cls(tf.distribute.MultiWorkerMirroredStrategy(), worker, workers)
+        devices = tf.config.list_logical_devices("GPU") or tf.config.list_logical_devices("CPU")
+        if len(devices) > 1:
+            return cls(tf.distribute.MirroredStrategy(devices))
+        return cls(tf.distribute.get_strategy())
+
+    @property
+    def is_chief(self) -> bool:
+        return self.worker == 0
+
+    def lanes(self, batch_size: int) -> range:
+        """The places of the global batch that this worker fills."""
+        replicas = self.strategy.num_replicas_in_sync
+        if batch_size % replicas:
+            raise InputError(f"batch_size {batch_size} does not divide among {replicas} replicas")
+        share = batch_size // self.workers
+        return range(self.worker * share, (self.worker + 1) * share)
+
+    def total(self, values: np.ndarray) -> np.ndarray:
+        """The sum of `values` over the workers, each of which must call this."""
+        if self.workers == 1:
+            return values
+        local = self.strategy.num_replicas_in_sync // self.workers
+        parts = self.strategy.experimental_distribute_values_from_function(
+            lambda context: tf.constant(values * (context.replica_id_in_sync_group % local == 0))
+        )
+        return self.strategy.reduce("SUM", parts, axis=None).numpy()
+
+
+def _place_in(tf_config: str) -> tuple[int, int]:
+    try:
+        config = json.loads(tf_config)
+        if not config.get("cluster"):
+            return 0, 1
+        chiefs, others = (len(config["cluster"].get(kind, ())) for kind in ("chief", "worker"))
+        kind, index = config["task"]["type"], int(config["task"]["index"])
+        first, count = {"chief": (0, chiefs), "worker": (chiefs, others)}[kind]
+        return range(first, first + count)[index], chiefs + others
+    except (ValueError, LookupError, TypeError, AttributeError):
+        raise InputError(
+            'TF_CONFIG must be JSON like {"cluster": {"worker": ["host1:2222", "host2:2222"]}, '
+            '"task": {"type": "worker", "index": 0}}, with the task among the cluster\'s'
+        ) from None

@@ -1,0 +1,147 @@
+"""Training configs: YAML files, with `--set` changes. Imports no TensorFlow."""
+
+import codecs
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+import yaml
+from pydantic import Field, ValidationError, model_validator
+
+from tfgcrf.errors import InputError
+from tfgcrf.model.config import ModelConfig, Section, describe
+
+FORMAT_VERSION = 1
+STAGE_NAMES = ("unary", "structure", "mdn")
+_LARGEST_FILE = 100_000
+_SMOKE_PHOTOS = 16
+_SMOKE_STEPS = 4
+
+
+class StageConfig(Section):
+    epochs: float = Field(ge=0)  # 0 skips the stage
+    learning_rate: float = Field(gt=0)
+    max_steps: int | None = Field(None, ge=0)
+
+
+class Stages(Section):
+    unary: StageConfig
+    structure: StageConfig
+    mdn: StageConfig
+
+
+class DataConfig(Section):
+    limit: int | None = Field(None, ge=1)  # of training photos
+    validation_limit: int = Field(128, ge=1)
+    aged_share: float = Field(0.0, ge=0, le=1)  # of photos made to look like old prints
+    max_cast: float = Field(128.0, ge=0)  # photos whose every part leans further are skipped
+    precision: Literal["float32", "bfloat16"] = "float32"  # of the backbone and the trunk
+    cache: str | None = None  # a folder; by default tfgcrf/features in the user's cache
+
+
+class TrainingConfig(Section):
+    version: Literal[1] = 1
+    model: ModelConfig
+    stages: Stages
+    data: DataConfig = DataConfig()
+    batch_size: int = Field(8, ge=1)  # over all replicas
+    weight_decay: float = Field(0.05, ge=0)
+    seed: int = Field(0, ge=0, lt=2**31)
+    start_from: str | None = None  # a model folder, or "shipped", whose weights to go on from
+    validate_every: int = Field(1000, ge=1)  # steps
+    checkpoint_every: int = Field(100, ge=1)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_version(cls, values: Any) -> Any:
+        version = values.get("version") if isinstance(values, dict) else None
+        if isinstance(version, int) and version > FORMAT_VERSION:
+            raise ValueError(f"version {version} needs a newer release of tfgcrf")
+        return values
+
+    def settings(self) -> dict[str, Any]:
+        """What decides the weights; a run resumes only if none of it has changed."""
+        return self.model_dump(
+            mode="json",
+            exclude={"validate_every": True, "checkpoint_every": True, "data": {"cache"}},
+        )
+
+
+def shipped_configs() -> dict[str, Path]:
+    package = Path(__file__).parent.parent
+    folder = package / "configs"  # in a wheel; a checkout has them beside the package
+    folder = folder if folder.is_dir() else package.parent / "configs"
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+
+
+def load_config(name: str, changes: Sequence[str] = (), smoke: bool = False) -> TrainingConfig:
+    """`name` is a shipped config's, or a file; each change is KEY=VALUE with a dotted key."""
+    shipped = shipped_configs()
+    path = shipped.get(name, Path(name))
+    if not path.is_file():
+        raise InputError(f"{name}: no such config file, and not one of {', '.join(shipped)}")
+    values = _parse(_read_text(path), path)
+    if not isinstance(values, dict):
+        raise InputError(f"{path}: a config holds `key: value` lines, such as `model:`")
+    shrink = values.pop("smoke", None) or {}
+    if not isinstance(shrink, dict):
+        raise InputError(f"{path}: smoke: holds the `dotted.key: value` changes of a --smoke run")
+    if smoke:
+        small = {"data.limit": _SMOKE_PHOTOS, "data.validation_limit": 4, "batch_size": 4}
+        for stage in STAGE_NAMES:
+            small |= {f"stages.{stage}.epochs": 1000, f"stages.{stage}.max_steps": _SMOKE_STEPS}
+        for key, value in (small | shrink).items():
+            _set(values, str(key), value)
+    for change in changes:
+        key, equals, text = change.partition("=")
+        if not equals:
+            raise InputError(f"--set {change}: expected KEY=VALUE, such as batch_size=16")
+        _set(values, key.strip(), _parse(text, f"--set {change}"))
+    try:
+        return TrainingConfig.model_validate(values)
+    except ValidationError as error:
+        raise InputError(f"config {name}: {describe(error)}") from None
+
+
+def _read_text(path: Path) -> str:
+    if path.stat().st_size > _LARGEST_FILE:
+        raise InputError(f"{path}: too large for a config (over {_LARGEST_FILE:,} bytes)")
+    content = path.read_bytes()
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return content.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}: line {line} is not UTF-8; save the file as UTF-8") from None
+
+
+class _Loader(yaml.SafeLoader):
+    """PyYAML lets the last of two equal keys win in silence."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict:
+        keys = [key.value for key, _ in node.value]
+        for number, (key, _) in enumerate(node.value):
+            if key.value in keys[:number]:
+                raise yaml.MarkedYAMLError(
+                    None, None, f"{key.value} is given twice", key.start_mark
+                )
+        return super().construct_mapping(node, deep)
+
+
+def _parse(text: str, origin: object) -> Any:
+    try:
+        return yaml.load(text, _Loader)
+    except yaml.MarkedYAMLError as error:
+        line = f" line {error.problem_mark.line + 1}:" if error.problem_mark else ""
+        raise InputError(f"{origin}:{line} not valid YAML ({error.problem})") from None
+    except (yaml.YAMLError, ValueError, RecursionError) as error:
+        raise InputError(f"{origin}: not valid YAML ({str(error).splitlines()[0]})") from None
+
+
+def _set(values: dict[str, Any], key: str, value: Any) -> None:
+    *sections, last = key.split(".")
+    for section in sections:
+        values = values.setdefault(section, {})
+        if not isinstance(values, dict):
+            raise InputError(f"cannot set {key}: {section} is not a section")
+    values[last] = value

@@ -1,0 +1,181 @@
+"""The one training loop, for every model and any tf.distribute strategy."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import keras
+import numpy as np
+import tensorflow as tf
+
+from tfgcrf.errors import InputError
+from tfgcrf.model.weights import assign, named_variables, values_of
+from tfgcrf.training.batches import Arrays
+from tfgcrf.training.checkpoint import Checkpoint
+from tfgcrf.training.cluster import Cluster
+from tfgcrf.training.monitor import Monitor, as_text
+from tfgcrf.training.stage import Batch, Figures, Stage
+
+_CURVE_STEPS = 20
+
+
+@dataclass
+class Run:
+    """A training run in the folder `out`. `train()` starts it, or resumes from its checkpoint."""
+
+    cluster: Cluster
+    monitor: Monitor
+    out: Path
+    settings: dict[str, Any]  # JSON; a checkpoint resumes only under the same
+    model: keras.Layer  # built inside `cluster.strategy.scope()`
+    stages: Sequence[Stage]
+    batch_size: int  # over all replicas
+    batches: Callable[[int], Arrays]  # step -> this worker's examples
+    validation: Sequence[Arrays] = ()  # the chief's alone
+    draw_samples: Callable[[], np.ndarray] | None = None  # a uint8 grid
+    validate_every: int = 500  # steps
+    checkpoint_every: int = 100
+
+    step: int = field(default=0, init=False)
+    seconds: float = field(default=0.0, init=False)
+    validated: dict[str, dict[str, float]] = field(default_factory=dict, init=False)
+
+    def train(self) -> None:
+        checkpoint = Checkpoint.read(self.out, self.settings)
+        if checkpoint:
+            self.step, self.seconds = checkpoint.step, checkpoint.seconds
+            assign(named_variables(self.model), checkpoint.values, self.out)
+            self.monitor.say(f"resuming after step {self.step}")
+        if self.cluster.total(np.array(self.step)) != self.step * self.cluster.workers:
+            raise InputError(f"the workers see different checkpoints: all must share {self.out}")
+        start = 0
+        for stage in self.stages:
+            if stage.steps and self.step < start + stage.steps:
+                self._train_stage(stage, start, checkpoint if self.step > start else None)
+            start += stage.steps
+
+    def _train_stage(self, stage: Stage, start: int, resumed: Checkpoint | None) -> None:
+        with self.cluster.strategy.scope():
+            optimizers = {name: goal.make_optimizer() for name, goal in stage.objectives.items()}
+            for name, optimizer in optimizers.items():
+                optimizer.build(list(stage.objectives[name].variables))
+        state = named_variables(self.model) | {
+            f"optimizer.{name}.{number}": variable
+            for name, optimizer in optimizers.items()
+            for number, variable in enumerate(optimizer.variables)
+        }
+        if resumed:
+            assign(state, resumed.values, self.out)
+        train_step = self._step_function(stage, optimizers)
+        validate = tf.function(lambda batch, done: stage.figures(batch, done, False))
+        end, recent, clock = start + stage.steps, [], time.monotonic()
+        with (
+            self.monitor.progress(stage.name, stage.steps, self.step - start) as advance,
+            ThreadPoolExecutor(1) as reader,
+        ):
+            upcoming = reader.submit(self.batches, self.step)
+            while self.step < end:
+                batch, upcoming = upcoming.result(), reader.submit(self.batches, self.step + 1)
+                done = tf.constant((self.step - start) / stage.steps)
+                recent.append(self._checked(stage, train_step, self._spread(batch), done))
+                self.step += 1
+                advance(as_text({name: recent[-1][name] for name in stage.objectives}))
+                if self.step % _CURVE_STEPS == 0 or self.step == end:
+                    self.monitor.curves(stage.name, _means(recent), self.step)
+                    recent.clear()
+                if self.step % self.validate_every == 0 or self.step == end:
+                    self._validate(stage, validate, done)
+                if self.step % self.checkpoint_every == 0 or self.step == end:
+                    self.seconds, clock = self.seconds + time.monotonic() - clock, time.monotonic()
+                    self._save(state)
+
+    def _step_function(
+        self, stage: Stage, optimizers: Mapping[str, keras.optimizers.Optimizer]
+    ) -> Callable[[Batch, tf.Tensor], Figures]:
+        strategy = self.cluster.strategy
+        replicas = strategy.num_replicas_in_sync
+
+        def replica_step(batch: Batch, done: tf.Tensor) -> Figures:
+            with tf.GradientTape(persistent=True) as tape:
+                shares = {
+                    name: tf.nn.compute_average_loss(values, global_batch_size=self.batch_size)
+                    for name, values in stage.figures(batch, done, True).items()
+                }
+            gradients = {
+                name: tape.gradient(
+                    shares[name], [v.value for v in goal.variables], unconnected_gradients="zero"
+                )
+                for name, goal in stage.objectives.items()
+            }
+            # Every gradient is of the weights as they were before this step.
+            with tf.control_dependencies(tf.nest.flatten(gradients)):
+                for name, goal in stage.objectives.items():
+                    steps = gradients[name]
+                    if goal.clip_norm:
+                        # Keras would clip each replica's share, which depends on how many there
+                        # are. Clip the sum, and leave a share for the optimizer to sum again.
+                        whole = tf.distribute.get_replica_context().all_reduce("SUM", steps)
+                        clipped, _ = tf.clip_by_global_norm(whole, goal.clip_norm)
+                        steps = clipped if replicas == 1 else [g / replicas for g in clipped]
+                    optimizers[name].apply(steps, list(goal.variables))
+            return shares
+
+        @tf.function(autograph=False)
+        def train_step(batch: Batch, done: tf.Tensor) -> Figures:
+            shares = strategy.run(replica_step, (batch, done))
+            means = {name: strategy.reduce("SUM", share, None) for name, share in shares.items()}
+            if stage.after_step:
+                stage.after_step(means)
+            return means
+
+        return train_step
+
+    def _spread(self, batch: Arrays) -> Batch:
+        local = self.cluster.strategy.num_replicas_in_sync // self.cluster.workers
+        return self.cluster.strategy.experimental_distribute_values_from_function(
+            lambda context: {
+                name: tf.constant(np.split(values, local)[context.replica_id_in_sync_group % local])
+                for name, values in batch.items()
+            }
+        )
+
+    def _checked(
+        self, stage: Stage, train_step: Callable, batch: Batch, done: tf.Tensor
+    ) -> dict[str, float]:
+        try:
+            figures = {name: float(value) for name, value in train_step(batch, done).items()}
+            if np.isfinite([figures[name] for name in stage.objectives]).all():
+                return figures
+            cause = "the loss is not finite"
+        except tf.errors.InvalidArgumentError as error:
+            if "the G-CRF cannot be solved" not in error.message:
+                raise
+            cause = error.message[error.message.index("the G-CRF cannot") :].split("]")[0]
+        raise InputError(
+            f"training diverged at step {self.step} of stage {stage.name}: {cause}. "
+            "Try a lower learning rate"
+        )
+
+    def _validate(self, stage: Stage, validate: Callable, done: tf.Tensor) -> None:
+        if not self.cluster.is_chief:
+            return
+        if self.validation:
+            batches = [validate(batch, done) for batch in self.validation]
+            figures = {n: float(np.concatenate([b[n] for b in batches]).mean()) for n in batches[0]}
+            self.validated[stage.name] = figures
+            self.monitor.curves(f"{stage.name}-validation", figures, self.step)
+            self.monitor.say(f"{stage.name}, step {self.step}, validation: {as_text(figures)}")
+        if self.draw_samples:
+            self.monitor.grid(stage.name, self.draw_samples(), self.step)
+
+    def _save(self, state: Mapping[str, keras.Variable]) -> None:
+        values = values_of(state)  # on every worker, in case reading one needs them all
+        if self.cluster.is_chief and all(np.isfinite(v).all() for v in values.values()):
+            Checkpoint(self.step, self.seconds, self.settings, values).write(self.out)
+
+
+def _means(rows: Sequence[Mapping[str, float]]) -> dict[str, float]:
+    return {name: float(np.mean([row[name] for row in rows])) for name in rows[0]}

@@ -1,0 +1,55 @@
+"""How one kind of colorization model is trained."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+
+import keras
+import tensorflow as tf
+
+from tfgcrf.training.cache import Extractor
+from tfgcrf.training.config import TrainingConfig
+from tfgcrf.training.stage import Batch, Figures, Objective, Stage, cosine_adamw
+
+
+class Recipe(ABC):
+    """A batch holds "tokens" (int8) with their "token_scale", "gray", "ab" (Lab) and "seed"."""
+
+    def __init__(self, config: TrainingConfig) -> None:
+        self.config = config
+
+    @abstractmethod
+    def extractor(self) -> Extractor: ...
+
+    @abstractmethod
+    def stages(self, steps: Mapping[str, int]) -> list[Stage]:
+        """The stages in order, given each one's number of steps by name."""
+
+    @abstractmethod
+    def colorings(self, example: Batch) -> list[tf.Tensor]:
+        """For the sample grid: a few a/b fields [1,H,W,2], in Lab units, for a batch of one."""
+
+    def stage(
+        self,
+        name: str,
+        steps: Mapping[str, int],
+        figures: Callable[[Batch, tf.Tensor, bool], Figures],
+        layers: Sequence[keras.Layer],
+    ) -> Stage:
+        """A stage that minimizes the figure "loss" over the weights of `layers`."""
+        rate = getattr(self.config.stages, name).learning_rate
+        objective = Objective(
+            [weight for layer in layers for weight in layer.trainable_weights],
+            partial(cosine_adamw, rate, steps[name], self.config.weight_decay),
+        )
+        return Stage(name, steps[name], figures, {"loss": objective})
+
+
+def tokens_of(batch: Batch) -> tf.Tensor:
+    return tf.cast(batch["tokens"], tf.float32) * batch["token_scale"][:, None, None]
+
+
+def kl_to_standard_normal(mean: tf.Tensor, deviation: tf.Tensor) -> tf.Tensor:
+    """Summed over all axes but the first."""
+    each = 0.5 * (tf.square(mean) + tf.square(deviation) - 1) - tf.math.log(deviation)
+    return tf.reduce_sum(each, list(range(1, each.shape.rank)))

@@ -1,0 +1,45 @@
+"""What the training loop is given."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import keras
+import tensorflow as tf
+
+Batch = Mapping[str, tf.Tensor]
+Figures = dict[str, tf.Tensor]  # each one value an example, [B]
+
+
+@dataclass(frozen=True)
+class Objective:
+    """One figure to minimize over some variables."""
+
+    variables: Sequence[keras.Variable]
+    make_optimizer: Callable[[], keras.optimizers.Optimizer]
+    clip_norm: float | None = 1.0  # of the whole batch's gradient
+
+
+@dataclass(frozen=True)
+class Stage:
+    name: str
+    steps: int
+    # (batch, share of the stage done in 0..1, training) -> figures. Draw from batch["seed"].
+    figures: Callable[[Batch, tf.Tensor, bool], Figures]
+    objectives: Mapping[str, Objective]  # by the name of the figure that each minimizes
+    # Runs in the graph after each step, outside the replicas, on the figures' means.
+    after_step: Callable[[Figures], None] | None = None
+
+
+def cosine_adamw(peak_rate: float, steps: int, weight_decay: float) -> keras.optimizers.Optimizer:
+    """AdamW with a warm-up and a cosine decay. Only kernels decay."""
+    warmup = min(200, steps // 10)
+    schedule = keras.optimizers.schedules.CosineDecay(
+        peak_rate / (warmup + 1),
+        max(1, steps - warmup),
+        alpha=0.01,
+        warmup_target=peak_rate,
+        warmup_steps=max(1, warmup),
+    )
+    optimizer = keras.optimizers.AdamW(schedule, weight_decay=weight_decay, beta_2=0.98)
+    optimizer.exclude_from_weight_decay(var_names=["bias", "variable", "gamma", "beta"])
+    return optimizer

@@ -1,0 +1,151 @@
+"""Training a colorization model: from photos and a config to a model folder."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+import keras
+import numpy as np
+import tensorflow as tf
+
+from tfgcrf.errors import InputError
+from tfgcrf.imaging.render import render_field
+from tfgcrf.model.assembly import new_model
+from tfgcrf.model.base import ColorModel
+from tfgcrf.model.compact import CompactModel
+from tfgcrf.model.folder import CONFIG_FILE, read_folder, write_folder
+from tfgcrf.model.weights import assign, named_variables, values_of
+from tfgcrf.training.batches import Arrays, Batches, deal, stack
+from tfgcrf.training.cache import SKIP_REASONS, FeatureCache, default_cache_folder, read_entry
+from tfgcrf.training.checkpoint import Checkpoint
+from tfgcrf.training.cluster import Cluster
+from tfgcrf.training.compact_recipe import CompactRecipe
+from tfgcrf.training.config import STAGE_NAMES, TrainingConfig
+from tfgcrf.training.loop import Run
+from tfgcrf.training.monitor import Monitor
+from tfgcrf.training.recipe import Recipe
+from tfgcrf.training.record import record_of
+from tfgcrf.training.sources import Source, training_sources
+
+_GRID_PHOTOS = 4
+
+
+def train(config: TrainingConfig, data: str, out: Path) -> None:
+    cluster = Cluster.join()
+    monitor = Monitor(out if cluster.is_chief else None)
+    photos, held_out = (sorted(part, key=lambda s: s.number) for part in training_sources(data))
+    photos, held_out = photos[: config.data.limit], held_out[: config.data.validation_limit]
+    settings = config.settings() | {"photos": len(photos)}
+    if Checkpoint.read(out, settings) is None and (out / CONFIG_FILE).exists():
+        raise InputError(f"{out} already holds a model; choose another --out")
+
+    keras.utils.set_random_seed(config.seed)
+    with cluster.strategy.scope():
+        model = new_model(config.model)
+    if config.start_from:
+        start = read_folder(None if config.start_from == "shipped" else config.start_from)
+        assign(named_variables(model), start.weights, start.folder)
+    recipe = _recipe(model, config)
+
+    lanes, counts = _cache_share(cluster, monitor, recipe, photos)
+    validation = _validation(monitor, recipe, held_out) if cluster.is_chief else []
+    size = config.batch_size
+    run = Run(
+        cluster,
+        monitor,
+        out,
+        settings,
+        model,
+        recipe.stages(_steps(config, counts["used"])),
+        size,
+        Batches(lanes, _load_flipped, config.seed),
+        [stack(validation[i : i + size]) for i in range(0, len(validation), size)],
+        partial(_sample_grid, recipe, validation[:_GRID_PHOTOS]) if validation else None,
+        config.validate_every,
+        config.checkpoint_every,
+    )
+    run.train()
+    weights = values_of(named_variables(model))
+    if cluster.is_chief:
+        name = data if data.startswith("tfds:") else Path(data).resolve().name
+        summary = {"source": name, **counts, "validation": len(validation)}
+        write_folder(out, config.model, weights, record_of(run, summary))
+
+
+def _recipe(model: ColorModel, config: TrainingConfig) -> Recipe:
+    assert isinstance(model, CompactModel)
+    return CompactRecipe(model, config)
+
+
+def _steps(config: TrainingConfig, photos: int) -> dict[str, int]:
+    steps = {}
+    for name in STAGE_NAMES:
+        stage = getattr(config.stages, name)
+        count = math.ceil(stage.epochs * photos / config.batch_size)
+        steps[name] = count if stage.max_steps is None else min(count, stage.max_steps)
+    return steps
+
+
+def _fill(
+    monitor: Monitor, recipe: Recipe, title: str, sources: Sequence[Source], aged_share: float
+) -> tuple[dict[str, Path], Counter[str]]:
+    data = recipe.config.data
+    folder = Path(data.cache).expanduser() if data.cache else default_cache_folder()
+    cache = FeatureCache(folder, recipe.extractor())
+    with monitor.progress(title, len(sources)) as advance:
+        return cache.fill(sources, aged_share, data.max_cast, advance), cache.skipped
+
+
+def _cache_share(
+    cluster: Cluster, monitor: Monitor, recipe: Recipe, photos: Sequence[Source]
+) -> tuple[dict[int, list[Path]], dict[str, int]]:
+    """Cache this worker's photos. Returns their entries by lane, and counts over all workers."""
+    size = recipe.config.batch_size
+    dealt = deal(photos, size, cluster.lanes(size))
+    mine = list({source.name: source for lane in dealt.values() for source in lane}.values())
+    entries, skipped = _fill(monitor, recipe, "features", mine, recipe.config.data.aged_share)
+    totals = cluster.total(
+        np.array([len(entries), not entries, *map(skipped.__getitem__, SKIP_REASONS)])
+    )
+    used, idle_workers, *rest = totals.tolist()
+    counts = {"used": used, **dict(zip(SKIP_REASONS, rest, strict=True))}
+    reasons = ", ".join(f"{counts[reason]} {reason}" for reason in SKIP_REASONS)
+    if idle_workers:
+        raise InputError(f"too few usable color photos to train on: {used} (skipped: {reasons})")
+    monitor.say(f"training on {used} photos (skipped: {reasons})")
+    # A lane whose photos were all skipped borrows from the worker's others.
+    return {
+        lane: [entries[s.name] for s in sources if s.name in entries] or list(entries.values())
+        for lane, sources in dealt.items()
+    }, counts
+
+
+def _validation(monitor: Monitor, recipe: Recipe, held_out: Sequence[Source]) -> list[Arrays]:
+    entries, _ = _fill(monitor, recipe, "validation features", held_out, aged_share=0)
+    if not entries:
+        monitor.say("no held-out photo is usable, so there will be no validation figures")
+    return [
+        {**read_entry(path), "seed": np.array([number, 0], np.int32)}
+        for number, path in enumerate(entries.values())
+    ]
+
+
+def _load_flipped(path: Path, rng: np.random.Generator) -> Arrays:
+    """A mirrored photo takes the mirrored tokens: not what the backbone would give, but close."""
+    example = read_entry(path)
+    if rng.random() < 0.5:
+        example |= {name: example[name][:, ::-1] for name in ("tokens", "gray", "ab")}
+    return example
+
+
+def _sample_grid(recipe: Recipe, examples: Sequence[Arrays]) -> np.ndarray:
+    """A row a photo: its true colors, then the model's results."""
+    rows = []
+    for example in examples:
+        batch = {name: tf.constant(value[None]) for name, value in example.items()}
+        gray = tf.cast(batch["gray"][0, ..., 0], tf.float32)
+        fields = [tf.cast(batch["ab"], tf.float32), *recipe.colorings(batch)]
+        rows.append(np.hstack([render_field(gray, field[0]) for field in fields]))
+    return np.vstack(rows)
