@@ -1,0 +1,32 @@
+"""Diverse, controllable colorization. The names in `__all__` are the public Python API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from tfgcrf.errors import InputError
+
+if TYPE_CHECKING:
+    from tfgcrf.colorizer.colorizer import Colorizer
+    from tfgcrf.colorizer.edits import Hint, Link, Stroke
+    from tfgcrf.crf.layer import GaussianCRF
+
+__all__ = ["Colorizer", "GaussianCRF", "Hint", "InputError", "Link", "Stroke"]
+
+# Imported on first use, so that `--help` and usage errors need not wait for TensorFlow.
+_HOMES = {
+    "Colorizer": "colorizer.colorizer",
+    "GaussianCRF": "crf.layer",
+    "Hint": "colorizer.edits",
+    "Link": "colorizer.edits",
+    "Stroke": "colorizer.edits",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'tfgcrf' has no attribute {name!r}")
+    return getattr(import_module(f"tfgcrf.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,70 @@
+"""Edits that are pictures themselves: scribbles and a reference photo."""
+
+from collections.abc import Callable
+from typing import Any
+
+import cv2
+import numpy as np
+
+from tfgcrf.colorizer.canvas import Canvas, Terms
+from tfgcrf.colorizer.reference import reference_terms
+from tfgcrf.colorizer.scribbles import find_scribbles
+from tfgcrf.errors import InputError
+from tfgcrf.imaging.picture import ImageSource
+from tfgcrf.imaging.reading import read_colors
+from tfgcrf.imaging.render import WORKING_SIDE
+from tfgcrf.model.base import ColorModel
+
+_SHAPE_TOLERANCE = 0.02
+
+
+class Attachments:
+    """Prepares them for one photo. The last of each kind given as bytes is remembered."""
+
+    def __init__(self, model: ColorModel, canvas: Canvas) -> None:
+        self._model, self._canvas = model, canvas
+        self._last: dict[str, tuple[bytes, Any]] = {}
+
+    def prepare(
+        self, scribbles: ImageSource | None, reference: ImageSource | None
+    ) -> tuple[np.ndarray | None, Terms | None, list[str]]:
+        """The scribbles' overlay, the reference's terms, and notes on any that came to nothing."""
+        paint = self._prepared("scribbles", scribbles, self._paint)
+        terms = self._prepared("reference", reference, self._terms)
+        notes = []
+        if scribbles is not None and paint is None:
+            notes.append("no painted strokes were found in the scribbles")
+        if reference is not None and terms is None:
+            notes.append("the reference was not used: it shows nothing like this photo in color")
+        return paint, terms, notes
+
+    def _prepared(self, kind: str, source: ImageSource | None, prepare: Callable) -> Any:
+        if source is None:
+            return None
+        last = self._last.get(kind)
+        if last and isinstance(source, bytes) and source == last[0]:
+            return last[1]
+        try:
+            prepared = prepare(read_colors(source, max_side=WORKING_SIDE))
+        except InputError as error:
+            raise InputError(f"{kind}: {error}") from None
+        if isinstance(source, bytes):  # a path or an array may change behind our back
+            self._last[kind] = (source, prepared)
+        return prepared
+
+    def _paint(self, rgba: np.ndarray) -> np.ndarray | None:
+        gray = self._canvas.gray.numpy()
+        (height, width), (rows, columns) = gray.shape, rgba.shape[:2]
+        rounding = 1 / min(height, width) + 1 / min(rows, columns)
+        if abs(np.log(width * rows / (height * columns))) > _SHAPE_TOLERANCE + rounding:
+            raise InputError(
+                f"they must have the photo's shape, {width / height:.2f} times as wide as high, "
+                f"but are {columns / rows:.2f} times"
+            )
+        if (rows, columns) != gray.shape:  # the nearest pixel, so that no diluted colors appear
+            rgba = cv2.resize(rgba, (width, height), interpolation=cv2.INTER_NEAREST_EXACT)
+        mask, ab = find_scribbles(rgba, gray)
+        return np.dstack([ab * mask[..., None], mask]).astype(np.float32) if mask.any() else None
+
+    def _terms(self, rgba: np.ndarray) -> Terms | None:
+        return reference_terms(self._model, self._canvas, rgba.astype(np.float32) / 255)

@@ -1,0 +1,57 @@
+"""A reference photo lends its colors to the cells whose backbone features match its own."""
+
+import tensorflow as tf
+
+from tfgcrf.colorizer.canvas import Canvas, Terms
+from tfgcrf.imaging.lab_ops import ab_of, gray_of
+from tfgcrf.imaging.resize import resize, stretch_levels
+from tfgcrf.model.base import ColorModel
+from tfgcrf.networks.backbone import WIDTH
+from tfgcrf.networks.parts import AB_UNIT
+
+_WEAK, _SURE = 0.5, 0.8  # cosines: below the first a match is ignored
+_SHARPNESS = 50
+_LIGHTNESS_COST = 0.25
+_LEAST_COLOR = 2.5  # a/b deviation; gray and lightly toned photos have less
+
+
+def reference_terms(model: ColorModel, canvas: Canvas, rgba: tf.Tensor) -> Terms | None:
+    """Terms for the best matches with `rgba` [H,W,4] in 0..1, or None if it has nothing to lend."""
+    rgb, scene = rgba[..., :3], canvas.scene
+    gray = gray_of(rgb)[None, ..., None]
+    # The backbone tells left from right, and the thing may face the other way.
+    views = [model.tokens(gray), model.tokens(gray[:, :, ::-1])[:, :, ::-1]]
+    size = 2 * tf.shape(views[0])[1:3]
+    shown = resize(rgba[..., 3:], size)[..., 0] > 0.9
+    colors = resize(ab_of(rgb), size)[shown]  # [Q,2]
+    if not len(colors) or tf.norm(tf.math.reduce_std(colors, 0)) < _LEAST_COLOR:
+        return None
+
+    grid = (scene.upsampling.rows, scene.upsampling.columns)
+    own = tf.reshape(_features(scene.tokens, grid), [grid[0] * grid[1], -1])
+    cosines = tf.maximum(
+        *(tf.matmul(own, _features(view, size)[shown], transpose_b=True) for view in views)
+    )  # [P,Q]
+    own_gray = tf.reshape(resize(stretch_levels(scene.guide), grid), [-1, 1])
+    unlike = tf.abs(own_gray - resize(stretch_levels(gray), size)[0, ..., 0][shown])
+    shares = tf.nn.softmax(_SHARPNESS * (cosines - _LIGHTNESS_COST * unlike))
+    lent = shares @ colors / AB_UNIT
+    dispute = tf.reduce_sum(shares @ tf.square(colors / AB_UNIT) - tf.square(lent), 1)
+    trust = tf.minimum((tf.reduce_max(cosines, 1) - _WEAK) / (_SURE - _WEAK), 1)
+
+    # The surest cell of each 2×2 is enough: the G-CRF fills in the rest.
+    score = tf.reshape(trust - 4 * dispute, [1, *grid, 1])
+    cells = tf.reshape(tf.nn.max_pool_with_argmax(score, 2, 2, "SAME").argmax, [-1])
+    cells = cells[tf.gather(trust, cells) > 0.02]
+    if not len(cells):
+        return None
+    trust, dispute, lent = (tf.gather(part, cells)[None] for part in (trust, dispute, lent))
+    rows = tf.one_hot(cells, len(own))[None]
+    doubt = (0.1 + 20 * tf.nn.relu(dispute)) / tf.square(trust) + 4 * tf.square(1 / trust - 1)
+    return Terms(rows, lent, canvas.hint_noise(rows), doubt)
+
+
+def _features(tokens: tf.Tensor, size: tf.Tensor | tuple) -> tf.Tensor:
+    """Unit vectors [*size,384] from the last block, which knows kinds of things best."""
+    unit = tf.math.l2_normalize(tokens[0, ..., -WIDTH:], -1)
+    return tf.math.l2_normalize(tf.image.resize(unit, size), -1)
