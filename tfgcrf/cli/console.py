@@ -4,7 +4,7 @@
 @verbose_option
 def train(verbose: bool) -> None:
     load_tensorflow(verbose)
-    from tfgcrf.training import ...  # heavy imports go here, so that --help is quick
+    ...  # heavy imports go here, so that --help is quick
 
 run(train)
 """

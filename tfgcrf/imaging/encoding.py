@@ -10,7 +10,9 @@ import struct
 import zlib
 
 import numpy as np
+from PIL import Image
 
+from tfgcrf.imaging.formats import OUTPUT_FORMATS
 from tfgcrf.imaging.metadata import Metadata
 from tfgcrf.imaging.profiles import srgb_profile
 from tfgcrf.imaging.raster import bands
@@ -94,20 +96,11 @@ def _exif_within(size: int, metadata: Metadata, software: str) -> bytes:
 def encode_webp(
     rgb: np.ndarray, alpha: np.ndarray | None, metadata: Metadata, software: str
 ) -> bytes:
-    import imagecodecs
-
     def chunk(kind: bytes, content: bytes) -> bytes:
         return kind + struct.pack("<I", len(content)) + content + b"\0" * (len(content) % 2)
 
     height, width = rgb.shape[:2]
-    # Lossy WebP halves the color's resolution, which shifts lightness along colored edges.
-    lossless = height * width <= _LOSSLESS_WEBP_PIXELS
-    plain = imagecodecs.webp_encode(
-        rgb if alpha is None else np.dstack([rgb, alpha]),
-        level=25 if lossless else _QUALITY,  # without loss, the level is the effort
-        lossless=lossless,
-        method=2,
-    )
+    plain = _plain_webp(rgb if alpha is None else np.dstack([rgb, alpha]))
     image = memoryview(plain)[30 if plain[12:16] == b"VP8X" else 12 :]
     flags = 0x28 | 0x10 * (alpha is not None) | 0x04 * bool(metadata.xmp)  # 0x28: ICC and EXIF
     size = (width - 1).to_bytes(3, "little") + (height - 1).to_bytes(3, "little")
@@ -120,3 +113,16 @@ def encode_webp(
         metadata.xmp and chunk(b"XMP ", metadata.xmp),
     ]
     return b"".join([b"RIFF", struct.pack("<I", sum(map(len, parts))), *parts])
+
+
+def _plain_webp(pixels: np.ndarray) -> bytes:
+    import imagecodecs
+
+    # Lossy WebP halves the color's resolution, which shifts lightness along colored edges.
+    lossless = pixels.shape[0] * pixels.shape[1] <= _LOSSLESS_WEBP_PIXELS
+    quality = 25 if lossless else _QUALITY  # without loss, this is the effort
+    if max(pixels.shape) < OUTPUT_FORMATS["webp"].longest_side:  # imagecodecs stops a pixel short
+        return bytes(imagecodecs.webp_encode(pixels, level=quality, lossless=lossless, method=2))
+    file = io.BytesIO()
+    Image.fromarray(pixels).save(file, "WEBP", quality=quality, lossless=lossless, exact=True)
+    return file.getvalue()

@@ -97,7 +97,7 @@ def gather_from_pillow(image: Image.Image) -> tuple[Metadata, Any]:
 
 
 def leniently(read: Callable[..., Any], *args: Any) -> Any:
-    """None if `read` fails. Parsers raise all sorts on bad metadata, which must not cost a photo."""
+    """None if `read` fails. Bad metadata raises all sorts, and must not cost a photo."""
     with suppress(Exception):
         return read(*args)
     return None

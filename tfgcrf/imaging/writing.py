@@ -48,7 +48,7 @@ def read_provenance(path: str | os.PathLike[str]) -> Provenance | None:
                 return ""
             return str(Image.Image.getexif(open_header(file, format))[Tag.Software])
 
-    match = _MARK.fullmatch(leniently(software) or "")
+    match = _MARK.fullmatch((leniently(software) or "") if os.path.isfile(path) else "")
     return Provenance(match["model"], match["fingerprint"] or "") if match else None
 
 
@@ -63,7 +63,7 @@ def losses(picture: Picture, format: str) -> list[str]:
 
 
 def encode_picture(rgb: np.ndarray, format: str, picture: Picture, provenance: Provenance) -> bytes:
-    """`rgb` is uint8 or uint16 [H,W,3], of the picture's size; `format` is png, jpg, tif or webp."""
+    """`rgb` is uint8 or uint16 [H,W,3], of the picture's size. Formats: png, jpg, tif, webp."""
     format = format_of_suffix(f"name.{format}") or format
     check_fits(format, rgb.shape[1], rgb.shape[0])
     rgb, alpha = np.ascontiguousarray(rgb), picture.alpha

@@ -1,0 +1,229 @@
+import errno
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import imagecodecs
+import numpy as np
+import pytest
+import tifffile
+from PIL import Image
+from skimage import color, data
+
+import tfgcrf as library
+from tfgcrf.cli.request import Request, make_request
+from tfgcrf.colorizer.edits_file import Edits
+
+GRAY = np.ascontiguousarray(data.camera()[:384:4, ::4])  # [96,128]
+FIXTURES = Path(__file__).parents[1] / "fixtures/results-v1"
+
+
+@pytest.fixture(autouse=True)
+def load_the_shipped_model_once(colorizer, monkeypatch):
+    monkeypatch.setattr(library.Colorizer, "load", lambda folder=None: colorizer)
+
+
+def put(*names, pixels=GRAY):
+    for path in map(Path, names):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        Image.fromarray(pixels).save(path)
+
+
+def pixels_of(name):
+    return np.asarray(Image.open(name))
+
+
+def contents():
+    return {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
+
+
+def test_samples_match_the_library_and_pick_matches_a_sample(tfgcrf, colorizer):
+    put("a.png")
+    options = ["--seed", "7", "--diversity", "1.5", "--saturation", "0.8", "--hint", "9,9,0,0,255"]
+    outcome = tfgcrf("colorize", "a.png", "--samples", "3", "--sheet", *options)
+    assert outcome.written == ["a-color-0.png", "a-color-1.png", "a-color-2.png", "a-sheet.jpg"]
+    results = colorizer.open(GRAY).colorize(
+        samples=3, seed=7, diversity=1.5, saturation=0.8, hints=[library.Hint(9, 9, "blue")]
+    )
+    sheet = pixels_of("a-sheet.jpg").astype(int)
+    for index, result in enumerate(results):
+        assert np.array_equal(pixels_of(f"a-color-{index}.png"), result)
+        assert np.abs(sheet[40:136, 8 + 136 * index :][:, :128] - result).mean() < 4
+    assert tfgcrf("colorize", "a.png", "--pick", "2", "-o", "b.png", *options).written == ["b.png"]
+    assert np.array_equal(pixels_of("b.png"), results[2])
+
+
+def test_flags_override_the_edits_file_and_hints_add_to_it(tfgcrf, colorizer):
+    put("a.png")
+    hint = {"x": 20, "y": 20, "color": "teal"}
+    edits = {"version": 1, "seed": 3, "saturation": 2, "pick": 1, "hints": [hint]}
+    Path("e.json").write_text(json.dumps(edits))
+    tfgcrf("colorize", "a.png", "--edits", "e.json", "--seed", "0", "--hint", "100,80,#b22222")
+    hints = [library.Hint(**hint), library.Hint(100, 80, "#b22222")]
+    expected = colorizer.open(GRAY).result(1, seed=0, saturation=2, hints=hints)
+    assert np.array_equal(pixels_of("a-color.png"), expected)
+
+
+def test_scribbles_and_reference_reach_the_model(tfgcrf, colorizer):
+    layer = np.zeros((*GRAY.shape, 4), np.uint8)
+    layer[70:80, 90:120] = 200, 60, 60, 255
+    put("a.png")
+    put("layer.png", pixels=layer)
+    put("like.png", pixels=data.coffee()[::4, ::4])
+    tfgcrf("colorize", "a.png", "--scribbles", "layer.png", "--reference", "like.png")
+    expected = colorizer.open(GRAY).result(0, scribbles="layer.png", reference="like.png")
+    assert np.array_equal(pixels_of("a-color.png"), expected)
+
+
+def test_a_deep_scan_keeps_depth_alpha_and_lightness(tfgcrf):
+    deep = GRAY * np.uint16(256) + 77
+    with tifffile.TiffWriter("scan.dat") as writer:
+        for _ in range(2):
+            writer.write(np.dstack([deep, ~deep]), photometric="minisblack", extrasamples=[2])
+    outcome = tfgcrf("colorize", "scan.dat")
+    assert outcome.said == "scan.dat: only the first of 2 pages was used\n"
+    out = imagecodecs.tiff_decode(Path("scan-color.tif").read_bytes())
+    assert out.dtype == np.uint16 and np.array_equal(out[..., 3], ~deep)
+    error = color.rgb2lab(out[..., :3]) - color.rgb2lab(np.dstack([deep] * 3))
+    assert np.abs(error[..., 0]).max() < 0.1
+
+
+def test_extreme_shapes(tfgcrf):
+    put("in/dot.png", pixels=GRAY[:1, :1])
+    put("in/strip.png", pixels=np.tile(GRAY[:, :40], (32, 1))[:3000])
+    assert tfgcrf("colorize", "in", "-o", "out", "--sheet").status == 0
+    assert pixels_of("out/dot.png").shape == (1, 1, 3)
+    assert pixels_of("out/strip.png").shape == (3000, 40, 3)
+
+
+def test_an_album_is_mirrored_past_strays_and_a_broken_photo(tfgcrf):
+    put("in/[red] é 1.jpg", "in/sub/b.bmp", "in/@eaDir/thumb.jpg")
+    for stray in ("Thumbs.db", ".DS_Store", "._a.jpg", "notes.txt", "broken.jpg"):
+        Path("in", stray).write_text("no photo")
+    outcome = tfgcrf("colorize", "in", "-o", "in/out")
+    assert (outcome.status, outcome.written) == (1, ["in/out/[red] é 1.jpg", "in/out/sub/b.png"])
+    assert outcome.said.splitlines() == [
+        "Error: in/broken.jpg: not an image in a supported format",
+        "2 colorized, 1 failed.",
+    ]
+    os.remove("in/broken.jpg")
+    before = contents()
+    again = tfgcrf("colorize", "in", "-o", "in/out")
+    assert (again.status, again.written, contents()) == (0, [], before)
+    assert "2 already done" in again.said
+
+
+def test_a_glob_run_again_passes_over_its_own_results(tfgcrf):
+    put("a.jpg")
+    tfgcrf("colorize", "a.jpg", "--samples", "2", "--sheet")
+    os.remove("a-color-1.jpg")
+    again = tfgcrf("colorize", *os.listdir(), "--samples", "2", "--sheet")
+    assert (again.status, again.written) == (0, ["a-color-1.jpg"])
+
+
+def test_an_output_made_in_another_way_needs_overwrite(tfgcrf):
+    put("a.png")
+    tfgcrf("colorize", "a.png")
+    os.utime("a.png", (0, 0))
+    assert tfgcrf("colorize", "a.png", "--seed", "0").said == "a.png: already done\n"
+    assert "--overwrite" in tfgcrf("colorize", "a.png", "--saturation", "2").said
+    put("a.png", pixels=GRAY[::-1])
+    before = contents()
+    refused = tfgcrf("colorize", "a.png")
+    assert refused.status == 1 and "--overwrite" in refused.said and contents() == before
+    assert tfgcrf("colorize", "a.png", "--overwrite").written == ["a-color.png"]
+    whole = contents()
+    os.truncate("a-color.png", 3000)
+    assert tfgcrf("colorize", "a.png", "--overwrite").status == 0 and contents() == whole
+
+
+@pytest.mark.parametrize(
+    "args",
+    [
+        "in/a.png -o in/a.png",
+        "in -o in",
+        "in -o link",
+        "in/a.png in/a-color.png --format png -o link",
+        "in/a.png --reference in/a-color.png",
+    ],
+)
+def test_an_input_is_never_written_over(tfgcrf, args):
+    put("in/a.png", "in/a-color.png")
+    Path("link").symlink_to("in")
+    before = contents()
+    outcome = tfgcrf("colorize", *args.split(), "--overwrite")
+    assert outcome.status == 1 and "never written over" in outcome.said and contents() == before
+
+
+def test_a_full_disk_ends_the_run_and_the_next_resumes(tfgcrf, monkeypatch):
+    put("in/a.png", "in/b.png", "in/c.png")
+
+    def room_for_one(_):
+        if os.path.exists("out/a.png"):
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", room_for_one)
+        outcome = tfgcrf("colorize", "in", "-o", "out")
+    assert outcome.status == 1 and "out/b.png: No space left" in outcome.said
+    assert os.listdir("out") == ["a.png"]
+    assert tfgcrf("colorize", "in", "-o", "out").written == ["out/b.png", "out/c.png"]
+
+
+def test_shards_together_make_the_same_files(tfgcrf):
+    for index in range(3):
+        put(f"in/{index}.png", pixels=np.roll(GRAY, 30 * index, 1))
+    tfgcrf("colorize", "in", "-o", "whole", "--pick", "1")
+    shards = [
+        tfgcrf("colorize", "in", "-o", "split", "--pick", "1", "--shard", f"{part}/3").written
+        for part in range(3)
+    ]
+    assert sum(map(len, shards)) == 3 and max(map(len, shards)) < 3
+    for name in os.listdir("whole"):
+        assert Path("split", name).read_bytes() == Path("whole", name).read_bytes()
+
+
+@pytest.mark.parametrize(
+    "args, cause",
+    [
+        ("gone.jpg", "gone.jpg: No such file"),
+        ("empty", "empty: no photos"),
+        ("a.png --hint 500,5,red", "a.png: the hint at (500, 5) is outside"),
+        ("a.png --model empty", "not a model folder"),
+        ("a.png --reference gone.jpg", "gone.jpg: No such file"),
+        ("a.png --edits a.png", "a.png: not an edits file"),
+    ],
+)
+def test_bad_input_is_named(tfgcrf, args, cause):
+    put("a.png")
+    os.mkdir("empty")
+    outcome = tfgcrf("colorize", *args.split())
+    assert (outcome.status, outcome.written) == (1, []) and cause in outcome.said
+
+
+def test_outputs_of_the_first_release_still_count_as_done(tfgcrf, monkeypatch):
+    shutil.copytree(FIXTURES, "old")
+    monkeypatch.setattr("tfgcrf.cli.request.model_id", lambda _: "compact-0123abcd")
+    for format in ("png", "jpg", "tif", "webp"):
+        outcome = tfgcrf("colorize", "old/scan.png", "--format", format, "--hint", "1,1,red")
+        assert outcome.said == "old/scan.png: already done\n"
+
+
+def test_the_model_is_part_of_the_fingerprint():
+    shipped, other = make_request(None, (), None, None, {}, None), Request(Edits(), (), None, "x")
+    assert shipped.provenance("a", "b").fingerprint != other.provenance("a", "b").fingerprint
+
+
+def test_the_real_program_is_quiet_and_needs_no_tensorflow_when_done(tfgcrf):
+    put("a.jpg")
+    command = ["-m", "tfgcrf", "colorize", "a.jpg"]
+    first = subprocess.run([sys.executable, *command], capture_output=True, text=True)
+    assert (first.returncode, first.stdout, first.stderr) == (0, "a-color.jpg\n", "")
+    again = subprocess.run(
+        [sys.executable, "-X", "importtime", *command, "--verbose"], capture_output=True, text=True
+    )
+    assert "already done" in again.stderr and "pydantic" in again.stderr
+    assert "tensorflow" not in again.stderr

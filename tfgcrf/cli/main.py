@@ -1,0 +1,22 @@
+"""The `tfgcrf` program. Its commands import heavy libraries only once they run."""
+
+from typing import NoReturn
+
+import click
+
+from tfgcrf.cli.colorize import colorize
+from tfgcrf.cli.console import run
+from tfgcrf.cli.edit import edit
+from tfgcrf.cli.explain import explain
+
+
+@click.group(
+    commands=[colorize, edit, explain], context_settings={"help_option_names": ["-h", "--help"]}
+)
+@click.version_option(package_name="tfgcrf")
+def program() -> None:
+    """Colorize black-and-white photos."""
+
+
+def main() -> NoReturn:
+    run(program, prog_name="tfgcrf")
