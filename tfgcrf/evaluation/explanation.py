@@ -4,14 +4,15 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import cv2
 import numpy as np
 from matplotlib import colormaps, patheffects
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
-from PIL import Image
 
 from tfgcrf import Hint
+from tfgcrf.imaging.color import lightness_to_gray, rgb_to_lab
 
 if TYPE_CHECKING:
     from tfgcrf.colorizer.photo import Photo
@@ -37,7 +38,7 @@ def explanation_figure(photo: "Photo", places: Sequence[Place]) -> Figure:
     """A row on the whole photo, then each place's row of S beside its affinity."""
     explanation = photo.explain(places)
     unary, smoothed = (r.preview(_PANEL_PIXELS) for r in (explanation.unary, explanation.smoothed))
-    gray = Image.fromarray(smoothed).convert("L").convert("RGB")
+    gray = np.dstack([lightness_to_gray(rgb_to_lab(smoothed)[..., 0])] * 3)
     figure, panels = _layout(photo.size, _COLUMNS + 2 * len(places))
 
     def show(rgb: np.ndarray, title: str, marked: Sequence[int] = ()) -> None:
@@ -47,7 +48,7 @@ def explanation_figure(photo: "Photo", places: Sequence[Place]) -> Figure:
         for index in marked:
             _mark(axes, places[index], str(index + 1))
 
-    show(np.asarray(gray), "The photo and the chosen places", range(len(places)))
+    show(gray, "The photo and the chosen places", range(len(places)))
     show(unary, "Unary: a sample before the G-CRF")
     show(smoothed, "The same sample after it")
     show(_heat_over(gray, photo.uncertainty()), "Uncertainty without hints")
@@ -66,7 +67,7 @@ def explanation_figure(photo: "Photo", places: Sequence[Place]) -> Figure:
         aspect=40,
         pad=0.015,
     )
-    scale.set_ticks([0, 1], labels=["0", "each map's largest"])
+    scale.set_ticks([0, 1], labels=["each map's least", "its largest"])
     return figure
 
 
@@ -80,11 +81,12 @@ def _layout(size: tuple[int, int], count: int) -> tuple[Figure, list[Axes]]:
     return figure, panels
 
 
-def _heat_over(gray: Image.Image, values: np.ndarray) -> np.ndarray:
+def _heat_over(gray: np.ndarray, values: np.ndarray) -> np.ndarray:
     """`values` as heat, through which the photo still shows."""
-    shares = Image.fromarray((values / max(values.max(), 1e-12)).astype(np.float32))
-    heat = _HEAT(np.asarray(shares.resize(gray.size, Image.Resampling.BILINEAR)))[..., :3]
-    return 0.72 * heat + 0.28 * np.asarray(gray) / 255
+    shares = (values - values.min()) / max(np.ptp(values), 1e-12)
+    shares = cv2.resize(shares.astype(np.float32), gray.shape[1::-1])
+    opacity = 0.6 + 0.2 * shares[..., None]
+    return opacity * _HEAT(shares)[..., :3] + (1 - opacity) * gray
 
 
 def _mark(axes: Axes, place: Place, label: str) -> None:
