@@ -1,0 +1,53 @@
+"""All that the server remembers. The page holds each file too, and sends it again if it is gone."""
+
+import hashlib
+import threading
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+from cachetools import LRUCache
+
+Item = TypeVar("Item")
+
+
+class NotHeld(Exception):
+    """The file with this id was never sent, or has made room for others."""
+
+
+def file_id(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+class Store(Generic[Item]):
+    """The last used items, up to `count` of them and a total size of `budget`.
+
+    An item larger than the whole budget is held alone.
+    """
+
+    def __init__(self, count: int, budget: int, size_of: Callable[[Item], int]) -> None:
+        share = budget // count
+        self._items: LRUCache[str, Item] = LRUCache(
+            share * count, lambda item: min(max(size_of(item), share), share * count)
+        )
+        self._lock = threading.Lock()
+        self._making = threading.Lock()
+
+    def get(self, key: str) -> Item:
+        with self._lock:
+            try:
+                return self._items[key]
+            except KeyError:
+                raise NotHeld(key) from None
+
+    def add(self, content: bytes, make: Callable[[bytes], Item]) -> tuple[str, Item]:
+        """The file's id and its item. Items are made one at a time, which bounds peak memory."""
+        key = file_id(content)
+        with self._making:
+            try:
+                return key, self.get(key)
+            except NotHeld:
+                pass
+            item = make(content)
+            with self._lock:
+                self._items[key] = item
+        return key, item

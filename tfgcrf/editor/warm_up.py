@@ -1,0 +1,20 @@
+"""TensorFlow builds each graph on its first use, which should not be a person's first click."""
+
+import numpy as np
+
+from tfgcrf.colorizer.colorizer import Colorizer
+from tfgcrf.colorizer.edits import Hint, Link, Stroke
+
+
+def warm_up(colorizer: Colorizer) -> None:
+    photo = colorizer.open(np.tile(np.arange(96, 192, dtype=np.uint8), (64, 1)))
+    photo.result(0).preview(48)
+    result = photo.result(
+        1,
+        hints=[Hint(10, 10, "red")],
+        strokes=[Stroke([(40, 20), (50, 30)], "blue")],
+        links=[Link((5, 50), (90, 50))],
+    )
+    result.preview(48)
+    photo.affinity(10, 10)
+    photo.likely_colors(10, 10)
