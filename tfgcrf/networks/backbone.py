@@ -25,7 +25,8 @@ class _Frozen(keras.layers.Layer):
     """A layer whose weights are given at construction and never trained."""
 
     def __init__(self, dtype: str = "float32") -> None:
-        super().__init__(trainable=False, dtype=dtype)
+        # Keras would name it after its class, and a SavedModel takes no name that starts with "_".
+        super().__init__(trainable=False, dtype=dtype, name="backbone")
         self.built = True
 
     def hold(self, value: np.ndarray) -> keras.Variable:
