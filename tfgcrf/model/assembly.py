@@ -2,13 +2,14 @@
 
 from tfgcrf.model.base import ColorModel
 from tfgcrf.model.compact import CompactModel
-from tfgcrf.model.config import ModelConfig
+from tfgcrf.model.config import ModelConfig, PaperConfig
 from tfgcrf.model.folder import StoredModel
+from tfgcrf.model.paper import PaperModel
 from tfgcrf.model.weights import assign, named_variables
 
 
 def new_model(config: ModelConfig) -> ColorModel:
-    model = CompactModel(config)
+    model = PaperModel(config) if isinstance(config, PaperConfig) else CompactModel(config)
     model.create_weights()
     return model
 

@@ -1,8 +1,8 @@
 """What a model folder records of its networks. Imports no TensorFlow."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, ValidationError
 
 
 class Section(BaseModel):
@@ -31,14 +31,37 @@ class CompactConfig(Section):
     hint_noise: float = Field(0.1, gt=0)  # times the learned noise
 
 
-ModelConfig = CompactConfig
+class PaperConfig(Section):
+    architecture: Literal["paper"] = "paper"
+    width: float = Field(1.0, gt=0, le=1)  # times every hidden layer's channels
+    crf: bool = True  # false is the VAE-MDN baseline
+    backbone_tokens: int = Field(28, ge=8, le=37)  # along a side of the MDN's input
+    floor: float = Field(1e-3, ge=1e-4, le=1)  # every cell's least weight; less is lost in float32
+
+
+_TAGS = ("<compact>", "<paper>")  # pydantic puts these among an error's keys
+
+
+def _tag(model: Any) -> str:
+    given = model if isinstance(model, dict) else getattr(model, "__dict__", {})
+    return f"<{given.get('architecture', 'compact')}>"
+
+
+ModelConfig = Annotated[
+    Annotated[CompactConfig, Tag(_TAGS[0])] | Annotated[PaperConfig, Tag(_TAGS[1])],
+    Discriminator(
+        _tag,
+        custom_error_type="architecture",
+        custom_error_message="architecture should be 'compact' or 'paper'",
+    ),
+]
 
 
 def describe(error: ValidationError) -> str:
     """One line that names each wrong key."""
     problems = []
     for problem in error.errors():
-        key = ".".join(str(part) for part in problem["loc"])
+        key = ".".join(str(part) for part in problem["loc"] if part not in _TAGS)
         text = "unknown key" if problem["type"] == "extra_forbidden" else problem["msg"]
         problems.append(f"{key}: {text}" if key else text)
     return "; ".join(problems)

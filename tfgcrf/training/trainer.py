@@ -16,6 +16,7 @@ from tfgcrf.model.assembly import new_model
 from tfgcrf.model.base import ColorModel
 from tfgcrf.model.compact import CompactModel
 from tfgcrf.model.folder import CONFIG_FILE, read_folder, write_folder
+from tfgcrf.model.paper import PaperModel
 from tfgcrf.model.weights import assign, named_variables, values_of
 from tfgcrf.training.batches import Arrays, Batches, deal, stack
 from tfgcrf.training.cache import SKIP_REASONS, FeatureCache, default_cache_folder, read_entry
@@ -25,6 +26,7 @@ from tfgcrf.training.compact_recipe import CompactRecipe
 from tfgcrf.training.config import STAGE_NAMES, TrainingConfig
 from tfgcrf.training.loop import Run
 from tfgcrf.training.monitor import Monitor
+from tfgcrf.training.paper_recipe import PaperRecipe
 from tfgcrf.training.recipe import Recipe
 from tfgcrf.training.record import record_of
 from tfgcrf.training.sources import Source, training_sources
@@ -75,6 +77,8 @@ def train(config: TrainingConfig, data: str, out: Path) -> None:
 
 
 def _recipe(model: ColorModel, config: TrainingConfig) -> Recipe:
+    if isinstance(model, PaperModel):
+        return PaperRecipe(model, config)
     assert isinstance(model, CompactModel)
     return CompactRecipe(model, config)
 

@@ -1,0 +1,146 @@
+"""The paper's training: "unary" and "structure" are its stage 1's two phases, "mdn" its stage 2."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+import tensorflow as tf
+
+from tfgcrf.crf.similarity import flatten
+from tfgcrf.imaging.resize import pool, resize
+from tfgcrf.model.paper import FIELD, PaperModel
+from tfgcrf.networks.backbone import PATCH, load_backbone
+from tfgcrf.networks.mixture import Mixture
+from tfgcrf.networks.paper.blocks import CODE
+from tfgcrf.networks.paper.mdn import SIGMA
+from tfgcrf.networks.parts import AB_UNIT, GRID, normal_noise
+from tfgcrf.training.cache import Example, Extractor
+from tfgcrf.training.config import TrainingConfig
+from tfgcrf.training.recipe import Recipe, kl_to_standard_normal, tokens_of
+from tfgcrf.training.stage import Batch, Figures, Stage
+
+# The share of cells whose unary the G-CRF sees, by the first of 15 epochs that it holds for.
+_MASK_SCHEDULE = {0: 1.0, 2: 0.75, 4: 0.5, 6: 0.25, 8: 0.1}
+_PHASE_EPOCHS = 15
+_COLOR_DEVIATION = 0.1  # of p(x | z, g), which sets the weight of the KL term; 3.2 in Lab
+# Added to an example's seed, so that each kind of draw has its own. The MDN's dropout takes two.
+_CODE_DRAW, _MASK_DRAW, _DROPOUT_DRAW = 0, 1, 2
+
+
+class PaperRecipe(Recipe):
+    def __init__(self, model: PaperModel, config: TrainingConfig) -> None:
+        super().__init__(config)
+        self.model = model
+
+    def extractor(self) -> Extractor:
+        seen, precision = PATCH * self.model.config.backbone_tokens, self.config.data.precision
+        side = max(seen, FIELD)
+
+        @tf.function(input_signature=[tf.TensorSpec([None, side, side, n]) for n in (1, 2)])
+        def run(gray: tf.Tensor, ab: tf.Tensor) -> dict[str, tf.Tensor]:
+            with tf.init_scope():
+                backbone = load_backbone(precision)
+            return {
+                "tokens": backbone(gray if seen == side else resize(gray, (seen, seen))),
+                "gray": resize(gray, (FIELD, FIELD)),
+                "ab": resize(ab, (FIELD, FIELD)),
+            }
+
+        def extract(gray: np.ndarray, ab: np.ndarray) -> Example:
+            load_backbone(precision)  # outside the trace, which would garble a download's error
+            return {name: value.numpy() for name, value in run(gray, ab).items()}
+
+        return Extractor(f"paper|{seen}|{precision}", side, extract)
+
+    def stages(self, steps: Mapping[str, int]) -> list[Stage]:
+        m = self.model
+        vae = [m.encoder, m.gray_encoder, m.decoder_body, m.decoder_top]
+        tuned = [m.decoder_top, m.structure_encoder] if m.config.crf else [m.decoder_top]
+        return [
+            self.stage("unary", steps, self._unary, vae),
+            self.stage("structure", steps, self._structure, tuned),
+            self.stage("mdn", steps, self._mdn, [m.mdn]),
+        ]
+
+    def colorings(self, example: Batch) -> list[tf.Tensor]:
+        """The VAE's reconstruction, which shows progress before there is an MDN; then results."""
+        scene = self.model.scene(tokens_of(example), _guide(example))
+        code, _ = self.model.encoder(_colors(example, 2 * GRID))
+        fields = [self.model.decode(code, scene.maps)]
+        fields += [self.model.coloring(scene, tf.constant(0), tf.constant(i)) for i in range(3)]
+        return [AB_UNIT * scene.upsampling.field(field) for field in fields]
+
+    def _encode(self, batch: Batch, training: bool) -> tuple[tf.Tensor, tf.Tensor]:
+        """A code drawn from q(z | x), and the KL term."""
+        seeds = batch["seed"] + _DROPOUT_DRAW if training else None
+        mean, deviation = self.model.encoder(_colors(batch, 2 * GRID), seeds)
+        code = mean + deviation * normal_noise(batch["seed"] + _CODE_DRAW, [CODE])
+        return code, kl_to_standard_normal(mean, deviation)
+
+    def _reconstruct(
+        self, batch: Batch, train_body: bool, train_top: bool
+    ) -> tuple[tf.Tensor, tf.Tensor]:
+        """The unary [B,P,2] and the KL term. A frozen part runs as it does in use."""
+        code, kl = self._encode(batch, train_body)
+        maps = self.model.gray_maps(_guide(batch), train_body)
+        features = self.model.decoder_body(code, maps, training=train_body)
+        return flatten(self.model.decoder_top(features, training=train_top)), kl
+
+    def _unary(self, batch: Batch, done: tf.Tensor, training: bool) -> Figures:
+        return _vae_figures(batch, *self._reconstruct(batch, training, training))
+
+    def _structure(self, batch: Batch, done: tf.Tensor, training: bool) -> Figures:
+        field, kl = self._reconstruct(batch, False, training)
+        if self.model.config.crf:
+            embedding = self.model.embedding(_guide(batch), training)
+            mask = draw_mask(batch["seed"] + _MASK_DRAW, shown_share(done))
+            field = self.model.through_crf(field, embedding, mask)
+        return _vae_figures(batch, field, kl)
+
+    def _mdn(self, batch: Batch, done: tf.Tensor, training: bool) -> Figures:
+        code, _ = self._encode(batch, False)
+        seeds = batch["seed"] + _DROPOUT_DRAW if training else None
+        return {"loss": nearest_component_loss(self.model.mdn(tokens_of(batch), seeds), code)}
+
+
+def shown_share(done: tf.Tensor) -> tf.Tensor:
+    """The mask schedule. A phase of more or fewer than 15 epochs has it stretched to fit."""
+    epoch = done * _PHASE_EPOCHS + 1e-5  # float32 may fall just short of a whole epoch
+    starts = tf.constant(list(_MASK_SCHEDULE), tf.float32)
+    return tf.reduce_min(tf.where(starts <= epoch, list(_MASK_SCHEDULE.values()), 1.0))
+
+
+def draw_mask(seeds: tf.Tensor, share: tf.Tensor) -> tf.Tensor:
+    """The diagonal of H, [B,32,32,1], with ones at exactly that share of the cells."""
+    ranks = tf.argsort(normal_noise(seeds, [GRID**2]))  # a random permutation
+    shown = tf.cast(ranks, tf.float32) < tf.round(share * GRID**2)
+    return tf.reshape(tf.cast(shown, tf.float32), [-1, GRID, GRID, 1])
+
+
+def nearest_component_loss(mixture: Mixture, code: tf.Tensor) -> tf.Tensor:
+    """−ln πₘ + ‖z − μₘ‖² / 2σ² for the component m nearest to each `code` [B,64]."""
+    distribution = mixture.distribution()
+    densities = distribution.components_distribution.log_prob(code[:, None])  # [B,M]
+    nearest = tf.argmax(densities, -1)  # all share one σ, so the nearest is the densest
+    peak = -CODE * math.log(SIGMA * math.sqrt(2 * math.pi))
+    distance = peak - tf.gather(densities, nearest, batch_dims=1)
+    return distance - distribution.mixture_distribution.log_prob(nearest)
+
+
+def _vae_figures(batch: Batch, field: tf.Tensor, kl: tf.Tensor) -> Figures:
+    """The negative ELBO for each number of the field, and the RMS error in Lab."""
+    squares = tf.math.squared_difference(field, flatten(_colors(batch, GRID)))
+    error = tf.reduce_mean(squares, (1, 2))
+    return {
+        "loss": error / (2 * _COLOR_DEVIATION**2) + kl / (2 * GRID**2),
+        "error": AB_UNIT * tf.sqrt(error),
+        "kl": kl,
+    }
+
+
+def _guide(batch: Batch) -> tf.Tensor:
+    return tf.cast(batch["gray"], tf.float32)
+
+
+def _colors(batch: Batch, side: int) -> tf.Tensor:
+    return pool(tf.cast(batch["ab"], tf.float32), FIELD // side) / AB_UNIT
