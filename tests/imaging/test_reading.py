@@ -154,6 +154,18 @@ def test_colors_are_converted_from_their_profile():
     assert read_colors(content)[0, 0].tolist() == pytest.approx([0, 151, 74, 255], abs=2)
 
 
+def test_a_cmyk_profile_is_honored():
+    # A press that prints only black ink: L* falls from 100 to 0 with K.
+    curve, matrix = bytes(range(256)), (np.eye(3) * 65536).astype(">i4").tobytes()
+    corners = bytes([255, 128, 128, 0, 128, 128] * 8)
+    table = b"mft1\0\0\0\0\4\3\2\0" + matrix + curve * 4 + corners + curve * 3
+    header = struct.pack(">I4xI12s12x4s", 144 + len(table), 2 << 24, b"prtrCMYKLab ", b"acsp")
+    profile = header.ljust(128, b"\0") + struct.pack(">I4sII", 1, b"A2B0", 144, len(table)) + table
+    inks = np.full((2, 2, 4), (200, 30, 90, 102), np.uint8)
+    picture = read_picture(tiff(inks, photometric="separated", iccprofile=profile))
+    assert lightness(picture) == pytest.approx(60, abs=1) and not picture.notes
+
+
 def test_an_srgb_profile_changes_nothing_and_a_broken_one_is_noted():
     plain = read_picture(RGB).gray
     tagged = read_picture(pillow(RGB, "PNG", icc_profile=imagecodecs.cms_profile("srgb")))

@@ -66,6 +66,15 @@ def test_png_text_is_kept_and_becomes_the_exif_caption():
     assert CAPTION in rewritten(source, "jpg")
 
 
+def test_an_iptc_caption_becomes_the_exif_caption():
+    record = b"\x1c\2\x78" + len(CAPTION).to_bytes(2) + CAPTION
+    block = b"Photoshop 3.0\08BIM\4\4\0\0" + len(record).to_bytes(4) + record + b"\0"
+    jpeg = saved("JPEG")
+    jpeg = jpeg[:2] + b"\xff\xed" + (len(block) + 2).to_bytes(2) + block + jpeg[2:]
+    for source in (jpeg, saved("TIFF", tiffinfo={33723: record})):
+        assert read_picture(source).metadata.tags[270] == CAPTION
+
+
 def test_metadata_that_is_broken_or_too_long_does_not_cost_the_photo(tmp_path):
     text = PngImagePlugin.PngInfo()
     text.add_text("Description", "long " * 20_000)

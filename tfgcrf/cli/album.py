@@ -177,9 +177,10 @@ class Album:
 
     @contextmanager
     def _failure_recorded(self, work: _Work, *out_of_memory: type[Exception]) -> Iterator[None]:
+        expected: tuple[type[Exception], ...] = (*EXPECTED_ERRORS, *out_of_memory)
         try:
             yield
-        except (*EXPECTED_ERRORS, *out_of_memory) as error:
+        except expected as error:
             work.outcome = FAILED
             if isinstance(error, DownloadError) or getattr(error, "errno", None) in _HOPELESS:
                 raise

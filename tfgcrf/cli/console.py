@@ -116,12 +116,10 @@ def _library_logs_hidden() -> Iterator[None]:
             logger.setLevel(logging.CRITICAL)
         if sys.stderr is not None:
             sys.stderr.flush()
-            real = os.dup(2)
+            real, encoding = os.dup(2), sys.stderr.encoding
             if sys.stderr is sys.__stderr__:
                 # Never closed: log handlers made meanwhile keep hold of it.
-                copy = os.fdopen(
-                    real, "w", 1, sys.stderr.encoding, "backslashreplace", closefd=False
-                )
+                copy = os.fdopen(real, "w", 1, encoding, "backslashreplace", closefd=False)
                 undo.enter_context(redirect_stderr(copy))
                 undo.callback(copy.flush)
             else:

@@ -165,7 +165,7 @@ def encode_tiff(
         for rows in bands(width, height):
             band = rgb[rows] if alpha is None else np.dstack([rgb[rows], alpha[rows]])
             differences = imagecodecs.delta_encode(np.ascontiguousarray(band), axis=-2)
-            yield bytes(imagecodecs.deflate_encode(differences, level=3))
+            yield bytes(imagecodecs.deflate_encode(differences.tobytes(), level=3))
 
     tags = dict(metadata.tags)
     description = tags.pop(Tag.ImageDescription, None)
