@@ -12,8 +12,9 @@ def write_next_version(base: Path, write: Callable[[Path], None]) -> Path:
 
     The server would load a half-written version, but ignores a name that is not a number.
     """
+    base.mkdir(parents=True, exist_ok=True)
     partial = base / f".tfgcrf-{secrets.token_hex(6)}.part"
-    partial.mkdir(parents=True)  # not mkdtemp, whose folder the server's user could not read
+    partial.mkdir()  # not mkdtemp, whose folder the server's user could not read
     try:
         write(partial)
         while True:

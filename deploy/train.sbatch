@@ -1,0 +1,22 @@
+#!/bin/bash
+# One worker a node, with the arguments of `python -m tfgcrf.train`:
+#   sbatch deploy/train.sbatch --config compact --data /data/photos --out /data/runs/compact
+# All nodes must see --data and --out. Submit it again to resume.
+#SBATCH --job-name=tfgcrf-train
+#SBATCH --nodes=4
+#SBATCH --ntasks-per-node=1
+#SBATCH --exclusive
+#SBATCH --time=24:00:00
+#SBATCH --requeue
+set -euo pipefail
+
+port=$((20000 + SLURM_JOB_ID % 10000))
+WORKERS=$(scontrol show hostnames "$SLURM_JOB_NODELIST" | sed "s/.*/\"&:$port\"/" | paste -sd, -)
+export WORKERS
+
+# In single quotes, so that each task reads its own SLURM_PROCID.
+srun --kill-on-bad-exit=1 bash -c '
+    task="{\"type\": \"worker\", \"index\": $SLURM_PROCID}"
+    export TF_CONFIG="{\"cluster\": {\"worker\": [$WORKERS]}, \"task\": $task}"
+    exec python -m tfgcrf.train "$@"
+' worker "$@"
