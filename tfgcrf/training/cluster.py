@@ -2,12 +2,36 @@
 
 import json
 import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
 import tensorflow as tf
 
 from tfgcrf.errors import InputError
+
+_LOST_PEER = (
+    tf.errors.AbortedError,
+    tf.errors.CancelledError,
+    tf.errors.DeadlineExceededError,
+    tf.errors.UnavailableError,
+)
+
+
+@contextmanager
+def lost_workers_explained() -> Iterator[None]:
+    """Also a decorator. A peer's death becomes an error that commands show without a traceback."""
+    try:
+        yield
+    except _LOST_PEER as error:
+        if _place()[1] == 1:
+            raise
+        raise ConnectionError(
+            "lost contact with another worker; its own log may say why. "
+            "Start all workers again to resume from the last checkpoint"
+        ) from error
 
 
 @dataclass(frozen=True)
@@ -21,9 +45,12 @@ class Cluster:
         """The workers in TF_CONFIG, or else this machine's GPUs. Call it before any other op."""
         if tf.distribute.has_strategy():
             return cls(tf.distribute.get_strategy())
-        worker, workers = _place_in(os.environ.get("TF_CONFIG", "").strip() or "{}")
+        worker, workers = _place()
         if workers > 1:
-            return cls(tf.distribute.MultiWorkerMirroredStrategy(), worker, workers)
+            print(
+                f"worker {worker} of {workers}: waiting for the rest", file=sys.stderr, flush=True
+            )
+            return cls(_connect(), worker, workers)
         devices = tf.config.list_logical_devices("GPU") or tf.config.list_logical_devices("CPU")
         if len(devices) > 1:
             return cls(tf.distribute.MirroredStrategy(devices))
@@ -41,6 +68,7 @@ class Cluster:
         share = batch_size // self.workers
         return range(self.worker * share, (self.worker + 1) * share)
 
+    @lost_workers_explained()
     def total(self, values: np.ndarray) -> np.ndarray:
         """The sum of `values` over the workers, each of which must call this."""
         if self.workers == 1:
@@ -51,16 +79,33 @@ class Cluster:
         )
         return self.strategy.reduce("SUM", parts, axis=None).numpy()
 
+    def wait_for_all(self) -> None:
+        self.total(np.array(0))
 
-def _place_in(tf_config: str) -> tuple[int, int]:
+
+def _connect() -> tf.distribute.Strategy:
     try:
-        config = json.loads(tf_config)
+        return tf.distribute.MultiWorkerMirroredStrategy()
+    except (tf.errors.OpError, ValueError) as error:
+        cause = " ".join(getattr(error, "message", str(error)).split())
+        raise InputError(
+            f"could not join the cluster in TF_CONFIG ({cause}). "
+            "Check its addresses, and that this worker's port is free"
+        ) from None
+
+
+def _place() -> tuple[int, int]:
+    """This worker's number, and how many there are."""
+    try:
+        config = json.loads(os.environ.get("TF_CONFIG", "").strip() or "{}")
         if not config.get("cluster"):
             return 0, 1
         chiefs, others = (len(config["cluster"].get(kind, ())) for kind in ("chief", "worker"))
         kind, index = config["task"]["type"], int(config["task"]["index"])
         first, count = {"chief": (0, chiefs), "worker": (chiefs, others)}[kind]
-        return range(first, first + count)[index], chiefs + others
+        if not 0 <= index < count:
+            raise IndexError(index)
+        return first + index, chiefs + others
     except (ValueError, LookupError, TypeError, AttributeError):
         raise InputError(
             'TF_CONFIG must be JSON like {"cluster": {"worker": ["host1:2222", "host2:2222"]}, '

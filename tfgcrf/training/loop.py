@@ -15,7 +15,7 @@ from tfgcrf.errors import InputError
 from tfgcrf.model.weights import assign, named_variables, values_of
 from tfgcrf.training.batches import Arrays
 from tfgcrf.training.checkpoint import Checkpoint
-from tfgcrf.training.cluster import Cluster
+from tfgcrf.training.cluster import Cluster, lost_workers_explained
 from tfgcrf.training.monitor import Monitor, as_text
 from tfgcrf.training.stage import Batch, Figures, Stage
 
@@ -43,6 +43,7 @@ class Run:
     seconds: float = field(default=0.0, init=False)
     validated: dict[str, dict[str, float]] = field(default_factory=dict, init=False)
 
+    @lost_workers_explained()
     def train(self) -> None:
         checkpoint = Checkpoint.read(self.out, self.settings)
         if checkpoint:
@@ -56,6 +57,7 @@ class Run:
             if stage.steps and self.step < start + stage.steps:
                 self._train_stage(stage, start, checkpoint if self.step > start else None)
             start += stage.steps
+        self.cluster.wait_for_all()  # a worker that left while the chief validates would look dead
 
     def _train_stage(self, stage: Stage, start: int, resumed: Checkpoint | None) -> None:
         with self.cluster.strategy.scope():

@@ -21,7 +21,7 @@ from tfgcrf.model.weights import assign, named_variables, values_of
 from tfgcrf.training.batches import Arrays, Batches, deal, stack
 from tfgcrf.training.cache import SKIP_REASONS, FeatureCache, default_cache_folder, read_entry
 from tfgcrf.training.checkpoint import Checkpoint
-from tfgcrf.training.cluster import Cluster
+from tfgcrf.training.cluster import Cluster, lost_workers_explained
 from tfgcrf.training.compact_recipe import CompactRecipe
 from tfgcrf.training.config import STAGE_NAMES, TrainingConfig
 from tfgcrf.training.loop import Run
@@ -34,6 +34,7 @@ from tfgcrf.training.sources import Source, training_sources
 _GRID_PHOTOS = 4
 
 
+@lost_workers_explained()
 def train(config: TrainingConfig, data: str, out: Path) -> None:
     cluster = Cluster.join()
     monitor = Monitor(out if cluster.is_chief else None)
