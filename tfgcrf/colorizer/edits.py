@@ -3,7 +3,6 @@
 Places are pixels of the upright photo. Only the photo knows whether they lie inside it.
 """
 
-import math
 import re
 import reprlib
 from collections.abc import Iterable, Sequence
@@ -100,7 +99,7 @@ class Link:
 
 def parse_color(color: Any) -> RGB:
     """A hex string, a CSS name or three numbers of 0 to 255 -> (r, g, b)."""
-    channels = _channels_of_text(color) if isinstance(color, str) else color
+    channels: Any = _channels_of_text(color) if isinstance(color, str) else color
     if not _is_sequence(channels) or len(channels) != 3:
         raise InputError(
             f"{_shown(color)} is not a color: give a hex code such as #b22222, "
@@ -131,7 +130,7 @@ def check_settings(
 def check_edits(
     hints: Any = (), strokes: Any = (), links: Any = ()
 ) -> tuple[tuple[Hint, ...], tuple[Stroke, ...], tuple[Link, ...]]:
-    """Refuse too many edits, or edits of the wrong class; return the three as tuples. None is ()."""
+    """Refuse too many edits, or edits of the wrong class; return the three as tuples."""
     hints = _all_of(Hint, hints, "hints", MAX_HINTS)
     strokes = _all_of(Stroke, strokes, "strokes", MAX_STROKES)
     _check_count(sum(len(stroke.points) for stroke in strokes), MAX_STROKE_POINTS, "stroke points")
@@ -177,7 +176,8 @@ def _number(value: Any, name: str, low: int = -MAX_PIXELS, high: int = MAX_PIXEL
         raise InputError(f"{name} must be a number, not {_shown(value)}")
     if not low <= value <= high:  # type: ignore[operator]  # NaN fails this too
         raise InputError(f"{name} must be from {low} to {high}, not {_shown(value)}")
-    return math.floor(value) if value % 1 == 0 else float(value)
+    number = float(value)
+    return int(number) if number.is_integer() else number
 
 
 def _whole_number(value: Any, name: str, high: int) -> int:

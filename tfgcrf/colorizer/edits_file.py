@@ -213,20 +213,20 @@ class Edits(BaseModel):
         rounding = 1 / min(width, height, old_width, old_height)
         if abs(scale_x / scale_y - 1) > SHAPE_TOLERANCE + rounding:
             raise InputError(
-                f"the edits were made on a {old_width}x{old_height} photo, and this one is "
-                f"{width}x{height}, another shape"
+                f"the edits were made on a {old_width}×{old_height} photo, and this one is "
+                f"{width}×{height}, another shape"
             )
 
         # Pixel i covers i - 0.5 to i + 0.5, so it is edges and whole widths that scale.
-        def moved(x: float, y: float) -> Point:
-            if not (0 <= x < old_width and 0 <= y < old_height):
-                raise InputError(
-                    f"the place ({x}, {y}) is outside the {old_width}x{old_height} photo "
-                    "that the edits were made on"
-                )
-            return (
-                min(max((x + 0.5) * scale_x - 0.5, 0), width - 1),
-                min(max((y + 0.5) * scale_y - 0.5, 0), height - 1),
+        def moved(x: float, y: float, may_be_outside: bool = False) -> Point:
+            new_x, new_y = (x + 0.5) * scale_x - 0.5, (y + 0.5) * scale_y - 0.5
+            if 0 <= x < old_width and 0 <= y < old_height:
+                return min(max(new_x, 0), width - 1), min(max(new_y, 0), height - 1)
+            if may_be_outside:  # a stroke may run over the edge
+                return new_x, new_y
+            raise InputError(
+                f"the place ({x}, {y}) is outside the {old_width}×{old_height} photo "
+                "that the edits were made on"
             )
 
         def grown(radius: float) -> float:
@@ -239,7 +239,7 @@ class Edits(BaseModel):
                     Hint(*moved(h.x, h.y), h.color, grown(h.radius)) for h in self.hints
                 ),
                 "strokes": tuple(
-                    Stroke([moved(*point) for point in s.points], s.color, grown(s.radius))
+                    Stroke([moved(*point, True) for point in s.points], s.color, grown(s.radius))
                     for s in self.strokes
                 ),
                 "links": tuple(Link(moved(*link.start), moved(*link.end)) for link in self.links),

@@ -6,12 +6,14 @@ from scipy import ndimage
 
 from tfgcrf.imaging.color import rgb_to_lab
 
-# Distances in Lab. A stroke holds a clear change somewhere, and extends over the faint ones by it.
-CLEAR_COLOR, FAINT_COLOR = 9.0, 4.5
-CLEAR_LIGHTNESS = 14.0
+# The least change in Lab that shows paint: in a clean copy, and in the noisiest one.
+COLOR_CHANGE = (2.5, 10.0)
+LIGHTNESS_CHANGE = (5.0, 14.0)
+FAINT = 0.6  # a stroke extends over the pixels by it that have this share of that change
 STRONGEST_TONE = 36.0  # no sepia or cyanotype has more chroma
-TONE_LEVELS = 24
-RIM = 4  # pixels over which JPEG and soft brushes dilute a stroke's color
+TONE_LEVELS = 50
+JPEG_BLOCK = 16  # pixels whose color is coded together
+SQUARE = np.ones((2, 2), np.uint8)
 NEIGHBORS = np.ones((3, 3), np.uint8)
 
 
@@ -37,40 +39,61 @@ def _is_layer(alpha: np.ndarray, lightness: np.ndarray, photo: np.ndarray) -> bo
 
 def _painted_on_layer(alpha: np.ndarray) -> np.ndarray:
     # Relative to the stroke's own core, so that a half-transparent brush counts and rims do not.
-    core = cv2.dilate(alpha, np.ones((2 * RIM + 1,) * 2, np.uint8))
-    return (alpha >= 32) & (alpha >= 0.6 * core)
+    return (alpha >= 32) & (alpha >= 0.6 * _greatest_within(alpha, 4))
 
 
 def _painted_on_copy(lab: np.ndarray, photo: np.ndarray, visible: np.ndarray) -> np.ndarray:
-    change = lab - _unpainted(lab, photo, visible)
-    color_change = np.hypot(change[..., 1], change[..., 2]) * visible
-    # A copy that was resized or compressed differs at every edge, but stays within nearby values.
-    expected = lab[..., 0] - change[..., 0]
-    lightness_change = visible * np.maximum(
-        lab[..., 0] - cv2.dilate(expected, NEIGHBORS), cv2.erode(expected, NEIGHBORS) - lab[..., 0]
-    )
-    noise = float(np.quantile(color_change, 0.3))  # low, as most of the photo may be painted
-    faint, clear = max(FAINT_COLOR, 4 * noise), max(CLEAR_COLOR, 7 * noise)
-    colored = _grown(color_change > clear, color_change > faint)
-    relit = _grown(lightness_change > CLEAR_LIGHTNESS, lightness_change > CLEAR_LIGHTNESS / 2)
+    unpainted = _unpainted(lab, photo, visible)
+    change = lab - unpainted
+    color, lightness = _chroma(change) * visible, np.abs(change[..., 0]) * visible
+    least_color = _above_noise(color, *COLOR_CHANGE)
+    least_lightness = _above_noise(lightness, *LIGHTNESS_CHANGE)
+    noisiness = (least_color - COLOR_CHANGE[0]) / np.ptp(COLOR_CHANGE)
 
-    # White, gray and black paint shows in lightness, and on a toned copy in the tone's absence.
-    chroma = np.hypot(lab[..., 1], lab[..., 2])
-    near_color = cv2.dilate((colored & (chroma > faint)).astype(np.uint8), NEIGHBORS) > 0
-    neutral = relit & (chroma <= faint) & ~near_color
-    return _without_specks(_without_rims(colored, color_change, change[..., 0]) | neutral)
+    def excess(radius: int) -> np.ndarray:
+        """A resized or compressed copy differs at every edge, but stays within nearby values."""
+        low, high = -_greatest_within(-unpainted, radius), _greatest_within(unpainted, radius)
+        return (lab - np.clip(lab, low, high)) * visible[..., None]
+
+    # A rim is much weaker than the stroke just inside it, and JPEG's echoes far weaker still.
+    diluted = color < np.maximum(
+        0.75 * _greatest_within(color, 2), 0.25 * _greatest_within(color, JPEG_BLOCK + 2)
+    )
+    # Noise leaves specks and hairlines; paint is thicker than that, or much stronger.
+    beyond = _chroma(excess(1 + round(noisiness * JPEG_BLOCK / 2)))
+    # In a noisy copy, a change of color that left the lightness alone has to be stronger too.
+    needed = least_color * np.where(lightness > least_lightness, 1, 1 + 1.5 * noisiness)
+    clear = (cv2.erode(beyond, SQUARE) > needed) | (beyond > 3 * least_color)
+    colored = _grown(clear, color > FAINT * least_color)
+
+    # Pale paint, even beside vivid paint, shows by being all alike and a little off in both ways.
+    solid = _is_solid(lab)
+    pale = solid & (color > FAINT * least_color)
+    pale = _grown(pale & (lightness > FAINT * least_lightness), pale)
+
+    # White, gray and black paint shows in lightness alone.
+    relit = np.abs(excess(1)[..., 0]) > least_lightness
+    vivid = (colored & (_chroma(lab) > least_color)).astype(np.uint8)
+    neutral = relit & (_chroma(lab) <= FAINT * least_color)
+    neutral &= solid | (_greatest_within(vivid, 2) == 0)
+    return _without_specks(colored & ~diluted | pale | neutral, 4 + 28 * noisiness)
+
+
+def _above_noise(change: np.ndarray, low: float, high: float) -> float:
+    unpainted = change[change < high / 2]
+    noise = float(np.quantile(unpainted, 0.75)) if unpainted.size else 0
+    return min(low + 3 * noise, high)
 
 
 def _unpainted(lab: np.ndarray, photo: np.ndarray, visible: np.ndarray) -> np.ndarray:
     """The copy as it was before painting: a toned or faded print is a curve of the gray level."""
     samples, levels = lab[visible][::3], photo[visible][::3]
     bins = (levels * TONE_LEVELS / 100.001).astype(int)
+    could_be_print = (np.abs(samples[:, 0] - levels) < 25) & (_chroma(samples) < STRONGEST_TONE)
     knots, tones = [], []
     for index in np.unique(bins):
         inside = bins == index
-        # Paint may cover most of one gray level; it seldom keeps that level's lightness too.
-        kept = inside & (np.abs(samples[:, 0] - levels) < CLEAR_LIGHTNESS)
-        kept &= np.hypot(samples[:, 1], samples[:, 2]) < STRONGEST_TONE
+        kept = inside & could_be_print
         if kept.sum() >= max(4, 0.1 * inside.sum()):
             knots.append(np.median(levels[kept]))
             tones.append(np.median(samples[kept] - np.outer(levels[kept], [1, 0, 0]), 0))
@@ -78,7 +101,7 @@ def _unpainted(lab: np.ndarray, photo: np.ndarray, visible: np.ndarray) -> np.nd
     if knots:
         # A level that is mostly paint stands out from its neighbors; a true tone is smooth.
         curve = ndimage.median_filter(np.array(tones), size=(5, 1), mode="nearest")
-        if np.median(np.hypot(curve[:, 1], curve[:, 2])) < 1:
+        if np.median(_chroma(curve)) < 1:
             curve[:, 1:] = 0
         tone[:] = np.stack([np.interp(photo, knots, channel) for channel in curve.T], -1)
     tone[..., 0] += photo
@@ -92,19 +115,20 @@ def _grown(seeds: np.ndarray, allowed: np.ndarray) -> np.ndarray:
     return seeded[parts]
 
 
-def _without_rims(painted: np.ndarray, color: np.ndarray, lightness: np.ndarray) -> np.ndarray:
-    """Drop the pixels near a stroke's edge that changed much less than those just inside them."""
-    window = np.ones((2 * RIM + 1,) * 2, np.uint8)
-    color = (color * painted).astype(np.float32)
-    # Only at the outer edge: where two strokes touch, the paler one is no rim of the other.
-    near_edge = cv2.erode(painted.astype(np.uint8), window) == 0
-    diluted = near_edge & (color < 0.8 * cv2.dilate(color, window))
-    # A pale stroke beside a vivid one is flat, where a rim is a slope.
-    slope = cv2.morphologyEx(color, cv2.MORPH_GRADIENT, NEIGHBORS)
-    flat = (slope < 0.1 * color) & (np.abs(lightness) > 2)
-    return painted & (~diluted | flat)
+def _is_solid(lab: np.ndarray) -> np.ndarray:
+    """Where a pixel belongs to a 2×2 square of one color, as opaque paint leaves it."""
+    even = cv2.morphologyEx(lab, cv2.MORPH_GRADIENT, SQUARE).max(-1) < 0.2
+    return cv2.dilate(even.astype(np.uint8), SQUARE, anchor=(0, 0)) > 0
 
 
-def _without_specks(painted: np.ndarray) -> np.ndarray:
+def _greatest_within(values: np.ndarray, radius: int) -> np.ndarray:
+    return cv2.dilate(values, np.ones((2 * radius + 1,) * 2, np.uint8))
+
+
+def _chroma(lab: np.ndarray) -> np.ndarray:
+    return np.hypot(lab[..., 1], lab[..., 2])
+
+
+def _without_specks(painted: np.ndarray, least_pixels: float) -> np.ndarray:
     parts, _ = ndimage.label(painted, NEIGHBORS)
-    return painted & (np.bincount(parts.ravel()) >= 4)[parts]
+    return painted & (np.bincount(parts.ravel()) >= least_pixels)[parts]
