@@ -58,7 +58,7 @@ def edit(
 
 
 def _starting_photo(path: Path) -> "StartingPhoto":
-    from tfgcrf.editor.server import MAX_UPLOAD_BYTES, StartingPhoto
+    from tfgcrf.editor.server import MAX_UPLOAD_BYTES, StartingPhoto, cause_of
     from tfgcrf.imaging.reading import read_picture
 
     with open(path, "rb") as file:
@@ -68,5 +68,5 @@ def _starting_photo(path: Path) -> "StartingPhoto":
             raise InputError(f"larger than the editor's limit of {MAX_UPLOAD_BYTES >> 20} MB")
         read_picture(content)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{path}: {cause_of(error)}") from None
     return StartingPhoto(printable(path.name), content)

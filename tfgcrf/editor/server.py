@@ -5,6 +5,7 @@ import io
 import json
 import math
 import mimetypes
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -67,8 +68,13 @@ def create_app(colorizer: "Colorizer", start: StartingPhoto | None = None) -> Fa
 
 async def _refusal(request: Request, error: Exception) -> Response:
     missing = isinstance(error, NotHeld)
-    answer = {"missing": str(error)} if missing else {"detail": str(error)}
+    answer = {"missing": str(error)} if missing else {"detail": cause_of(error)}
     return Response(json.dumps(answer), 409 if missing else 400, media_type="application/json")
+
+
+def cause_of(error: Exception) -> str:
+    """The message without "image", which stands for the name of a picture read from bytes."""
+    return re.sub(r"^(\w+: )?image: ", r"\1", str(error))
 
 
 # Dependencies are async so that a request hops to a worker thread once, for the route itself.

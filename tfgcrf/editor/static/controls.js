@@ -26,7 +26,7 @@ const ADVICE = {
   dropper: "Click the photo, or the reference, to take a color.",
   move: "Click an edit to select it, and drag to move it. Drag elsewhere to pan.",
 };
-const NOUNS = { hints: "hint", strokes: "stroke", links: "link" };
+const TITLES = { hints: "Selected hint", strokes: "Selected stroke", links: "Selected link" };
 const toolButtons = document.querySelectorAll("[data-tool]");
 
 const currentRadius = () => selectedMark()?.radius ?? state.radii[state.tool];
@@ -79,7 +79,7 @@ watch(["photo", "edits", "tool", "radii", "selected", "draft", "spot", "comparin
   const radius = currentRadius();
   Object.assign($("radius"), { disabled: radius === undefined, value: radius ?? 0 });
   $("radius-value").textContent = radius === undefined ? "" : `${Math.round(2 * radius + 1)} px`;
-  $("color-title").textContent = state.selected ? `Selected ${NOUNS[state.selected.kind]}` : "Color";
+  $("color-title").textContent = TITLES[state.selected?.kind] ?? "Color";
   $("delete").hidden = !state.selected;
   $("advice").textContent = advice();
 });

@@ -100,7 +100,8 @@ function drawHint(pen, { x, y, radius, color }, selected, crowded) {
 function draw() {
   scheduled = false;
   const pen = canvas.getContext("2d");
-  const size = [canvas.clientWidth, canvas.clientHeight].map((v) => Math.round(v * devicePixelRatio));
+  const inDevicePixels = (length) => Math.round(length * devicePixelRatio);
+  const size = [canvas.clientWidth, canvas.clientHeight].map(inDevicePixels);
   if (canvas.width !== size[0] || canvas.height !== size[1]) [canvas.width, canvas.height] = size;
   pen.reset();
   pen.scale(devicePixelRatio, devicePixelRatio);

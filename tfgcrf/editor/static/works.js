@@ -7,6 +7,7 @@ import { NO_EDITS, begin, state, watch } from "./state.js";
 import * as storage from "./storage.js";
 
 const KEEP_DELAY_MS = 300;
+const TIME_STYLE = { dateStyle: "medium", timeStyle: "short" };
 const FORMATS = { jpg: "jpg", jpeg: "jpg", tif: "tif", tiff: "tif", webp: "webp" };
 
 let workId = null;
@@ -80,7 +81,7 @@ async function showRecent() {
   const works = await storage.recentWorks().catch(() => []);
   const item = (work) => {
     const count = countOf(work.edits);
-    const when = new Date(work.time).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+    const when = new Date(work.time).toLocaleString([], TIME_STYLE);
     const open = element(
       "button",
       { className: "resume", onclick: () => resume(work) },
