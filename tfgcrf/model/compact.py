@@ -155,7 +155,7 @@ def _layout(gray: tf.Tensor, side: int) -> tf.Tensor:
 
 
 def _photo_noise(slots: Slots, seed: tf.Tensor, stream: tf.Tensor | int) -> tf.Tensor:
-    """Standard normal noise [1,K,2] that differs between photos, but not between scans of one.
+    """Standard normal noise [1,K,2] that differs between photos, not between scans of one.
 
     The seed draws a random direction for each number, and the slot's unit feature vector is
     projected on it. With the seed alone, sample 1 would give every photo the same colors.

@@ -32,7 +32,7 @@ class Mlp(Network):
         self.out = layers.Dense(outputs, kernel_initializer=initializer)
 
     def call(self, x: tf.Tensor) -> tf.Tensor:
-        # As one matrix product, which fuses with its bias and activation; a batch of them would not.
+        # As one matrix product, which fuses with its bias and activation, as a batch does not.
         flat = self.out(self.hidden(tf.reshape(x, [-1, x.shape[-1]])))
         shaped = tf.reshape(flat, tf.concat([tf.shape(x)[:-1], [self.out.units]], 0))
         return tf.ensure_shape(shaped, [*x.shape[:-1], self.out.units])
@@ -60,7 +60,7 @@ def squared_distances(points: tf.Tensor, others: tf.Tensor) -> tf.Tensor:
 
 
 def normal_noise(seeds: tf.Tensor, shape: list[int]) -> tf.Tensor:
-    """Standard normal [B,*shape] from one seed [B,2] an example, so that batching changes nothing."""
+    """Standard normal [B,*shape] from one seed [B,2] an example, so batching changes nothing."""
     return tf.map_fn(
         lambda seed: tf.random.stateless_normal(shape, seed), seeds, fn_output_signature=tf.float32
     )

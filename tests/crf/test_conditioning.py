@@ -1,0 +1,26 @@
+import numpy as np
+import pytest
+
+from tfgcrf import GaussianCRF
+from tfgcrf.crf.conditioning import Observations, covariance
+
+
+@pytest.mark.parametrize("count", [1, 7, 1100])
+def test_conditioning_is_the_papers_system_with_more_terms(count):
+    rng = np.random.default_rng(count)
+    weight, unary = rng.uniform(0.01, 1, (12, 1)), rng.normal(size=(12, 2))
+    system = GaussianCRF(dtype="float64").system(
+        rng.normal(size=(1, 3, 4, 2)), weight.reshape(1, 3, 4, 1)
+    )
+    rows, values = rng.normal(size=(count, 12)), rng.normal(size=(count, 2))
+    noise = rng.uniform(0.01, 1, count)
+    seen = Observations.of(system, rows[None], noise[None])
+    x = seen.condition(system.smooth(unary[None]), values[None])
+
+    m = np.eye(12) - system.similarity.values[0].numpy()
+    a = m.T @ m + np.diag(weight[:, 0])
+    held = rows.T / noise
+    np.testing.assert_allclose(
+        x[0], np.linalg.solve(a + held @ rows, weight * unary + held @ values), atol=1e-8
+    )
+    np.testing.assert_allclose(covariance(system)[0], np.linalg.inv(a), atol=1e-9)
