@@ -9,6 +9,6 @@ data:
 batch_size: 8
 weight_decay: 0.1
 stages:
-  unary: {epochs: 3, learning_rate: 0.002}
-  structure: {epochs: 1, learning_rate: 0.0015}
-  mdn: {epochs: 2, learning_rate: 0.002}
+  unary: {epochs: 2, learning_rate: 0.002}
+  structure: {epochs: 1.7, learning_rate: 0.0015}
+  mdn: {epochs: 1.5, learning_rate: 0.002}

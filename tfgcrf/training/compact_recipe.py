@@ -1,6 +1,7 @@
 """The compact model's three stages."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import tensorflow as tf
@@ -21,7 +22,9 @@ from tfgcrf.training.stage import Batch, Figures, Stage
 
 _FIELD = GRID * CELL
 _PHOTO = GRID // 2 * PATCH
-_HINT_COUNTS = (2, 10, 32, 96)
+_HINT_COUNTS = (2, 10, 32, 96)  # on a whole photo
+_CROP = 12  # tokens along a side, of 16
+_WHOLE_SHARE = 0.12
 _HINT_SIDE = 4  # field pixels; about the 7×7 of 256 that hints are measured with
 _KL_WEIGHT = 1e-3
 _CHANNEL_DROPOUT = 0.15
@@ -57,9 +60,17 @@ class CompactRecipe(Recipe):
     def stages(self, steps: Mapping[str, int]) -> list[Stage]:
         m = self.model
         shared = [m.trunk, m.structure_encoder, m.bins, m.slot_finder, m.encoder, m.decoder]
+        # A solve on a crop costs a third as much, so only the last steps see whole photos.
+        whole = {"structure": round(_WHOLE_SHARE * steps["structure"])}
+        cropped = {"structure": steps["structure"] - whole["structure"]}
+        structured = [*shared, m.upsampler]
         return [
             self.stage("unary", steps, self._unary, shared),
-            self.stage("structure", steps, self._structure, [*shared, m.upsampler]),
+            self.stage("structure", cropped, self._structure_of_crops, structured),
+            replace(
+                self.stage("structure", whole, self._structure, structured, rate_scale=0.2),
+                name="structure-whole",
+            ),
             self.stage("mdn", steps, self._mdn, [m.mdn]),
         ]
 
@@ -112,13 +123,17 @@ class CompactRecipe(Recipe):
         errors = figures["mean"] + figures["hinted"] + figures["vae"]
         return {"loss": 0.7 * figures["bins"] + errors / 3 + _KL_WEIGHT * kl / 3, **figures}
 
+    def _structure_of_crops(self, batch: Batch, done: tf.Tensor, training: bool) -> Figures:
+        return self._structure(_crop(batch) if training else batch, done, training)
+
     def _structure(self, batch: Batch, done: tf.Tensor, training: bool) -> Figures:
         """Through the G-CRF: one solve gives the fields for no hints, four counts, and the VAE."""
         reading, guide, truth = self._read(batch, training)
         structure, cells = reading.structure, flatten(pool(truth, CELL))
         slot_colors, kl = self._encode(batch, reading, cells)
         upsampling, system = self.model.upsampling(reading, guide), self.model.system(structure)
-        points, colors = _draw_hints(batch["seed"] + 2, truth)
+        counts = {f"hints_{n}": round(n * (truth.shape[1] / _FIELD) ** 2) for n in _HINT_COUNTS}
+        points, colors = _draw_hints(batch["seed"] + 2, truth, max(counts.values()))
         rows, pooling = upsampling.mean_rows(points), reading.slots.pooling
         columns = tf.linalg.matrix_transpose(tf.concat([rows, pooling], 1))
         solved = system.solve(tf.concat([system.weight * flatten(structure.color), columns], -1))
@@ -127,7 +142,7 @@ class CompactRecipe(Recipe):
         slots = Observations(pooling, SLOT_NOISE * tf.ones_like(slot_colors[..., 0]), slot_reach)
         fields = {
             "mean": mean,
-            **{f"hints_{n}": hints.first(n).condition(mean, colors[:, :n]) for n in _HINT_COUNTS},
+            **{name: hints.first(n).condition(mean, colors[:, :n]) for name, n in counts.items()},
             "vae": slots.condition(mean, slot_colors),
         }
         joined = tf.ensure_shape(
@@ -158,12 +173,25 @@ def _uniform(seeds: tf.Tensor, shape: list[int]) -> tf.Tensor:
     return tf.minimum(0.5 + 0.5 * tf.math.erf(normal / np.sqrt(2)), 1 - 1e-6)
 
 
-def _draw_hints(seeds: tf.Tensor, truth: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
+def _crop(batch: Batch) -> Batch:
+    """A random square of each photo, along the edges of its tokens."""
+    tokens = GRID // 2
+    corner = tf.cast(_uniform(batch["seed"] + 3, [2]) * (tokens - _CROP + 1), tf.int32)
+    cropped = dict(batch)
+    for name in ("tokens", "gray", "ab"):
+        step = batch[name].shape[1] // tokens
+        for axis in (1, 2):
+            kept = step * corner[:, axis - 1, None] + tf.range(step * _CROP)
+            cropped[name] = tf.gather(cropped[name], kept, axis=axis, batch_dims=1)
+    return cropped
+
+
+def _draw_hints(seeds: tf.Tensor, truth: tf.Tensor, count: int) -> tuple[tf.Tensor, tf.Tensor]:
     """Random squares: their pixels' places [B,K,16,2] in 0..1, and their mean colors [B,K,2]."""
-    corners = _uniform(seeds, [_HINT_COUNTS[-1], 1, 2]) * (_FIELD - _HINT_SIDE + 1)
+    corners = _uniform(seeds, [count, 1, 2]) * (truth.shape[1] - _HINT_SIDE + 1)
     pixels = tf.cast(corners, tf.int32) + list(np.ndindex(_HINT_SIDE, _HINT_SIDE))
     colors = tf.reduce_mean(tf.gather_nd(truth, pixels, batch_dims=1), 2)
-    return (tf.cast(pixels, tf.float32) + 0.5) / _FIELD, colors
+    return (tf.cast(pixels, tf.float32) + 0.5) / truth.shape[1], colors
 
 
 def _log(mean_square: tf.Tensor) -> tf.Tensor:

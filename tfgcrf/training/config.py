@@ -15,7 +15,7 @@ FORMAT_VERSION = 1
 STAGE_NAMES = ("unary", "structure", "mdn")
 _LARGEST_FILE = 100_000
 _SMOKE_PHOTOS = 16
-_SMOKE_STEPS = 4
+_SMOKE_STEPS = 5
 
 
 class StageConfig(Section):

@@ -35,9 +35,10 @@ class Recipe(ABC):
         steps: Mapping[str, int],
         figures: Callable[[Batch, tf.Tensor, bool], Figures],
         layers: Sequence[keras.Layer],
+        rate_scale: float = 1.0,
     ) -> Stage:
         """A stage that minimizes the figure "loss" over the weights of `layers`."""
-        rate = getattr(self.config.stages, name).learning_rate
+        rate = rate_scale * getattr(self.config.stages, name).learning_rate
         objective = Objective(
             [weight for layer in layers for weight in layer.trainable_weights],
             partial(cosine_adamw, rate, steps[name], self.config.weight_decay),
