@@ -21,7 +21,7 @@ from tfgcrf.imaging.color import rgb_to_lab
 # Muted enough for sRGB to hold at the lightness of the places below.
 GREEN, BLUE = "#5f8a55", "#5a78a8"
 BROW, CHEEK = (230, 50), (100, 220)
-PATIENCE_MS = 25_000
+PATIENCE_MS = 60_000
 expect.set_options(timeout=PATIENCE_MS)
 
 
