@@ -1,0 +1,75 @@
+"""What the package's commands share. Imports no TensorFlow."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from extensions.config import configure
+from tfgcrf.cli.console import load_tensorflow, printable, verbose_option
+from tfgcrf.errors import InputError
+
+HELP_OPTIONS = {"help_option_names": ["-h", "--help"]}
+
+
+class NamedPath(click.Path):
+    """Refuses an unset shell variable, which `Path` would take for the current folder."""
+
+    def __init__(self, file_okay: bool = True, dir_okay: bool = True) -> None:
+        super().__init__(file_okay=file_okay, dir_okay=dir_okay, path_type=Path)
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if value == "":
+            self.fail("the path is empty", param, ctx)
+        return super().convert(value, param, ctx)
+
+
+data_option = click.option(
+    "--data",
+    required=True,
+    type=NamedPath(),
+    metavar="FILE.mat|FOLDER",
+    help="Faces: a file in the Toronto Face Dataset's layout, or a folder of images.",
+)
+
+
+def training_command(architecture: str, variants: Sequence[str], summary: str) -> click.Command:
+    @click.command(
+        help=f"{summary} Run the same command again to resume.", context_settings=HELP_OPTIONS
+    )
+    @data_option
+    @click.option(
+        "--out",
+        required=True,
+        type=NamedPath(file_okay=False),
+        metavar="FOLDER",
+        help="The folder for the model, its checkpoint and its curves.",
+    )
+    @click.option("--variant", type=click.Choice(variants), default="structured", show_default=True)
+    @click.option("--dense", is_flag=True, help="Use the paper's dense G-CRF, and not a window.")
+    @click.option(
+        "--set", "changes", multiple=True, metavar="KEY=VALUE", help="Change a setting: steps=9000."
+    )
+    @click.option("--smoke", is_flag=True, help="Shrink the run to under a minute.")
+    @verbose_option
+    def train(
+        data: Path,
+        out: Path,
+        variant: str,
+        dense: bool,
+        changes: tuple[str, ...],
+        smoke: bool,
+        verbose: bool,
+    ) -> None:
+        try:
+            config, schedule = configure(architecture, variant, changes, dense, smoke)
+        except InputError as error:
+            raise click.UsageError(printable(str(error))) from None
+        load_tensorflow(verbose)
+        from extensions import trainer
+
+        trainer.train(config, schedule, data, out)
+        click.echo(printable(str(out)))
+
+    return train

@@ -1,0 +1,98 @@
+"""What a face model is, and how it is trained. Imports no TensorFlow."""
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+from pydantic import Field, ValidationError, field_validator
+
+from tfgcrf.errors import InputError
+from tfgcrf.model.config import Section, describe
+
+SIDES = (48, 96)
+FOLDS = 5
+MAX_SEED = 2**31 - 1
+MAX_COUNT = 10_000  # faces drawn at once
+_SMOKE = {"steps": 20, "batch_size": 4, "limit": 64}
+_SET_BY_FLAGS = ("architecture", "variant")
+
+
+class FaceModelConfig(Section):
+    """The part that a model folder keeps in config.json."""
+
+    architecture: Literal["vae", "began"]
+    variant: Literal["plain", "feature", "structured"]
+    side: int = 48
+    fold: int = Field(0, ge=0, lt=FOLDS)  # of a .mat file; evaluation takes its held-out faces
+    width: int = Field(16, ge=1, le=256)  # channels at half size; up to four times that below
+    code_width: int = Field(64, ge=1, le=1024)
+    # The rest describes the G-CRF, which only the structured variant has.
+    similarity: Literal["dot", "distance", "intensity"] = "dot"
+    embedding_width: int = Field(4, ge=1, le=64)
+    beta: float = Field(1.0, gt=0)
+    window: int | None = Field(1, ge=1, le=8)  # None is the paper's dense layer
+
+    @field_validator("side")
+    @classmethod
+    def _known_side(cls, side: int) -> int:
+        if side not in SIDES:
+            raise ValueError("must be 48 or 96")
+        return side
+
+    @property
+    def structured(self) -> bool:
+        return self.variant == "structured"
+
+
+class Schedule(Section):
+    steps: int = Field(2500, ge=1)
+    batch_size: int = Field(16, ge=1)  # over all replicas
+    learning_rate: float = Field(2e-3, gt=0)
+    seed: int = Field(0, ge=0, le=MAX_SEED)
+    limit: int | None = Field(None, ge=1)  # of training faces
+    validate_every: int = Field(500, ge=1)  # steps
+    checkpoint_every: int = Field(100, ge=1)
+
+    def settings(self) -> dict[str, Any]:
+        """What decides the weights; a run resumes only if none of it has changed."""
+        return self.model_dump(mode="json", exclude={"validate_every", "checkpoint_every"})
+
+
+class VaeSchedule(Schedule):
+    # Both are in nats, against a KL term of weight 1.
+    pixel_weight: float = Field(4000.0, ge=0)  # of the mean squared error, with gray in −1..1
+    feature_weight: float = Field(500.0, ge=0)  # of the features' relative squared error
+
+
+class BeganSchedule(Schedule):
+    steps: int = Field(2000, ge=1)
+    learning_rate: float = Field(1e-3, gt=0)
+    gamma: float = Field(0.5, gt=0, le=1)  # the aim for generated faces' error ÷ real faces'
+    k_rate: float = Field(0.01, gt=0)
+
+
+def configure(
+    architecture: str,
+    variant: str,
+    changes: Sequence[str] = (),
+    dense: bool = False,
+    smoke: bool = False,
+) -> tuple[FaceModelConfig, Schedule]:
+    """The defaults, with each KEY=VALUE of `changes`."""
+    schedule_type = VaeSchedule if architecture == "vae" else BeganSchedule
+    model: dict[str, Any] = {"architecture": architecture, "variant": variant}
+    schedule: dict[str, Any] = dict(_SMOKE) if smoke else {}
+    keys = {key: model for key in FaceModelConfig.model_fields if key not in _SET_BY_FLAGS}
+    keys |= dict.fromkeys(schedule_type.model_fields, schedule)
+    for change in changes:
+        key, equals, value = (part.strip() for part in change.partition("="))
+        if not equals or key not in keys:
+            raise InputError(f"--set {change}: expected KEY=VALUE with a key of {', '.join(keys)}")
+        keys[key][key] = value
+    if dense:
+        if variant != "structured" or "window" in model:
+            raise InputError("--dense needs the structured variant, and takes no window")
+        model["window"] = None
+    try:
+        return FaceModelConfig(**model), schedule_type(**schedule)
+    except ValidationError as error:
+        raise InputError(f"--set {describe(error)}") from None

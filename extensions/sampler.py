@@ -1,0 +1,50 @@
+"""Drawing faces from a trained model."""
+
+import math
+import os
+from numbers import Integral
+
+import numpy as np
+import tensorflow as tf
+
+from extensions.config import MAX_COUNT, MAX_SEED, FaceModelConfig
+from extensions.networks import Generator, to_bytes
+from tfgcrf.errors import InputError
+from tfgcrf.model.folder import read_folder
+from tfgcrf.model.weights import assign, named_variables
+
+
+class FaceSampler:
+    """`FaceSampler.load(run).sample(count=16, seed=0)`"""
+
+    def __init__(self, config: FaceModelConfig, generator: Generator) -> None:
+        self.config, self.generator = config, generator
+        self._draw = tf.function(
+            lambda seeds: to_bytes(generator.draw(seeds)),
+            input_signature=[tf.TensorSpec([None, 2], tf.int32)],
+            autograph=False,
+        )
+
+    @classmethod
+    def load(cls, run: str | os.PathLike[str]) -> "FaceSampler":
+        stored = read_folder(run, FaceModelConfig)
+        generator = Generator(stored.config)
+        assign(named_variables(generator), stored.weights, stored.folder)
+        return cls(stored.config, generator)
+
+    def sample(self, count: int = 64, seed: int = 0) -> np.ndarray:
+        """uint8 [count,side,side]. Face i depends on `seed` and i, never on `count`."""
+        for name, value, low, high in ("count", count, 1, MAX_COUNT), ("seed", seed, 0, MAX_SEED):
+            if not (isinstance(value, Integral) and low <= value <= high):
+                raise InputError(f"{name} must be an integer from {low} to {high}, not {value!r}")
+        seeds = np.array([(seed, number) for number in range(count)], np.int32)
+        chunk = 64 if self.config.window else 1  # a dense system takes 21 MB a copy at 48 pixels
+        return np.concatenate([self._draw(seeds[i : i + chunk]) for i in range(0, count, chunk)])
+
+
+def grid(faces: np.ndarray) -> np.ndarray:
+    """[N,side,side] -> one picture, as square as can be, filled by rows."""
+    count, side, _ = faces.shape
+    columns = math.ceil(math.sqrt(count))
+    filled = np.pad(faces, [(0, -count % columns), (0, 0), (0, 0)])
+    return filled.reshape(-1, columns, side, side).swapaxes(1, 2).reshape(-1, columns * side)

@@ -1,0 +1,45 @@
+"""The plain, the feature-consistent and the structured VAE."""
+
+from functools import partial
+
+import tensorflow as tf
+
+from extensions.config import FaceModelConfig, VaeSchedule
+from extensions.networks import Encoder, Generator, from_bytes
+from extensions.perceptual import FeatureLoss, squared_error
+from tfgcrf.networks.parts import Network, bounded, normal_noise
+from tfgcrf.training.recipe import kl_to_standard_normal
+from tfgcrf.training.stage import Batch, Figures, Objective, Stage, cosine_adamw
+
+
+class Vae(Network):
+    def __init__(self, config: FaceModelConfig) -> None:
+        super().__init__()
+        self.config = config
+        self.encoder = Encoder(config, 2 * config.code_width)
+        self.encoder(tf.zeros([1, config.side, config.side, 1]))
+        self.generator = Generator(config)
+
+    def stage(self, schedule: VaeSchedule) -> Stage:
+        # No attribute, since frozen weights have no place in a checkpoint.
+        feature_loss = None if self.config.variant == "plain" else FeatureLoss()
+
+        def figures(batch: Batch, done: tf.Tensor, training: bool) -> Figures:
+            faces = from_bytes(batch["face"])
+            mean, spread = tf.split(self.encoder(faces), 2, -1)
+            deviation = bounded(spread, -1.5, 3.0)
+            noise = normal_noise(batch["seed"], [self.config.code_width])
+            rebuilt = self.generator(mean + deviation * noise)
+            terms = {
+                "kl": kl_to_standard_normal(mean, deviation),
+                "pixels": squared_error(rebuilt, faces),
+            }
+            loss = terms["kl"] + schedule.pixel_weight * terms["pixels"]
+            if feature_loss is not None:
+                terms["features"] = feature_loss(rebuilt, faces)
+                loss += schedule.feature_weight * terms["features"]
+            return {"loss": loss, **terms}
+
+        optimizer = partial(cosine_adamw, schedule.learning_rate, schedule.steps, weight_decay=0.0)
+        objective = Objective(self.trainable_weights, optimizer)
+        return Stage("vae", schedule.steps, figures, {"loss": objective})
