@@ -9,4 +9,5 @@
 #SBATCH --time=12:00:00
 set -euo pipefail
 
-exec tfgcrf colorize "$@" --shard "$SLURM_ARRAY_TASK_ID/$SLURM_ARRAY_TASK_COUNT"
+# A fixed 100, and not the array's size, so that `sbatch --array=7,31` repeats just those shards.
+exec tfgcrf colorize "$@" --shard "$SLURM_ARRAY_TASK_ID/100"

@@ -5,6 +5,7 @@ import struct
 import subprocess
 import sys
 import zlib
+from pathlib import Path
 
 import imagecodecs
 import numpy as np
@@ -15,7 +16,7 @@ from skimage import data
 from tensorflow.python.framework import op_def_registry
 from tensorflow_serving.apis.prediction_log_pb2 import PredictionLog
 
-from tfgcrf import Hint
+from tfgcrf import Colorizer, Hint
 from tfgcrf.imaging.writing import read_provenance
 from tfgcrf.serving.signatures import MAX_HINTS
 
@@ -97,6 +98,22 @@ def test_as_many_hints_as_the_limit_and_more_padding(served, opened):
     assert psnr(picture, opened["gray"].result(0, hints=as_hints(rows.tolist()))) > 50
 
 
+def test_a_paper_model_agrees_with_the_library(export_to, load):
+    folder = Path(__file__).parents[1] / "fixtures" / "paper-model-v1"
+    served, photo = load(export_to("--model", folder)), Colorizer.load(folder).open(GRAY)
+    plain, sample, hinted = served(
+        [GRAY] * 3, seed=[3, 3, 3], pick=[0, 2, 2], hints=[[PAD] * 3, [PAD] * 3, HINTS]
+    )
+    scores = [
+        psnr(plain, photo.result(0)),
+        psnr(sample, photo.result(2, seed=3)),
+        psnr(hinted, photo.result(2, seed=3, hints=as_hints(HINTS))),
+    ]
+    assert min(scores) > 50, scores
+    assert psnr(plain, photo.result(0, saturation=0)) < 50 and sample != plain
+    assert unservable(served.meta_graph.graph_def) == set()
+
+
 def test_the_smallest_requests(served):
     assert served([]) == []
     dot, line = served([png(np.full(shape, 90, np.uint8)) for shape in ((1, 1), (1, 900))])
@@ -147,13 +164,14 @@ def unservable(graph):
     library = graph.library.function
     functions = {function.signature.name for function in library}
     nodes = [*graph.node, *(node for function in library for node in function.node_def)]
-    found = set()
-    for node in (node for node in nodes if node.op not in functions):
-        is_core = hasattr(tf.raw_ops, node.op)
-        if not is_core or "PyFunc" in node.op or node.op.startswith("Xla"):
-            found.add(node.op)
-        elif op_def_registry.get(node.op).is_stateful and node.op not in HARMLESS_STATE:
-            found.add(node.op)
+    found = {
+        op
+        for op in {node.op for node in nodes} - functions - HARMLESS_STATE
+        if not hasattr(tf.raw_ops, op)
+        or "PyFunc" in op
+        or op.startswith("Xla")
+        or op_def_registry.get(op).is_stateful
+    }
     if any("_XlaMustCompile" in p.attr and p.attr["_XlaMustCompile"].b for p in [*nodes, *library]):
         found.add("XLA")
     return found

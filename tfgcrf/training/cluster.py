@@ -45,6 +45,8 @@ class Cluster:
         """The workers in TF_CONFIG, or else this machine's GPUs. Call it before any other op."""
         if tf.distribute.has_strategy():
             return cls(tf.distribute.get_strategy())
+        if not os.environ.get("TF_CONFIG", "").strip():
+            os.environ.pop("TF_CONFIG", None)  # MirroredStrategy would fail on an empty one
         worker, workers = _place()
         if workers > 1:
             print(
@@ -100,7 +102,8 @@ def _place() -> tuple[int, int]:
         config = json.loads(os.environ.get("TF_CONFIG", "").strip() or "{}")
         if not config.get("cluster"):
             return 0, 1
-        chiefs, others = (len(config["cluster"].get(kind, ())) for kind in ("chief", "worker"))
+        jobs = tf.train.ClusterSpec(config["cluster"]).as_dict()  # checks the lists of addresses
+        chiefs, others = (len(jobs.get(kind, ())) for kind in ("chief", "worker"))
         kind, index = config["task"]["type"], int(config["task"]["index"])
         first, count = {"chief": (0, chiefs), "worker": (chiefs, others)}[kind]
         if not 0 <= index < count:
