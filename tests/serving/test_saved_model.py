@@ -109,8 +109,8 @@ def test_a_paper_model_agrees_with_the_library(export_to, load):
         psnr(sample, photo.result(2, seed=3)),
         psnr(hinted, photo.result(2, seed=3, hints=as_hints(HINTS))),
     ]
-    assert min(scores) > 50, scores
-    assert psnr(plain, photo.result(0, saturation=0)) < 50 and sample != plain
+    assert min(scores) > 70, scores
+    assert psnr(sample, photo.result(0)) < 70  # this model's results are close to each other
     assert unservable(served.meta_graph.graph_def) == set()
 
 
