@@ -14,8 +14,8 @@ from tfgcrf.imaging.resize import pool, resize, stretch_levels
 from tfgcrf.model.base import ColorModel, Scene
 from tfgcrf.model.config import CompactConfig
 from tfgcrf.networks import backbone
-from tfgcrf.networks.bins import BIN_COLORS, Bins, tilted_color
-from tfgcrf.networks.parts import GRID
+from tfgcrf.networks.bins import BIN_COLORS, Bins, near, tilted_color
+from tfgcrf.networks.parts import AB_UNIT, GRID
 from tfgcrf.networks.slot_mdn import Prior, SlotMdn
 from tfgcrf.networks.slot_vae import CODE_GAIN, SlotDecoder, SlotEncoder
 from tfgcrf.networks.slots import SlotFinder, Slots
@@ -25,6 +25,7 @@ from tfgcrf.networks.upsampler import Upsampler, Upsampling
 
 SLOT_NOISE = 0.05  # 1/β for the decoder's colors
 _MOST_SQUASH = 1.6  # training photos were squashed square, by up to about this much
+_MOST_LIFT = 1.6
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -40,6 +41,7 @@ class Reading(NamedTuple):
 @dataclass(frozen=True)
 class CompactScene(Scene):
     reading: Reading
+    firm_system: System  # the same structure, holding closer to its unary
     crf: bool
 
 
@@ -112,33 +114,47 @@ class CompactModel(ColorModel):
             mean=system.smooth(flatten(reading.structure.color)),
             tokens=tokens,
             reading=reading,
+            firm_system=self.system(reading.structure, crf, self.config.firmness),
             crf=crf,
         )
 
     def pick(self, scene: Scene) -> tf.Tensor:
         assert isinstance(scene, CompactScene)
-        config, reading = self.config, scene.reading
-        unary = tilted_color(reading.bin_logits, config.pick_tilt, config.pick_temperature)
-        return self.system(reading.structure, scene.crf, config.pick_weight).smooth(unary)
+        config = self.config
+        unary = tilted_color(
+            scene.reading.bin_logits, config.pick_tilt, config.pick_cooling, config.pick_temperature
+        )
+        unary -= config.pick_decast * tf.reduce_mean(unary, 1, keepdims=True)
+        # Where the model is unsure, as on faded prints, even its tilted colors are faint.
+        chroma = tf.sqrt(tf.reduce_mean(tf.reduce_sum(tf.square(unary), -1)))
+        lift = tf.clip_by_value(config.pick_chroma / (AB_UNIT * chroma + 1e-3), 1.0, _MOST_LIFT)
+        return scene.firm_system.smooth(config.pick_gain * lift * unary)
 
     def sample(
         self, scene: Scene, seed: tf.Tensor, index: tf.Tensor
     ) -> tuple[tf.Tensor, tf.Tensor]:
         assert isinstance(scene, CompactScene)
-        slots = scene.reading.slots
+        config, reading, slots = self.config, scene.reading, scene.reading.slots
         # Stepping one draw by the golden ratio walks each slot through its components evenly,
         # so a few results show more of them than independent draws would.
         start = 0.5 + 0.5 * tf.math.erf(_photo_noise(slots, seed, 0)[..., 0] / math.sqrt(2))
         uniform = (start + _GOLDEN * tf.cast(index, tf.float32)) % 1
-        normal = self.config.sample_spread * _photo_noise(slots, seed, index)
-        colors = self.decoder(self.mdn.draw(self.prior(scene.reading), uniform, normal), slots)
-        unary = self.unary(scene.reading, colors, scene.mean)
+        normal = config.sample_spread * _photo_noise(slots, seed, index)
+        colors = self.decoder(self.mdn.draw(self.prior(reading), uniform, normal), slots)
+        # What all slots share is a tint, as the light in a training photo gave it.
+        drift = tf.reduce_mean(colors - slots.pooling @ scene.mean, 1, keepdims=True)
+        colors -= config.sample_decast * drift
+
+        def plausible(field: tf.Tensor) -> tf.Tensor:
+            # A slot may hold a small face with its wall; the bins know which cell is skin.
+            logits = near(reading.bin_logits, field, config.sample_slack)
+            return config.sample_gain * tilted_color(logits, config.sample_tilt, 0.0, 1.0)
+
+        unary = plausible(self.unary(reading, colors, scene.mean))
         if not scene.crf:
             return unary, unary
-        noise = SLOT_NOISE * tf.ones_like(uniform)
-        return unary, Observations.of(scene.system, slots.pooling, noise).condition(
-            scene.mean, colors
-        )
+        seen = Observations.of(scene.system, slots.pooling, SLOT_NOISE * tf.ones_like(uniform))
+        return unary, scene.firm_system.smooth(plausible(seen.condition(scene.mean, colors)))
 
     def palette(self, scene: Scene, row: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
         assert isinstance(scene, CompactScene)
@@ -155,7 +171,7 @@ def _layout(gray: tf.Tensor, side: int) -> tf.Tensor:
 
 
 def _photo_noise(slots: Slots, seed: tf.Tensor, stream: tf.Tensor | int) -> tf.Tensor:
-    """Standard normal noise [1,K,2] that differs between photos, not between scans of one.
+    """Standard normal [1,K,2] that differs between photos, but not between scans of one.
 
     The seed draws a random direction for each number, and the slot's unit feature vector is
     projected on it. With the seed alone, sample 1 would give every photo the same colors.

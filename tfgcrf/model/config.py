@@ -24,11 +24,19 @@ class CompactConfig(Section):
     mdn_width: int = Field(128, ge=8, le=2048)
     components: int = Field(8, ge=2, le=64)
     # The rest is read only at use, and can be changed without training again.
-    pick_tilt: float = 1.0  # result 0: favor for vivid bins
-    pick_temperature: float = Field(0.5, gt=0)
-    pick_weight: float = Field(30.0, gt=0)  # times c; with c itself the G-CRF washes color out
-    sample_spread: float = Field(0.7, ge=0)  # of a draw inside its component
-    hint_noise: float = Field(0.1, gt=0)  # times the learned noise
+    firmness: float = Field(50.0, gt=0)  # times c for a unary; with c itself colors wash out
+    pick_tilt: float = 1.2  # result 0: favor for vivid bins
+    pick_cooling: float = 0.15  # less of it for warm ones
+    pick_temperature: float = Field(0.65, gt=0)
+    pick_gain: float = Field(1.12, ge=0)  # on its chroma
+    pick_chroma: float = Field(11.0, ge=0)  # a picture with less, as RMS a/b, is lifted toward it
+    pick_decast: float = Field(0.1, ge=0, le=1)  # the share of its mean color that is taken out
+    sample_spread: float = Field(0.85, ge=0)  # of a draw inside its component
+    sample_decast: float = Field(0.3, ge=0, le=1)  # the share of a draw's tint that is taken out
+    sample_slack: float = Field(0.2, gt=0)  # how far the bins may move a cell, in a/b ÷ 32
+    sample_tilt: float = 1.5  # as for the pick
+    sample_gain: float = Field(1.1, ge=0)
+    hint_noise: float = Field(1.0, gt=0)  # times the learned noise
 
 
 class PaperConfig(Section):

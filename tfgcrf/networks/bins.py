@@ -8,6 +8,7 @@ from tfgcrf.networks.parts import AB_UNIT, Mlp, Network
 _SIDE = 16
 _GRAY = 7  # the row and column that hold a = b = 0
 _SCALE, _RATE = 15.0 / AB_UNIT, 0.315  # steps of 5 at gray, and a range of -67 to 93
+_BROWN = np.array([0.45, 0.89], np.float32)  # a direction in a/b
 
 _AXIS = _SCALE * np.sinh(_RATE * (np.arange(_SIDE) - _GRAY))
 BIN_COLORS = np.stack(np.meshgrid(_AXIS, _AXIS, indexing="ij"), -1).reshape(-1, 2).astype("float32")
@@ -32,7 +33,15 @@ def cross_entropy(logits: tf.Tensor, colors: tf.Tensor) -> tf.Tensor:
     return tf.nn.softmax_cross_entropy_with_logits(tf.stop_gradient(target), logits)
 
 
-def tilted_color(logits: tf.Tensor, tilt: float, temperature: float) -> tf.Tensor:
-    """The expected color once vivid bins are favored and the distribution is sharpened."""
-    chroma = np.linalg.norm(BIN_COLORS, axis=1)
-    return tf.nn.softmax((logits + tilt * chroma) / temperature) @ BIN_COLORS
+def near(logits: tf.Tensor, field: tf.Tensor, slack: float) -> tf.Tensor:
+    """The logits once each cell's color is known to be about that in `field` [B,P,2]."""
+    return logits + (field @ BIN_COLORS.T - 0.5 * np.square(BIN_COLORS).sum(1)) / slack**2
+
+
+def tilted_color(logits: tf.Tensor, tilt: float, cooling: float, temperature: float) -> tf.Tensor:
+    """The expected color once vivid bins are favored and the distribution is sharpened.
+
+    Browns are the likeliest colors of nearly anything, so `cooling` takes some of their favor back.
+    """
+    favor = tilt * np.linalg.norm(BIN_COLORS, axis=1) - cooling * (BIN_COLORS @ _BROWN).clip(0)
+    return tf.nn.softmax((logits + favor) / temperature) @ BIN_COLORS
