@@ -37,6 +37,12 @@ def papers_solution(embedding, weight, right_side):
     return np.linalg.solve(rough.T @ rough + weight * np.eye(1024), right_side)
 
 
+def test_the_stored_folder_keeps_giving_the_same_colors(model, scene):
+    cells = model.sample(scene, SEED, INDEX)[1].numpy()[0, [100, 528, 900]]
+    stored = [[-0.0578, 0.2076], [0.0972, 0.3586], [0.1868, 0.4192]]
+    np.testing.assert_allclose(cells, stored, atol=2e-3)
+
+
 def test_a_sample_is_its_unary_through_the_papers_system(model, scene):
     unary, field = model.sample(scene, SEED, INDEX)
     expected = papers_solution(model.embedding(scene.guide), 1, unary[0])

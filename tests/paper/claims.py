@@ -1,0 +1,113 @@
+"""Measures the paper's claims on aligned faces, for docs/paper-model.md.
+
+python tests/paper/claims.py MODEL BASELINE LFW_VAL [--limit N] [--figure FILE]
+"""
+
+import argparse
+
+import numpy as np
+import skimage.data
+from matplotlib.figure import Figure
+from scipy.ndimage import gaussian_filter
+
+from tfgcrf import Colorizer, Hint
+from tfgcrf.evaluation import measures
+from tfgcrf.evaluation.hints import rgb_with_ab
+from tfgcrf.evaluation.scoring import draw_results, hinted_psnr, random_hints, score_unhinted
+from tfgcrf.evaluation.statistics import Ratio, estimate
+from tfgcrf.evaluation.truth import SIDE, Truth
+from tfgcrf.imaging.color import rgb_to_lab
+from tfgcrf.training.sources import Source, folder_sources
+
+GREEN = np.array([-20.0, 25.0])
+CHEEK, CORNER = (106, 140), (24, 40)  # x, y; every LFW face is in the same place
+_Y, _X = np.mgrid[:SIDE, :SIDE]
+_OVAL = np.hypot((_X - 128) / 36, (_Y - 132) / 52)
+REGIONS = {"face": _OVAL < 1, "far half": (_OVAL < 1) & (_X > 128)}
+BACKGROUND = _OVAL > 2
+
+
+def ab_of(rgb):
+    return rgb_to_lab(rgb)[..., 1:]
+
+
+def fine_color(ab):
+    """The RMS of what a blur of one cell takes out of a/b."""
+    return float(np.sqrt(((ab - gaussian_filter(ab, (8, 8, 0))) ** 2).sum(-1).mean()))
+
+
+def edited(photo):
+    """The mean; with a green cheek; and with a corner also held to the color that it had."""
+    plain = draw_results(photo, 1, diversity=0)[0]
+    hints = [
+        Hint(*CHEEK, rgb_with_ab(GREEN)),
+        Hint(*CORNER, rgb_with_ab(ab_of(plain)[CORNER[::-1]])),
+    ]
+    return plain, *(draw_results(photo, 1, diversity=0, hints=hints[:n])[0] for n in (1, 2))
+
+
+def score(photo, truth):
+    results = draw_results(photo, 4)
+    scores = score_unhinted(results, truth, ssim=False)
+    ab = ab_of(results)
+    scores["fine color"] = np.mean([fine_color(sample) for sample in ab])
+    # A field that is merely paler has less fine color too, so also take it as a share of all.
+    deviation = np.sqrt(ab.var((1, 2)).sum(-1)).mean()
+    scores["fine color / deviation"] = Ratio(scores["fine color"], deviation)
+    scores["true fine color"] = fine_color(truth.ab)
+    scores["true blotch"] = measures.blotch(truth.ab, truth.regions)
+    plain, *after = (ab_of(rgb) for rgb in edited(photo))
+    asked = GREEN - plain[CHEEK[::-1]]
+    for count, field in enumerate(after, start=1):
+        moved = (field - plain) @ asked / (asked @ asked)
+        scores |= {f"{count} edit: {name}": moved[mask].mean() for name, mask in REGIONS.items()}
+        # Unsigned, since a leak toward green and one away from it are both stains.
+        scores[f"{count} edit: background"] = np.abs(moved[BACKGROUND]).mean()
+    for count in (0, 10, 100):
+        scores[f"psnr_{count}"] = hinted_psnr(photo, truth, random_hints(truth, count))
+    return scores
+
+
+def draw_figure(colorizers, path):
+    crop = skimage.data.astronaut()[:240, 105:345]  # framed as LFW is
+    truth = Truth.read(Source("astronaut", "", lambda: crop))
+    titles = ["Result 0", "Result 1", "Result 2", "A green cheek", "and a corner held"]
+    figure = Figure((10, 4.3), layout="constrained")
+    for row, (name, colorizer) in zip(figure.subplots(2, 5), colorizers.items(), strict=True):
+        photo = colorizer.open(truth.gray)
+        pictures = [*draw_results(photo, 3), *edited(photo)[1:]]
+        for axes, rgb, title in zip(row, pictures, titles, strict=True):
+            axes.imshow(rgb)
+            axes.set(xticks=[], yticks=[], title=title)
+        row[0].set_ylabel(name, fontsize=12)
+        row[3].plot(*CHEEK, "r+")
+        row[4].plot(*np.transpose([CHEEK, CORNER]), "r+")
+        titles = [""] * 5
+    figure.savefig(path, dpi=120)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    for name in ("model", "baseline", "photos", "--figure"):
+        parser.add_argument(name)
+    parser.add_argument("--limit", type=int)
+    options = parser.parse_args()
+    folders = {"With the G-CRF": options.model, "VAE-MDN": options.baseline}
+    colorizers = {name: Colorizer.load(folder) for name, folder in folders.items()}
+    if options.figure:
+        draw_figure(colorizers, options.figure)
+    sources = sorted(folder_sources(options.photos), key=lambda source: source.number)
+    truths = [Truth.read(source) for source in sources[: options.limit]]
+    truths = [truth for truth in truths if measures.distance(truth.ab, 0) > 0.5]  # not gray
+    ours, theirs = ([score(c.open(t.gray), t) for t in truths] for c in colorizers.values())
+    print(f"{len(truths)} photos: {', '.join(folders)}, and the difference, with 95 % intervals")
+    for measure in ours[0]:
+        columns = [[photo[measure] for photo in scores] for scores in (ours, theirs)]
+        if not isinstance(columns[0][0], Ratio):
+            columns.append(np.subtract(*columns))
+        cells = ("{:.3f} ({:.3f} to {:.3f})".format(*estimate(column)) for column in columns)
+        print(f"{measure:24}", *(f"{cell:28}" for cell in cells))
+
+
+if __name__ == "__main__":
+    main()
