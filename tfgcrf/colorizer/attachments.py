@@ -6,13 +6,13 @@ from typing import Any
 import cv2
 import numpy as np
 
-from tfgcrf.colorizer.canvas import Canvas, Terms
+from tfgcrf.colorizer.canvas import Canvas, Steering
 from tfgcrf.colorizer.reference import reference_terms
 from tfgcrf.colorizer.scribbles import find_scribbles
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.picture import ImageSource
 from tfgcrf.imaging.reading import read_colors
-from tfgcrf.imaging.render import WORKING_SIDE
+from tfgcrf.imaging.render import WORKING_SIDE, no_overlay
 from tfgcrf.model.base import ColorModel
 
 _SHAPE_TOLERANCE = 0.02
@@ -27,7 +27,7 @@ class Attachments:
 
     def prepare(
         self, scribbles: ImageSource | None, reference: ImageSource | None
-    ) -> tuple[np.ndarray | None, Terms | None, list[str]]:
+    ) -> tuple[np.ndarray | None, Steering | None, list[str]]:
         """The scribbles' overlay, the reference's terms, and notes on any that came to nothing."""
         paint = self._prepared("scribbles", scribbles, self._paint)
         terms = self._prepared("reference", reference, self._terms)
@@ -66,5 +66,6 @@ class Attachments:
         mask, ab = find_scribbles(rgba, gray)
         return np.dstack([ab * mask[..., None], mask]).astype(np.float32) if mask.any() else None
 
-    def _terms(self, rgba: np.ndarray) -> Terms | None:
-        return reference_terms(self._model, self._canvas, rgba.astype(np.float32) / 255)
+    def _terms(self, rgba: np.ndarray) -> Steering | None:
+        terms = reference_terms(self._model, self._canvas, rgba.astype(np.float32) / 255)
+        return self._canvas.steering([terms], no_overlay()) if terms else None

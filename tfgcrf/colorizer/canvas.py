@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import tensorflow as tf
 
-from tfgcrf.colorizer.fine import MARKS_SPEC, Marks, over, regions, smooth_lightness, squares
+from tfgcrf.colorizer.fine import MARKS_SPEC, Marks, over, ramp, regions, smooth_lightness, squares
 from tfgcrf.crf.conditioning import Observations
 from tfgcrf.imaging.lab_ops import lightness
 from tfgcrf.imaging.render import Colors, fit_to_edges, no_overlay, shrink
@@ -32,6 +32,9 @@ class Steering(NamedTuple):
     observations: Observations | None
     values: tf.Tensor | None
     overlay: tf.Tensor
+
+    def steer(self, cells: tf.Tensor) -> tf.Tensor:
+        return self.observations.condition(cells, self.values) if self.observations else cells
 
 
 @dataclass(frozen=True)
@@ -68,8 +71,9 @@ class Canvas:
         an overlay that holds its own pixels, or is empty.
         """
         cells = self.scene.upsampling.rows * self.scene.upsampling.columns
-        overlay, doubt = _fine_level(self.gray, self.scale, cells, marks, hints, paint)
         rows = self.rows(marks)
+        model_says = (rows @ tf.concat([self.scene.mean, self.scene.skin], -1))[0]
+        overlay, doubt = _fine_level(self.gray, self.scale, cells, marks, model_says, hints, paint)
         return Terms(rows, marks.colors[None] / AB_UNIT, self.hint_noise(rows), doubt), overlay
 
     def steering(self, terms: list[Terms], overlay: tf.Tensor) -> Steering:
@@ -82,8 +86,7 @@ class Canvas:
 
     def colors(self, cells: tf.Tensor, steering: Steering | None = None) -> Colors:
         """What to render for the field `cells` [1,P,2] under some edits."""
-        if steering and steering.observations:
-            cells = steering.observations.condition(cells, steering.values)
+        cells = steering.steer(cells) if steering else cells
         grid = self.scene.upsampling
         fit = _fit(grid.mix, grid.rows, grid.columns, self.scene.guide, cells)
         return Colors(fit, steering.overlay if steering else no_overlay())
@@ -119,6 +122,7 @@ def _fit(
         tf.TensorSpec([2]),
         _INTEGER,
         MARKS_SPEC,
+        tf.TensorSpec([None, 3]),
         _INTEGER,
         tf.TensorSpec([None, None, 3]),
     ],
@@ -129,11 +133,15 @@ def _fine_level(
     scale: tf.Tensor,
     cells: tf.Tensor,
     marks: Marks,
+    model_says: tf.Tensor,
     hints: tf.Tensor,
     paint: tf.Tensor,
 ) -> tuple[tf.Tensor, tf.Tensor]:
     cell = tf.sqrt(tf.cast(tf.size(gray) / cells, tf.float32))
-    overlay, small = regions(smooth_lightness(lightness(gray)), marks, cell)
+    a, b = tf.unstack(marks.colors, axis=1)
+    red = ramp(a - AB_UNIT * model_says[:, 0], 7, 12) * ramp(a - tf.abs(b), 0, 6)
+    red_on_skin = red * ramp(model_says[:, 2], 0.4, 0.55)
+    overlay, small = regions(smooth_lightness(lightness(gray)), marks, cell, red_on_skin)
     overlay = tf.cond(tf.size(paint) > 0, lambda: over(paint, overlay), lambda: overlay)
     # Enlarging blends neighbors, so on a shrunken copy a square needs one pixel to spare.
     margin = tf.where(tf.reduce_min(scale) < 1, 1.0, 0.01)

@@ -47,9 +47,11 @@ class Editing:
     strokes: Sequence[Stroke] = ()
     links: Sequence[Link] = ()
     scribbles: np.ndarray | None = None  # an overlay [h,w,3]
-    reference: Terms | None = None
+    reference: Steering | None = None
 
     def colors(self, cells: tf.Tensor) -> Colors:
+        # First, as a sample's own colors are: solved together, its many terms would hem a hint in.
+        cells = self.reference.steer(cells) if self.reference else cells
         colors = self.canvas.colors(cells, self._shared_steering)
         if self.links:
             # The G-CRF has agreed on each link's color. Hinting it at the ends makes it exact.
@@ -68,7 +70,7 @@ class Editing:
         notes = [
             f"{to_hex(asked[i][1])} at ({asked[i][0][0]:.0f}, {asked[i][0][1]:.0f}) is more vivid "
             "than sRGB can show at the photo's lightness there; its hue was kept"
-            for i in missed[:_MOST_NOTES]
+            for i in missed[-_MOST_NOTES:]  # the newest
         ]
         if len(missed) > _MOST_NOTES:
             notes.append(f"the same goes for {len(missed) - _MOST_NOTES} more")
@@ -95,7 +97,7 @@ class Editing:
             count = sum(len(part.centers) for part in pinned)
             mark_terms, overlay = self.canvas.mark_terms(marks, count, paint)
             terms = [*terms, mark_terms]
-        return self.canvas.steering([*terms, self.reference] if self.reference else terms, overlay)
+        return self.canvas.steering(terms, overlay)
 
     @property
     def _hints_are_terms(self) -> bool:

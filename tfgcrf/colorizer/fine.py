@@ -4,6 +4,9 @@ Around each mark, a pixel's *barrier* is the largest change of lightness on the 
 the mark to it. A mark is on a *small thing* if a high barrier rings it and little else nearby is
 as light or dark; it then colors what is inside the ring, and the G-CRF, which could only spread it
 over the surround, hardly sees it. Any other mark just blends into the G-CRF's field.
+
+Lips are too faint for that test. So a red mark on skin needs only some barrier, however low: nobody
+means a whole face to be crimson.
 """
 
 import math
@@ -17,6 +20,7 @@ _MOST_SAMPLES = 1.5e6  # over all marks; the more there are, the less far each n
 _RAYS = 32
 _LEAKS = 7  # rays that may find no barrier: a tie is open at both ends
 _FEATHER = 0.3  # cells
+_LIPS = 1.2  # cells that they may reach sideways from their mark; up and down, a third of it
 
 
 class Marks(NamedTuple):
@@ -35,10 +39,13 @@ def smooth_lightness(lightness: tf.Tensor) -> tf.Tensor:
     return tf.nn.avg_pool2d(lightness[None, ..., None], 3, 1, "SAME")[0, ..., 0]
 
 
-def regions(lightness: tf.Tensor, marks: Marks, cell: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
+def regions(
+    lightness: tf.Tensor, marks: Marks, cell: tf.Tensor, red_on_skin: tf.Tensor
+) -> tuple[tf.Tensor, tf.Tensor]:
     """The marks' overlay [h,w,3], and how surely each is on a small thing, [K] in 0..1.
 
     `lightness` [h,w] is smoothed L*, and `cell` is the side of a cell in its pixels.
+    `red_on_skin` [K] in 0..1 says which marks may be meant for lips.
     """
     size = tf.shape(lightness)
     count = tf.cast(tf.shape(marks.centers)[0], tf.float32)
@@ -90,12 +97,18 @@ def regions(lightness: tf.Tensor, marks: Marks, cell: tf.Tensor) -> tuple[tf.Ten
     edge = tf.minimum(ring / 2, 20.0)
     # Texture also rings a mark, but then much of the window is like the mark again.
     alike = tf.reduce_mean(tf.cast(change < edge, tf.float32), 0)
-    small = _ramp(ring - 3 * unevenness, 3, 6) * _ramp(alike, 0.26, 0.16)
+    # A mark that fills a cell is seldom meant for less than one, and must be on an even spot.
+    pointed = ramp(tf.reduce_max(marks.halves, 1) / cell, 0.4, 0.25)
+    small = ramp(ring - (3 - 1.5 * pointed) * unevenness, 3, 6) * ramp(alike, 0.26, 0.16)
+    lips = red_on_skin * pointed * ramp(ring, 3, 5)
 
-    edge = small * edge + (1 - small) * (4 + unevenness)
     blend = tf.exp(-gap / tf.square(_FEATHER * cell))
-    opacity = _ramp(barrier / edge, 1.3, 0.7) * (small + (1 - small) * blend)
-    opacity *= _ramp(radii / reach, 1, 0.7) * grid(framed, tf.multiply)
+    mouth = ramp(tf.norm(offsets * [3.0, 1.0], axis=1, keepdims=True) / cell, _LIPS, _LIPS / 3)
+    extent = tf.maximum(small, lips * mouth + (1 - lips) * blend)
+    small = tf.maximum(small, lips)
+    edge = small * edge + (1 - small) * (4 + unevenness)
+    opacity = ramp(barrier / edge, 1.3, 0.7) * extent
+    opacity *= ramp(radii / reach, 1, 0.7) * grid(framed, tf.multiply)
 
     # Where marks meet, the one that covers a pixel most gives it most of its color.
     votes = tf.square(tf.square(opacity))[..., None] * tf.pad(
@@ -129,5 +142,5 @@ def over(top: tf.Tensor, bottom: tf.Tensor) -> tf.Tensor:
     return top + (1 - top[..., 2:]) * bottom
 
 
-def _ramp(x: tf.Tensor, zero_at: float, one_at: float) -> tf.Tensor:
+def ramp(x: tf.Tensor, zero_at: float, one_at: float) -> tf.Tensor:
     return tf.clip_by_value((x - zero_at) / (one_at - zero_at), 0.0, 1.0)

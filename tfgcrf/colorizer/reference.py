@@ -47,7 +47,7 @@ def reference_terms(model: ColorModel, canvas: Canvas, rgba: tf.Tensor) -> Terms
         return None
     trust, dispute, lent = (tf.gather(part, cells)[None] for part in (trust, dispute, lent))
     rows = tf.one_hot(cells, len(own))[None]
-    doubt = (0.1 + 20 * tf.nn.relu(dispute)) / tf.square(trust) + 4 * tf.square(1 / trust - 1)
+    doubt = (0.1 + 20 * tf.nn.relu(dispute)) / tf.square(trust) + 25 * tf.square(1 / trust - 1)
     return Terms(rows, lent, canvas.hint_noise(rows), doubt)
 
 

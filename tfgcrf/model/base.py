@@ -20,6 +20,7 @@ class Scene:
     hint_noise: float  # the share of that which a person's hint is given
     guide: tf.Tensor  # [1,4H,4W,1]: the gray picture, as given, at the size of the color field
     mean: tf.Tensor  # [1,P,2]: the least-error guess
+    skin: tf.Tensor  # [1,P,1]: how likely each cell is to be skin-colored; 0 if not known
     tokens: tf.Tensor  # [1,h,w,T]: the backbone's, for matching a reference photo
 
 

@@ -14,7 +14,7 @@ from tfgcrf.imaging.resize import pool, resize, stretch_levels
 from tfgcrf.model.base import ColorModel, Scene
 from tfgcrf.model.config import CompactConfig
 from tfgcrf.networks import backbone
-from tfgcrf.networks.bins import BIN_COLORS, Bins, near, tilted_color
+from tfgcrf.networks.bins import BIN_COLORS, Bins, near, skin_share, tilted_color
 from tfgcrf.networks.parts import AB_UNIT, GRID
 from tfgcrf.networks.slot_mdn import Prior, SlotMdn
 from tfgcrf.networks.slot_vae import CODE_GAIN, SlotDecoder, SlotEncoder
@@ -112,6 +112,7 @@ class CompactModel(ColorModel):
             hint_noise=self.config.hint_noise,
             guide=guide,
             mean=system.smooth(flatten(reading.structure.color)),
+            skin=skin_share(reading.bin_logits),
             tokens=tokens,
             reading=reading,
             firm_system=self.system(reading.structure, crf, self.config.firmness),

@@ -100,6 +100,7 @@ class PaperModel(ColorModel):
             hint_noise=1 / EDIT_BETA,
             guide=guide,
             mean=tf.tensordot(tf.nn.softmax(mixture.logits), components, 1),
+            skin=0 * flatten(ones),
             tokens=tokens,
             maps=maps,
             mixture=mixture,
