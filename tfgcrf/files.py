@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import BinaryIO
 
 @contextmanager
 def atomic_file(path: str | os.PathLike[str], *, durable: bool = True) -> Iterator[BinaryIO]:
-    """Yield a hidden file that takes the place of `path` if the block ends without an error.
+    """Yield a file that takes the place of `path` if the block ends without an error.
 
     `durable=False` skips the flush to disk, for files that are cheap to make again.
     """
@@ -18,14 +19,35 @@ def atomic_file(path: str | os.PathLike[str], *, durable: bool = True) -> Iterat
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".tfgcrf-{secrets.token_hex(6)}.part")
     try:
-        with open(partial, "x+b") as file:
+        nameless = _open_nameless(path.parent)
+        with nameless or open(partial, "x+b") as file:
             yield file
+            file.flush()
             if durable:
-                file.flush()
                 os.fsync(file.fileno())
+            if nameless:
+                _name(nameless, partial)
         os.replace(partial, path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _open_nameless(folder: Path) -> BinaryIO | None:
+    """Linux can write a file that has no name yet, of which even a kill leaves nothing."""
+    try:
+        return open(os.open(folder, os.O_TMPFILE | os.O_RDWR, 0o666), "r+b")
+    except (AttributeError, OSError):
+        return None
+
+
+def _name(file: BinaryIO, path: Path) -> None:
+    try:
+        # A dir_fd, which an absolute path ignores, makes Python follow the link with linkat.
+        os.link(f"/proc/self/fd/{file.fileno()}", path, src_dir_fd=file.fileno())
+    except OSError:  # no /proc, or a file system without links
+        file.seek(0)
+        with open(path, "xb") as named:
+            shutil.copyfileobj(file, named)
 
 
 def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:
