@@ -64,7 +64,7 @@ class VaeSchedule(Schedule):
 
 
 class BeganSchedule(Schedule):
-    steps: int = Field(2000, ge=1)
+    steps: int = Field(1000, ge=1)
     learning_rate: float = Field(1e-3, gt=0)
     gamma: float = Field(0.5, gt=0, le=1)  # the aim for generated faces' error ÷ real faces'
     k_rate: float = Field(0.01, gt=0)

@@ -1,0 +1,106 @@
+import io
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import scipy.io
+import tensorflow as tf
+from PIL import Image
+from tensorflow.core.protobuf.saved_model_pb2 import SavedModel
+
+from extensions.evaluate import evaluate
+from extensions.export import export
+from extensions.sample import sample
+from extensions.sampler import FaceSampler
+from tfgcrf.errors import InputError
+from tfgcrf.model.folder import PRETRAINED
+
+
+@pytest.fixture(scope="module")
+def sampler(stored_run):
+    return FaceSampler.load(stored_run)
+
+
+def assert_alike(faces, others):
+    np.testing.assert_allclose(np.array(faces, int), np.array(others, int), atol=1)
+
+
+def test_a_face_depends_on_its_seed_and_place_alone(sampler):
+    faces = sampler.sample(66, seed=3)
+    assert faces.shape == (66, 48, 48) and faces.dtype == np.uint8
+    assert len({face.tobytes() for face in (*faces, *sampler.sample(2, seed=4))}) == 68
+    assert_alike(sampler.sample(2, seed=3), faces[:2])
+
+
+@pytest.mark.parametrize("options", [{"count": 0}, {"seed": -1}, {"seed": 2**31}, {"seed": 0.5}])
+def test_a_wrong_count_or_seed_is_refused(sampler, options):
+    with pytest.raises(InputError, match=next(iter(options))):
+        sampler.sample(**options)
+
+
+def test_a_format_1_folder_still_draws_the_same_grid(command, stored_run, tmp_path):
+    done = command(sample, stored_run, "-o", tmp_path / "grid.png", "--seed", 7, "--count", 3)
+    assert done.status == 0
+    assert_alike(Image.open(tmp_path / "grid.png"), Image.open(stored_run / "seed-7.png"))
+
+
+def test_the_export_draws_the_samplers_faces_with_core_ops(command, sampler, stored_run, tmp_path):
+    assert command(export, stored_run, "--out", tmp_path).out == f"{tmp_path / '1'}\n"
+    assert (tmp_path / "1" / "assets.extra" / "tf_serving_warmup_requests").stat().st_size
+    graph = SavedModel.FromString((tmp_path / "1" / "saved_model.pb").read_bytes()).meta_graphs[0]
+    nodes = [node for function in graph.graph_def.library.function for node in function.node_def]
+    ops = {node.op for node in nodes}
+    assert "StatelessRandomNormalV2" in ops
+    assert not [op for op in ops if "PyFunc" in op or op.startswith(("Xla", "Random", "Rng"))]
+
+    loaded = tf.saved_model.load(str(tmp_path / "1"))
+    serve = loaded.signatures["serving_default"]
+    encoded = serve(seed=tf.constant([5, 9, 5]))["image_bytes"].numpy()
+    assert encoded[0] == encoded[2] != encoded[1]
+    assert_alike(Image.open(io.BytesIO(encoded[1])), sampler.sample(1, seed=9)[0])
+    for seeds, cause in (([-1], "negative"), ([0] * 257, "more than 256")):
+        with pytest.raises(tf.errors.InvalidArgumentError, match=cause):
+            serve(seed=tf.constant(seeds))
+
+
+def test_evaluate_replaces_a_format_1_report_with_its_like(command, crops, stored_run, tmp_path):
+    data, report = tmp_path / "twice.mat", tmp_path / "table.json"
+    folds = np.repeat([1, 3], 8)[:, None].repeat(5, 1)
+    scipy.io.savemat(data, {"images": np.tile(crops[:8], (2, 1, 1)), "folds": folds})
+    report.write_bytes(stored_run.with_name("face-evaluation-v1.json").read_bytes())
+    earlier = json.loads(report.read_text())
+    done = command(evaluate, stored_run, "--data", data, "--json", report)
+    table = json.loads(report.read_text())
+    assert table["faces"] == 8 and table.keys() == earlier.keys()
+    real, blurred, *_, model = table["rows"]
+    assert model.keys() == earlier["rows"][-1].keys() and model["model_id"].startswith("vae-")
+    assert (real["kl"], real["laplacian"]) == pytest.approx((0, 100))
+    assert f"{blurred['laplacian']:.1f} %" in done.out
+
+
+def test_wrong_paths_are_refused_and_nothing_is_lost(command, mat_file, stored_run, tmp_path):
+    for args, status, cause in [
+        (
+            (evaluate, stored_run, "--data", mat_file, "--json", mat_file),
+            1,
+            "not an earlier report",
+        ),
+        ((evaluate, stored_run, "--data", tmp_path / "none"), 1, "no such .mat file"),
+        ((sample, tmp_path, "-o", tmp_path / "a.png"), 1, "not a model folder"),
+        ((sample, stored_run, "-o", mat_file), 2, "must end in .png"),
+        ((export, PRETRAINED, "--out", tmp_path), 1, "'vae' or 'began'"),
+    ]:
+        done = command(*args)
+        assert done.status == status and cause in done.said
+    assert not list(tmp_path.iterdir())
+
+
+def test_help_needs_no_tensorflow():
+    script = (
+        "import sys; from extensions import began_gcrf, evaluate, export, sample, vae_gcrf; "
+        "sys.exit('tensorflow' in sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True, cwd=Path(__file__).parents[2])

@@ -1,0 +1,117 @@
+import json
+import os
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+from safetensors.numpy import load_file
+from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
+
+from extensions import began_gcrf, trainer, vae_gcrf
+from extensions.config import configure
+from extensions.sampler import FaceSampler, grid
+from tfgcrf.training.checkpoint import Checkpoint
+
+SMALL = ["width=2", "code_width=4", "steps=6", "batch_size=4", "checkpoint_every=3"]
+SMALL_BEGAN = ["--variant=plain", *(f"--set={change}" for change in SMALL)]
+
+
+@pytest.fixture(scope="module")
+def began_run(mat_file, tmp_path_factory):
+    out = tmp_path_factory.mktemp("began")
+    trainer.train(*configure("began", "plain", SMALL), mat_file, out)
+    return out
+
+
+def assert_same_state(run, other, tolerance):
+    ours, theirs = (load_file(folder / "checkpoint.safetensors") for folder in (run, other))
+    assert ours["k"] > 0
+    for name, values in ours.items():
+        np.testing.assert_allclose(theirs[name], values, atol=tolerance, err_msg=name)
+
+
+def test_the_default_vae_trains_on_a_folder_and_leaves_its_model(command, crops, tmp_path):
+    (tmp_path / "in").mkdir()
+    for number, crop in enumerate(crops[:12]):
+        Image.fromarray(crop).save(tmp_path / "in" / f"{number}.png")
+    out = tmp_path / "run"
+    done = command(vae_gcrf.train, "--data", tmp_path / "in", "--out", out, "--smoke")
+    assert (done.status, done.out) == (0, f"{out}\n")
+    record = json.loads((out / "record.json").read_text())
+    assert record["data"] == {"source": "in", "used": 11}
+    assert record["settings"]["variant"] == "structured"
+    sampler = FaceSampler.load(out)
+    np.testing.assert_array_equal(grid(sampler.sample()), Image.open(out / "samples.png"))
+
+
+def test_a_began_logs_k_and_its_convergence(began_run):
+    tags = EventAccumulator(str(began_run / "tensorboard")).Reload().Tags()["tensors"]
+    assert {"began/k", "began/convergence", "began/samples"} <= set(tags)
+
+
+def test_a_stopped_run_resumes_to_the_same_weights(
+    command, began_run, mat_file, tmp_path, monkeypatch
+):
+    write = Checkpoint.write
+
+    def write_and_stop(checkpoint, folder):
+        write(checkpoint, folder)
+        raise KeyboardInterrupt
+
+    args = ("--data", mat_file, "--out", tmp_path, *SMALL_BEGAN)
+    with monkeypatch.context() as patch:
+        patch.setattr(Checkpoint, "write", write_and_stop)
+        assert command(began_gcrf.train, *args).status == 130
+    assert "resuming after step 3" in command(began_gcrf.train, *args).said
+    assert_same_state(began_run, tmp_path, 1e-7)
+
+
+def test_a_finished_run_is_never_written_over(command, began_run, mat_file):
+    before = {path: path.read_bytes() for path in began_run.glob("*.*")}
+    args = ("--data", mat_file, "--out", began_run, *SMALL_BEGAN)
+    assert command(began_gcrf.train, *args).status == 0
+    refused = command(began_gcrf.train, *args, "--set", "fold=1")
+    assert refused.status == 1 and "fold was 0, and is now 1" in refused.said
+    assert {path: path.read_bytes() for path in began_run.glob("*.*")} == before
+
+
+def test_two_workers_reach_the_weights_of_one(began_run, mat_file, tmp_path):
+    with ExitStack() as stack:
+        sockets = [stack.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(2)]
+        cluster = {"worker": [f"127.0.0.1:{s.getsockname()[1]}" for s in sockets]}
+    program = [sys.executable, "-m", "extensions.began_gcrf", "--data", mat_file, *SMALL_BEGAN]
+    with ExitStack() as stack:
+        workers = []
+        for index in range(2):
+            config = json.dumps({"cluster": cluster, "task": {"type": "worker", "index": index}})
+            worker = subprocess.Popen(
+                [*program, "--out", tmp_path / str(index)],
+                env=os.environ | {"TF_CONFIG": config},
+                cwd=Path(__file__).parents[2],
+            )
+            workers.append(stack.enter_context(worker))
+            stack.callback(worker.kill)
+        assert [worker.wait(300) for worker in workers] == [0, 0]
+    assert not (tmp_path / "1").exists()
+    assert json.loads((tmp_path / "0" / "record.json").read_text())["data"]["used"] == 120
+    assert_same_state(began_run, tmp_path / "0", 2e-4)
+
+
+@pytest.mark.parametrize(
+    ("args", "cause"),
+    [
+        (["--set", "step=3"], "with a key of"),
+        (["--set", "side=64"], "48 or 96"),
+        (["--variant", "plain", "--dense"], "structured variant"),
+        (["--variant", "feature"], "not one of"),
+        (["--data", ""], "empty"),
+    ],
+)
+def test_wrong_usage_is_named(command, mat_file, tmp_path, args, cause):
+    done = command(began_gcrf.train, "--data", mat_file, "--out", tmp_path, *args)
+    assert done.status == 2 and cause in done.said
