@@ -142,14 +142,14 @@ class CompactModel(ColorModel):
         uniform = (start + _GOLDEN * tf.cast(index, tf.float32)) % 1
         normal = config.sample_spread * _photo_noise(slots, seed, index)
         colors = self.decoder(self.mdn.draw(self.prior(reading), uniform, normal), slots)
-        # What all slots share is a tint, as the light in a training photo gave it.
-        drift = tf.reduce_mean(colors - slots.pooling @ scene.mean, 1, keepdims=True)
-        colors -= config.sample_decast * drift
+        # Photos also differ in how vivid they are, so results run from subdued to bold.
+        boldness = 2 * (_GOLDEN * tf.cast(index, tf.float32) % 1) - 1
+        gain = config.sample_gain + config.sample_gain_range * boldness
 
         def plausible(field: tf.Tensor) -> tf.Tensor:
             # A slot may hold a small face with its wall; the bins know which cell is skin.
             logits = near(reading.bin_logits, field, config.sample_slack)
-            return config.sample_gain * tilted_color(logits, config.sample_tilt, 0.0, 1.0)
+            return gain * tilted_color(logits, config.sample_tilt, 0.0, 1.0)
 
         unary = plausible(self.unary(reading, colors, scene.mean))
         if not scene.crf:

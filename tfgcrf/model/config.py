@@ -31,11 +31,11 @@ class CompactConfig(Section):
     pick_gain: float = Field(1.12, ge=0)  # on its chroma
     pick_chroma: float = Field(11.0, ge=0)  # a picture with less, as RMS a/b, is lifted toward it
     pick_decast: float = Field(0.1, ge=0, le=1)  # the share of its mean color that is taken out
-    sample_spread: float = Field(0.85, ge=0)  # of a draw inside its component
-    sample_decast: float = Field(0.3, ge=0, le=1)  # the share of a draw's tint that is taken out
-    sample_slack: float = Field(0.2, gt=0)  # how far the bins may move a cell, in a/b ÷ 32
-    sample_tilt: float = 1.5  # as for the pick
+    sample_spread: float = Field(0.9, ge=0)  # of a draw inside its component
+    sample_slack: float = Field(0.1, gt=0)  # how far the bins may move a cell, in a/b ÷ 32
+    sample_tilt: float = 1.0  # as for the pick
     sample_gain: float = Field(1.1, ge=0)
+    sample_gain_range: float = Field(0.45, ge=0)  # to either side, from one result to the next
     hint_noise: float = Field(1.0, gt=0)  # times the learned noise
 
 
