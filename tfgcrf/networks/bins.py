@@ -33,6 +33,13 @@ def cross_entropy(logits: tf.Tensor, colors: tf.Tensor) -> tf.Tensor:
     return tf.nn.softmax_cross_entropy_with_logits(tf.stop_gradient(target), logits)
 
 
+def skin_share(logits: tf.Tensor) -> tf.Tensor:
+    """The probability of the hues and chromas that skin of any complexion has, [B,P,1]."""
+    ab = AB_UNIT * (BIN_COLORS @ [[1], [1j]])
+    skin = (np.abs(np.angle(ab, deg=True) - 48) < 27) & (np.abs(np.abs(ab) - 25) < 17)
+    return tf.nn.softmax(logits) @ skin.astype(np.float32)
+
+
 def near(logits: tf.Tensor, field: tf.Tensor, slack: float) -> tf.Tensor:
     """The logits once each cell's color is known to be about that in `field` [B,P,2]."""
     return logits + (field @ BIN_COLORS.T - 0.5 * np.square(BIN_COLORS).sum(1)) / slack**2
