@@ -17,10 +17,11 @@ def kl_divergence(real: np.ndarray, other: np.ndarray) -> float:
 
 def _pair_counts(faces: np.ndarray) -> np.ndarray:
     levels = faces.astype(np.int32) * _LEVELS // 256
-    return sum(
+    across, down = (
         np.bincount((rows[..., :-1] * _LEVELS + rows[..., 1:]).ravel(), minlength=_LEVELS**2)
         for rows in (levels, levels.swapaxes(1, 2))
     )
+    return across + down
 
 
 def gradient_magnitude(faces: np.ndarray) -> float:
