@@ -28,13 +28,15 @@ class DenseSimilarity:
         return cls(tf.nn.softmax(logits))
 
     def times(self, x: tf.Tensor) -> tf.Tensor:  # [B,P,C]
-        return self.values @ x
+        # For thin x both products are faster with x on the left.
+        by_row = tf.matmul(tf.linalg.matrix_transpose(x), self.values, transpose_b=True)
+        return tf.linalg.matrix_transpose(by_row)
 
     def transposed_times(self, x: tf.Tensor) -> tf.Tensor:
-        return tf.linalg.matrix_transpose(tf.matmul(x, self.values, transpose_a=True))
+        return tf.linalg.matrix_transpose(tf.linalg.matrix_transpose(x) @ self.values)
 
-    def diagonal(self) -> tf.Tensor:  # [B,P,1]
-        return tf.linalg.diag_part(self.values)[..., None]
+    def diagonal(self, like: tf.Tensor) -> tf.Tensor:  # both [B,P,1]
+        return tf.reshape(tf.linalg.diag_part(self.values), tf.shape(like))
 
     def outer(self, left: tf.Tensor, right: tf.Tensor) -> tf.Tensor:
         """left·rightᵀ at the entries that `values` stores."""
@@ -43,28 +45,44 @@ class DenseSimilarity:
 
 @dataclass(frozen=True)
 class WindowSimilarity:
-    values: tf.Tensor  # [K,B,H,W,1]: S[p, p + offset k], for the K = (2r+1)² offsets in row order
+    """The N places of a batch lie in one line, so that a neighbor is a fixed step along it.
+
+    A step that runs over a picture's edge lands on some other place, and has the value 0.
+    """
+
+    values: tf.Tensor  # [K,N]: S[p, p + step k], for the K = (2r+1)² offsets in row order
     radius: int
+    columns: tf.Tensor
 
     @classmethod
     def of(
         cls, embedding: tf.Tensor, metric: str, attend_self: bool, radius: int
     ) -> "WindowSimilarity":
         """The softmax of each place's logits over the places within `radius` rows and columns."""
-        logits = tf.stack(
-            [
-                -tf.reduce_sum(tf.math.squared_difference(embedding, other), -1, keepdims=True)
-                if metric == "distance"
-                else tf.reduce_sum(embedding * other, -1, keepdims=True)
-                for other in shifts(embedding, radius)
-            ]
-        )
-        allowed = shifts(tf.ones_like(embedding[:1, ..., :1]), radius)
+        batch, rows, columns, width = tf.unstack(tf.shape(embedding))
+        line = tf.reshape(embedding, [-1, width])
+
+        def logit(other: tf.Tensor) -> tf.Tensor:
+            if metric == "distance":
+                return -tf.reduce_sum(tf.math.squared_difference(line, other), 1)
+            return tf.reduce_sum(line * other, 1)
+
+        # Logits are symmetric, so those of the later half of the offsets are the earlier half's.
+        middle = (2 * radius + 1) ** 2 // 2
+        logits = [logit(other) for other in _stepped(line, 0, radius, columns)[: middle + 1]]
+        logits += _reversed(logits[:middle], middle + 1, radius, columns)
+
+        def inside(size: tf.Tensor) -> tf.Tensor:  # [2r+1,size]
+            reached = tf.range(-radius, radius + 1)[:, None] + tf.range(size)
+            return (reached >= 0) & (reached < size)
+
+        allowed = inside(rows)[:, None, :, None] & inside(columns)[None, :, None, :]
+        allowed = tf.tile(tf.reshape(allowed, [len(logits), -1]), [1, batch])
         if not attend_self:
-            allowed[len(allowed) // 2] *= 0
-        logits = tf.where(tf.stack(allowed) > 0, logits, tf.cast(_MASKED, logits.dtype))
-        odds = tf.exp(logits - tf.stop_gradient(tf.reduce_max(logits, 0)))
-        return cls(odds / tf.reduce_sum(odds, 0), radius)
+            allowed &= tf.range(len(logits))[:, None] != middle
+        masked = tf.where(allowed, tf.stack(logits), tf.cast(_MASKED, line.dtype))
+        odds = tf.exp(masked - tf.stop_gradient(tf.reduce_max(masked, 0)))
+        return cls(odds / tf.reduce_sum(odds, 0), radius, columns)
 
     def __post_init__(self) -> None:
         _ = self._stencils  # here, and not first inside a loop's graph, which they could not leave
@@ -72,8 +90,7 @@ class WindowSimilarity:
     @cached_property
     def _stencils(self) -> tuple[list[tf.Tensor], list[tf.Tensor]]:
         planes = tf.unstack(self.values, (2 * self.radius + 1) ** 2)
-        # Sᵀ[p, p + d] = S[p + d, p], and reversing the offsets negates them.
-        return planes, [shifts(p, self.radius, only=k)[0] for k, p in enumerate(planes[::-1])]
+        return planes, _reversed(planes, 0, self.radius, self.columns)
 
     def times(self, x: tf.Tensor) -> tf.Tensor:
         return self._apply(self._stencils[0], x)
@@ -81,21 +98,18 @@ class WindowSimilarity:
     def transposed_times(self, x: tf.Tensor) -> tf.Tensor:
         return self._apply(self._stencils[1], x)
 
-    def diagonal(self) -> tf.Tensor:
+    def diagonal(self, like: tf.Tensor) -> tf.Tensor:
         planes = self._stencils[0]
-        return flatten(planes[len(planes) // 2])
+        return tf.reshape(planes[len(planes) // 2], tf.shape(like))
 
     def outer(self, left: tf.Tensor, right: tf.Tensor) -> tf.Tensor:
-        left, others = self._grid(left), shifts(self._grid(right), self.radius)
-        return tf.stack([tf.reduce_sum(left * other, -1, keepdims=True) for other in others])
-
-    def _grid(self, x: tf.Tensor) -> tf.Tensor:
-        return tf.reshape(x, tf.concat([tf.shape(self.values)[1:4], tf.shape(x)[-1:]], 0))
+        left, others = _by_channel(left), _stepped(_by_channel(right), 1, self.radius, self.columns)
+        return tf.stack([tf.reduce_sum(left * other, 0) for other in others])
 
     def _apply(self, stencil: list[tf.Tensor], x: tf.Tensor) -> tf.Tensor:
-        others = shifts(self._grid(x), self.radius)
+        others = _stepped(_by_channel(x), 1, self.radius, self.columns)
         total = tf.add_n([plane * other for plane, other in zip(stencil, others, strict=True)])
-        return tf.ensure_shape(tf.reshape(total, tf.shape(x)), x.shape)
+        return tf.ensure_shape(tf.reshape(tf.transpose(total), tf.shape(x)), x.shape)
 
 
 Similarity = DenseSimilarity | WindowSimilarity
@@ -107,12 +121,29 @@ def flatten(grid: tf.Tensor) -> tf.Tensor:
     return tf.reshape(grid, [shape[0], shape[1] * shape[2], grid.shape[-1] or shape[3]])
 
 
-def shifts(grid: tf.Tensor, radius: int, only: int | None = None) -> list[tf.Tensor]:
-    """grid[p + offset] for each offset of the window (or just one), zero past the edge."""
-    padded = tf.pad(grid, [[0, 0], [radius, radius], [radius, radius], [0, 0]])
-    side = 2 * radius + 1
-    starts = [divmod(k, side) for k in (range(side * side) if only is None else [only])]
+def _by_channel(x: tf.Tensor) -> tf.Tensor:
+    """[B,P,C] -> [C,N]: long rows, which the processor multiplies fastest."""
+    return tf.transpose(tf.reshape(x, [-1, tf.shape(x)[-1]]))
+
+
+def _steps(radius: int, columns: tf.Tensor) -> list[tf.Tensor]:
+    span = tf.range(-radius, radius + 1)
+    return tf.unstack(tf.reshape(span[:, None] * columns + span, [-1]), (2 * radius + 1) ** 2)
+
+
+def _stepped(line: tf.Tensor, axis: int, radius: int, columns: tf.Tensor) -> list[tf.Tensor]:
+    """line[p + step] along `axis` of a matrix, for each step of the window; zero past the ends."""
+    steps, along = _steps(radius, columns), tf.one_hot(axis, 2, dtype=tf.int32)
+    padded = tf.pad(line, steps[-1] * tf.stack([along, along], 1))
+    return [tf.slice(padded, (steps[-1] + step) * along, tf.shape(line)) for step in steps]
+
+
+def _reversed(
+    planes: list[tf.Tensor], first: int, radius: int, columns: tf.Tensor
+) -> list[tf.Tensor]:
+    """The transpose's planes from offset `first` on, since Vᵀ[p, p + d] = V[p + d, p]."""
+    steps = _steps(radius, columns)
     return [
-        padded[:, row : (row + 1 - side) or None, column : (column + 1 - side) or None]
-        for row, column in starts
+        tf.slice(tf.pad(plane, [[steps[-1]] * 2]), [steps[-1] + step], tf.shape(plane))
+        for plane, step in zip(planes[::-1], steps[first:], strict=True)
     ]

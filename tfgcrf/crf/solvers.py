@@ -44,7 +44,7 @@ def cholesky_inverse(precision: Precision) -> Inverse:
     # Dropping entries far below rounding keeps denormal numbers out of the products.
     tiny = np.finfo(similarity.values.dtype.as_numpy_dtype).eps ** 2
     minus_m = tf.linalg.set_diag(
-        tf.nn.relu(similarity.values - tiny), similarity.diagonal()[..., 0] - 1
+        tf.nn.relu(similarity.values - tiny), tf.linalg.diag_part(similarity.values) - 1
     )
     gram = _lower_gram(precision.row_scale * minus_m)
     factor = tf.linalg.cholesky(
@@ -66,7 +66,7 @@ def cg_inverse(precision: Precision, max_iterations: int) -> Inverse:
     similarity = precision.similarity
     # Jacobi's preconditioner, with the rows' own terms standing in for the diagonal of MᵀM.
     own = tf.square(precision.row_scale)
-    diagonal = own * (tf.square(1 - similarity.diagonal()) + 1e-2) + precision.weight
+    diagonal = own * (tf.square(1 - similarity.diagonal(own)) + 1e-2) + precision.weight
     tolerance = _TOLERANCE[diagonal.dtype]
 
     def dot(u: tf.Tensor, v: tf.Tensor) -> tf.Tensor:
