@@ -78,7 +78,7 @@ class Guidance:
         palette = self.model.palette(self.canvas.scene, self.canvas.rows(marks))
         colors, shares = (np.array(part) for part in palette)
         near = np.linalg.norm(colors[:, None] - colors, axis=-1) < _DISTINCT
-        chosen = []
+        chosen: list[np.ndarray] = []
         while len(chosen) < _LIKELY_COLORS and shares.any():
             best = int((shares * (near @ shares)).argmax())
             chosen.append(colors[best] * AB_UNIT)

@@ -163,7 +163,7 @@ class CompactModel(ColorModel):
 
 
 def _layout(gray: tf.Tensor, side: int) -> tf.Tensor:
-    """Rows and columns, about side² in all: a square, unless that would squash the photo too far."""
+    """Rows and columns, about side² in all: a square, unless that squashes the photo too far."""
     height, width = tf.unstack(tf.cast(tf.shape(gray)[1:3], tf.float32))
     aspect = width / height
     aspect /= tf.clip_by_value(aspect, 1 / _MOST_SQUASH, _MOST_SQUASH)
@@ -172,7 +172,7 @@ def _layout(gray: tf.Tensor, side: int) -> tf.Tensor:
 
 
 def _photo_noise(slots: Slots, seed: tf.Tensor, stream: tf.Tensor | int) -> tf.Tensor:
-    """Standard normal [1,K,2] that differs between photos, but not between scans of one.
+    """Standard normal [1,K,2] that differs between photos, not between scans of one.
 
     The seed draws a random direction for each number, and the slot's unit feature vector is
     projected on it. With the seed alone, sample 1 would give every photo the same colors.

@@ -43,7 +43,7 @@ class TrainingConfig(Section):
     version: Literal[1] = 1
     model: ModelConfig
     stages: Stages
-    data: DataConfig = DataConfig()
+    data: DataConfig = Field(default_factory=lambda: DataConfig.model_validate({}))
     batch_size: int = Field(8, ge=1)  # over all replicas
     weight_decay: float = Field(0.05, ge=0)
     seed: int = Field(0, ge=0, lt=2**31)

@@ -72,7 +72,7 @@ class Run:
         if resumed:
             assign(state, resumed.values, self.out)
         train_step = self._step_function(stage, optimizers)
-        validate = tf.function(lambda *args: stage.figures(*args, False), autograph=False)
+        validate = tf.function(lambda b, done: stage.figures(b, done, False), autograph=False)
         end, recent, clock = start + stage.steps, [], time.monotonic()
         with (
             self.monitor.progress(stage.name, stage.steps, self.step - start) as advance,

@@ -1,0 +1,54 @@
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from skimage import data
+
+from tfgcrf import Colorizer, InputError
+from tfgcrf.model.folder import model_id
+
+STORED = Path(__file__).parent.parent / "fixtures" / "compact-v1"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return Path(shutil.copytree(STORED, tmp_path / "model"))
+
+
+def test_a_version_1_folder_gives_the_colors_that_it_gave():
+    pick = Colorizer.load(STORED).open(data.camera()).result(0, diversity=0).preview(8)
+    np.testing.assert_allclose(pick, np.load(STORED.with_suffix(".npy")), atol=2)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_config_that_windows_saved_is_the_same_model(folder, encoding):
+    (folder / "config.json").write_text((STORED / "config.json").read_text(), encoding)
+    assert model_id(folder) == model_id(STORED) != model_id()
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda config: config.update(format_version=2), "upgrade tfgcrf"),
+        (lambda config: config["model"].update(slot=3), "slot: unknown key"),
+        (lambda config: config["model"].update(cell_width=16), "do not fit the config"),
+    ],
+)
+def test_a_wrong_config_is_named(folder, change, cause):
+    config = json.loads((folder / "config.json").read_text())
+    change(config)
+    (folder / "config.json").write_text(json.dumps(config))
+    with pytest.raises(InputError, match=cause):
+        Colorizer.load(folder)
+
+
+@pytest.mark.parametrize("name", ["config.json", "weights.safetensors"])
+def test_a_cut_off_or_missing_file_is_named(folder, name):
+    (folder / name).write_bytes((STORED / name).read_bytes()[:100])
+    with pytest.raises(InputError, match=name):
+        Colorizer.load(folder)
+    (folder / name).unlink()
+    with pytest.raises(InputError, match=f"has no {name}"):
+        Colorizer.load(folder)

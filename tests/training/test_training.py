@@ -1,0 +1,123 @@
+import json
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+from safetensors.numpy import load_file
+from skimage import data
+from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
+
+from tfgcrf import Colorizer, InputError
+from tfgcrf.training.checkpoint import CHECKPOINT_FILE, Checkpoint
+from tfgcrf.training.config import load_config
+from tfgcrf.training.trainer import train
+
+FIXTURES = Path(__file__).parent.parent / "fixtures"
+CONFIG = str(FIXTURES / "training-v1.yaml")
+
+
+@pytest.fixture(scope="module")
+def photos(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("photos")
+    for part in ("train", "val"):
+        (folder / part).mkdir()
+    for name, photo in {"a": data.astronaut(), "r": data.rocket()}.items():
+        for number in range(3):
+            Image.fromarray(photo[30 * number :]).save(folder / "train" / f"{name}{number}.jpg")
+    Image.fromarray(data.astronaut()[:300, 100:]).save(folder / "val" / "held out.jpg")
+    gray = data.camera()
+    Image.fromarray(gray).save(folder / "train" / "gray.png")
+    sepia = (gray[..., None] * np.array([1, 0.85, 0.65])).astype(np.uint8)
+    Image.fromarray(sepia).save(folder / "train" / "sepia.png")
+    (folder / "train" / "broken.jpg").write_bytes(b"\xff\xd8\xff not a photo")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def changes(tmp_path_factory):
+    return [f"data.cache={tmp_path_factory.mktemp('cache')}"]
+
+
+@pytest.fixture(scope="module")
+def run(photos, changes, tmp_path_factory):
+    out = tmp_path_factory.mktemp("run")
+    train(load_config(CONFIG, changes), str(photos), out)
+    return out
+
+
+def test_a_run_leaves_a_model_that_colorizes(run):
+    first, second = map(np.asarray, Colorizer.load(run).open(data.camera()).colorize(samples=2))
+    assert first.shape == (512, 512, 3)
+    assert not np.array_equal(first, second)
+
+
+def test_the_record_counts_what_was_skipped(run):
+    record = json.loads((run / "record.json").read_text())
+    counts = {name: record["data"][name] for name in ("used", "gray", "unreadable", "validation")}
+    assert counts == {"used": 6, "gray": 2, "unreadable": 1, "validation": 1}
+    assert record["steps"] == {"unary": 30, "structure": 4, "structure-whole": 1, "mdn": 30}
+
+
+def test_it_learns_and_draws_curves_and_grids(run):
+    events = EventAccumulator(str(run / "tensorboard"), {"tensors": 0}).Reload()
+    assert {"structure/hints_10", "mdn/samples", "unary-validation/loss"} <= set(
+        events.Tags()["tensors"]
+    )
+    for stage in ("unary", "mdn"):
+        curve = events.Tensors(f"{stage}/loss")
+        losses = [
+            np.frombuffer(point.tensor_proto.tensor_content, np.float32)[0] for point in curve
+        ]
+        assert losses[-1] < losses[0]
+    assert Image.open(run / "samples.png").size == (5 * 128, 128)
+
+
+def test_a_killed_run_resumes_to_the_same_weights(run, photos, changes, tmp_path):
+    command = [sys.executable, "-m", "tfgcrf.train", "--config", CONFIG, "--set", *changes]
+    with subprocess.Popen([*command, "--data", photos, "--out", tmp_path]) as process:
+        while process.poll() is None and not (tmp_path / CHECKPOINT_FILE).exists():
+            time.sleep(0.01)
+        process.kill()
+    assert 0 < Checkpoint.read(tmp_path, _settings(changes)).step < 65
+    train(load_config(CONFIG, changes), str(photos), tmp_path)
+    resumed, unbroken = (load_file(out / "weights.safetensors") for out in (tmp_path, run))
+    for name, weight in unbroken.items():
+        np.testing.assert_allclose(resumed[name], weight, atol=1e-3, err_msg=name)
+
+
+def test_other_settings_never_overwrite_a_run(run, photos, changes):
+    with pytest.raises(InputError, match="batch_size was 2, and is now 4"):
+        train(load_config(CONFIG, [*changes, "batch_size=4"]), str(photos), run)
+
+
+def test_a_model_without_a_checkpoint_is_never_overwritten(run, photos, changes, tmp_path):
+    shutil.copy(run / "config.json", tmp_path)
+    with pytest.raises(InputError, match="already holds a model"):
+        train(load_config(CONFIG, changes), str(photos), tmp_path)
+
+
+def test_only_gray_photos_is_an_error_with_the_counts(photos, changes, tmp_path):
+    for number in range(3):
+        shutil.copy(photos / "train" / "gray.png", tmp_path / f"{number}.png")
+    with pytest.raises(InputError, match=r"too few usable color photos.*2 gray"):
+        train(load_config(CONFIG, changes), str(tmp_path), tmp_path / "out")
+
+
+def test_a_version_1_checkpoint_resumes(photos, changes, tmp_path, capsys):
+    shutil.copy(FIXTURES / "checkpoint-v1.safetensors", tmp_path / CHECKPOINT_FILE)
+    train(load_config(CONFIG, changes), str(photos), tmp_path)
+    assert "resuming after step 60" in capsys.readouterr().err
+    stored, final = (
+        load_file(FIXTURES / "checkpoint-v1.safetensors"),
+        load_file(tmp_path / "weights.safetensors"),
+    )
+    np.testing.assert_array_equal(final["trunk.project.kernel"], stored["trunk.project.kernel"])
+
+
+def _settings(changes):
+    return load_config(CONFIG, changes).settings() | {"photos": 9}
