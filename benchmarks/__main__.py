@@ -1,0 +1,34 @@
+"""python -m benchmarks [PART]... prints the figures of docs/speed.md. Run it on an idle machine."""
+
+import sys
+from collections.abc import Iterable
+
+from benchmarks import command
+from tfgcrf.cli.console import load_tensorflow
+
+# The commands go first: a child's peak memory starts from its parent's.
+PARTS = ("command", "album", "layer", "warm", "editor")
+
+
+def lines(part: str) -> Iterable[str]:
+    if part in ("command", "album"):
+        return command.report() if part == "command" else command.album_report()
+    load_tensorflow()
+    from benchmarks import editor, layer, warm
+    from tfgcrf import Colorizer
+
+    if part == "layer":
+        return layer.report()
+    if part == "warm":
+        return warm.report(Colorizer.load())
+    return (f"{name}: {value:.0f}" for name, value in editor.measure(Colorizer.load()).items())
+
+
+if __name__ == "__main__":
+    asked = sys.argv[1:] or PARTS
+    if not set(asked) <= set(PARTS):
+        sys.exit(f"the parts are: {', '.join(PARTS)}")
+    for part in (part for part in PARTS if part in asked):
+        print(part, flush=True)
+        for line in lines(part):
+            print(f"  {line}", flush=True)

@@ -1,0 +1,45 @@
+"""The library's speed once loaded, in units of one Levin edit at 256×256."""
+
+import io
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+from skimage import data
+
+from benchmarks.photos import gray_photo
+from benchmarks.timing import median_seconds
+from tfgcrf import Colorizer
+from tfgcrf.evaluation.hints import draw_places, reveal
+from tfgcrf.evaluation.levin import levin
+from tfgcrf.evaluation.scoring import random_hints
+from tfgcrf.evaluation.truth import Truth
+
+
+def report(colorizer: Colorizer) -> Iterator[str]:
+    truth = Truth("astronaut", 0, np.ascontiguousarray(data.astronaut()[::2, ::2]))
+    revealed = reveal(truth, draw_places(truth, 10))
+    jpeg = io.BytesIO()
+    gray_photo(1).save(jpeg, "JPEG", quality=92)
+    small, hints, seeds = colorizer.open(truth.gray), random_hints(truth, 40), itertools.count()
+    newest = iter(hints[10:])
+    seconds = median_seconds(
+        {
+            "unit": lambda: levin(truth.lightness, *revealed),
+            "photo": lambda: np.asarray(colorizer.open(jpeg.getvalue()).colorize()[0]),
+            "hint": lambda: np.asarray(small.colorize(hints=[*hints[:10], next(newest)])[0]),
+            "sample": lambda: np.asarray(small.result(1, seed=next(seeds))),
+        },
+        rounds=11,
+    )
+    unit = seconds["unit"]
+    yield f"one unit: {1000 * unit:.0f} ms"
+    yield (
+        f"open, colorize and render 1 megapixel: {seconds['photo'] / unit:.2f} units "
+        f"({1000 * seconds['photo']:.0f} ms)"
+    )
+    for name, what in (("hint", "an eleventh hint"), ("sample", "one more sample")):
+        yield (
+            f"{what}, rendered at 256×256: {unit / seconds[name]:.1f} times faster than a unit "
+            f"({1000 * seconds[name]:.1f} ms)"
+        )
