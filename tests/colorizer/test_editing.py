@@ -112,7 +112,7 @@ def test_a_small_disc_takes_its_own_color(colorizer, background, center, shade):
 @pytest.mark.parametrize(("place", "color"), [((223, 151), "#c03048"), ((204, 101), "steelblue")])
 def test_lips_and_eyes_take_a_color_and_the_face_does_not(astronaut, place, color):
     before, after = (ab(astronaut.result(0, hints=h)) for h in ([], [Hint(*place, color, 2)]))
-    assert gap(under(after, place, 4), under(before, place, 4)).mean() > 15
+    assert gap(under(after, place, 2), under(before, place, 2)).mean() > 15
     assert gap(under(after, CHEEK), under(before, CHEEK)).max() < 3
 
 

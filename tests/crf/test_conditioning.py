@@ -24,3 +24,11 @@ def test_conditioning_is_the_papers_system_with_more_terms(count):
         x[0], np.linalg.solve(a + held @ rows, weight * unary + held @ values), atol=1e-8
     )
     np.testing.assert_allclose(covariance(system)[0], np.linalg.inv(a), atol=1e-9)
+
+
+@pytest.mark.parametrize("solver", ["cholesky", "cg"])
+def test_a_firmer_system_is_one_with_a_larger_beta(solver):
+    embedding, unary = np.random.default_rng(0).normal(size=(2, 1, 3, 4, 2))
+    firmer = GaussianCRF(solver=solver, dtype="float64").system(embedding).firmer(30)
+    expected = GaussianCRF(beta=30, dtype="float64")(unary, embedding).numpy().reshape(1, 12, 2)
+    np.testing.assert_allclose(firmer.smooth(unary.reshape(1, 12, 2)), expected, atol=1e-9)

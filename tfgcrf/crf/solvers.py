@@ -1,7 +1,7 @@
 """Two ways to invert A = MᵀM + diag(c), where M = diag(r)(I − S). Neither knows of gradients."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import tensorflow as tf
@@ -38,19 +38,20 @@ def require(condition: tf.Tensor, cause: str, value: tf.Tensor) -> tf.Tensor:
         return tf.identity(value)
 
 
-def cholesky_inverse(precision: Precision) -> Inverse:
-    """Factor A once; each use of the result costs two triangular solves."""
-    similarity = precision.similarity
+def cholesky_inverse(precision: Precision) -> Callable[[tf.Tensor], Inverse]:
+    """Form MᵀM once, and factor A once for each c; a solve then costs two triangular ones."""
+    values = precision.similarity.values
     # Dropping entries far below rounding keeps denormal numbers out of the products.
-    tiny = np.finfo(similarity.values.dtype.as_numpy_dtype).eps ** 2
-    minus_m = tf.linalg.set_diag(
-        tf.nn.relu(similarity.values - tiny), tf.linalg.diag_part(similarity.values) - 1
-    )
+    tiny = np.finfo(values.dtype.as_numpy_dtype).eps ** 2
+    minus_m = tf.linalg.set_diag(tf.nn.relu(values - tiny), tf.linalg.diag_part(values) - 1)
     gram = _lower_gram(precision.row_scale * minus_m)
-    factor = tf.linalg.cholesky(
-        tf.linalg.set_diag(gram, tf.linalg.diag_part(gram) + precision.weight[..., 0])
-    )
-    return lambda rhs: tf.linalg.cholesky_solve(factor, rhs)
+
+    def with_weight(weight: tf.Tensor) -> Inverse:
+        diagonal = tf.linalg.diag_part(gram) + weight[..., 0]
+        factor = tf.linalg.cholesky(tf.linalg.set_diag(gram, diagonal))
+        return lambda rhs: tf.linalg.cholesky_solve(factor, rhs)
+
+    return with_weight
 
 
 def _lower_gram(m: tf.Tensor) -> tf.Tensor:
@@ -61,8 +62,12 @@ def _lower_gram(m: tf.Tensor) -> tf.Tensor:
     return tf.concat([tf.matmul(m, left, transpose_a=True), corner], -1)
 
 
-def cg_inverse(precision: Precision, max_iterations: int) -> Inverse:
+def cg_inverse(precision: Precision, max_iterations: int) -> Callable[[tf.Tensor], Inverse]:
     """Conjugate gradients on products with S: A is never formed."""
+    return lambda weight: _conjugate_gradients(replace(precision, weight=weight), max_iterations)
+
+
+def _conjugate_gradients(precision: Precision, max_iterations: int) -> Inverse:
     similarity = precision.similarity
     # Jacobi's preconditioner, with the rows' own terms standing in for the diagonal of MᵀM.
     own = tf.square(precision.row_scale)

@@ -1,5 +1,6 @@
 """The G-CRF's linear system, with the project's one custom gradient."""
 
+import copy
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -19,7 +20,7 @@ class System:
         similarity: Similarity,
         row_scale: tf.Tensor,
         weight: tf.Tensor,
-        invert: Callable[[Precision], Inverse],
+        invert: Callable[[Precision], Callable[[tf.Tensor], Inverse]],
     ) -> None:
         weight = require(tf.math.is_finite(weight), "a weight is NaN or infinite", weight)
         weight = require(weight >= 0, "a weight is negative", weight)
@@ -30,10 +31,19 @@ class System:
             tf.stop_gradient(row_scale),
             tf.stop_gradient(weight),
         )
-        self._inverse = invert(self._fixed)
+        self._inverse_with = invert(self._fixed)
+        self._inverse = self._inverse_with(self._fixed.weight)
         self._anchored = tf.cond(
             tf.reduce_min(weight) < _FAINT, self._reaches_every_place, lambda: tf.constant(True)
         )
+
+    def firmer(self, factor: float) -> "System":
+        """The system with `factor` times the weights, without forming S and MᵀM again."""
+        other = copy.copy(self)
+        other.weight = factor * self.weight
+        other._fixed = replace(self._fixed, weight=tf.stop_gradient(other.weight))
+        other._inverse = self._inverse_with(other._fixed.weight)
+        return other
 
     def _reaches_every_place(self) -> tf.Tensor:
         # M·1 = 0, so A⁻¹c = 1. Places cut off from every weight fail this, and would come out gray.

@@ -57,8 +57,9 @@ def _outside(channels: list[tf.Tensor]) -> tf.Tensor:
     return (tf.minimum(tf.minimum(r, g), b) < -1e-5) | (tf.maximum(tf.maximum(r, g), b) > 1 + 1e-5)
 
 
-def _fitting_share(y: tf.Tensor, f: tf.Tensor, a: tf.Tensor, b: tf.Tensor) -> tf.Tensor:
+def _fitting_share(f: tf.Tensor, a: tf.Tensor, b: tf.Tensor) -> tf.Tensor:
     """How much of (a, b) sRGB holds at this lightness, by bisection."""
+    y = _expand(f)
 
     def halve(step: tf.Tensor, share: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
         trial = share + step
@@ -76,13 +77,12 @@ def colorize_pixels(gray: tf.Tensor, a: tf.Tensor, b: tf.Tensor) -> tf.Tensor:
     """
     y = to_linear(gray)
     f = _compress(y)
-    channels = _linear_rgb(y, f, a, b)
-    outside = tf.where(_outside(channels))
-    y, f, a, b = (tf.gather(values, outside[:, 0]) for values in (y, f, a, b))
-    share = _fitting_share(y, f, a, b)
-    fitted = tf.stack(_linear_rgb(y, f, share * a, share * b), -1)
-    linear = tf.tensor_scatter_nd_update(tf.stack(channels, -1), outside, fitted)
-    return tf.clip_by_value(to_encoded(linear), 0.0, 1.0)
+    outside = tf.where(_outside(_linear_rgb(y, f, a, b)))[:, 0]
+    fitting = _fitting_share(*(tf.gather(values, outside) for values in (f, a, b)))
+    # A segment sum and a transpose, since scattering and stacking by pixel are much slower.
+    share = 1 - tf.math.unsorted_segment_sum(1 - fitting, outside, tf.size(y))
+    linear = tf.stack(_linear_rgb(y, f, share * a, share * b))
+    return tf.transpose(tf.clip_by_value(to_encoded(linear), 0.0, 1.0))
 
 
 @tf.function(input_signature=[tf.TensorSpec([None]), tf.TensorSpec([None, 2])], autograph=False)

@@ -80,10 +80,9 @@ class CompactModel(ColorModel):
         _, rows, columns, _ = tf.unstack(tf.shape(reading.features))
         return Upsampling(self.upsampler(reading.features, guide), rows, columns)
 
-    def system(self, structure: Structure, crf: bool = True, firmness: float = 1.0) -> System:
-        return self.crf.system(
-            structure.embedding, firmness * structure.weight, float(crf) * structure.row_scale
-        )
+    def system(self, structure: Structure, crf: bool = True) -> System:
+        row_scale = float(crf) * structure.row_scale
+        return self.crf.system(structure.embedding, structure.weight, row_scale)
 
     def prior(self, reading: Reading) -> Prior:
         shares = reading.slots.pooling @ tf.nn.softmax(reading.bin_logits)
@@ -115,7 +114,7 @@ class CompactModel(ColorModel):
             skin=skin_share(reading.bin_logits),
             tokens=tokens,
             reading=reading,
-            firm_system=self.system(reading.structure, crf, self.config.firmness),
+            firm_system=system.firmer(self.config.firmness),
             crf=crf,
         )
 
