@@ -10,12 +10,12 @@ from tfgcrf.crf.conditioning import Observations
 from tfgcrf.crf.similarity import flatten
 from tfgcrf.imaging.resize import pool, resize, stretch_levels
 from tfgcrf.model.compact import SLOT_NOISE, CompactModel, Reading
-from tfgcrf.networks.backbone import PATCH, load_backbone
+from tfgcrf.networks.backbone import PATCH, Backbone
 from tfgcrf.networks.bins import cross_entropy
 from tfgcrf.networks.parts import AB_UNIT, GRID, normal_noise, squared_distances
 from tfgcrf.networks.trunk import CELL
 from tfgcrf.networks.upsampler import to_blocks
-from tfgcrf.training.cache import Example, Extractor
+from tfgcrf.training.cache import Extractor
 from tfgcrf.training.config import TrainingConfig
 from tfgcrf.training.recipe import Recipe, kl_to_standard_normal, tokens_of
 from tfgcrf.training.stage import Batch, Figures, Stage
@@ -38,12 +38,9 @@ class CompactRecipe(Recipe):
             model.trunk.compute_in("mixed_bfloat16")
 
     def extractor(self) -> Extractor:
-        blocks, precision = self.model.config.backbone_blocks, self.config.data.precision
+        blocks = self.model.config.backbone_blocks
 
-        @tf.function(input_signature=[tf.TensorSpec([None, _PHOTO, _PHOTO, n]) for n in (1, 2)])
-        def run(gray: tf.Tensor, ab: tf.Tensor) -> dict[str, tf.Tensor]:
-            with tf.init_scope():
-                backbone = load_backbone(precision)
+        def keep(backbone: Backbone, gray: tf.Tensor, ab: tf.Tensor) -> dict[str, tf.Tensor]:
             gray = stretch_levels(gray)
             return {
                 "tokens": backbone(gray, blocks=blocks),
@@ -51,11 +48,7 @@ class CompactRecipe(Recipe):
                 "ab": resize(ab, (_FIELD, _FIELD)),
             }
 
-        def extract(gray: np.ndarray, ab: np.ndarray) -> Example:
-            load_backbone(precision)  # outside the trace, which would garble a download's error
-            return {name: value.numpy() for name, value in run(gray, ab).items()}
-
-        return Extractor(f"compact|{_PHOTO}|{blocks}|{precision}", _PHOTO, extract)
+        return self.backbone_extractor(f"compact|{_PHOTO}|{blocks}", _PHOTO, keep)
 
     def stages(self, steps: Mapping[str, int]) -> list[Stage]:
         m = self.model

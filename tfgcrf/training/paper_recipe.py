@@ -3,18 +3,17 @@
 import math
 from collections.abc import Mapping
 
-import numpy as np
 import tensorflow as tf
 
 from tfgcrf.crf.similarity import flatten
 from tfgcrf.imaging.resize import pool, resize
 from tfgcrf.model.paper import FIELD, PaperModel
-from tfgcrf.networks.backbone import PATCH, load_backbone
+from tfgcrf.networks.backbone import PATCH, Backbone
 from tfgcrf.networks.mixture import Mixture
 from tfgcrf.networks.paper.blocks import CODE
 from tfgcrf.networks.paper.mdn import SIGMA
 from tfgcrf.networks.parts import AB_UNIT, GRID, normal_noise
-from tfgcrf.training.cache import Example, Extractor
+from tfgcrf.training.cache import Extractor
 from tfgcrf.training.config import TrainingConfig
 from tfgcrf.training.recipe import Recipe, kl_to_standard_normal, tokens_of
 from tfgcrf.training.stage import Batch, Figures, Stage
@@ -33,24 +32,17 @@ class PaperRecipe(Recipe):
         self.model = model
 
     def extractor(self) -> Extractor:
-        seen, precision = PATCH * self.model.config.backbone_tokens, self.config.data.precision
+        seen = PATCH * self.model.config.backbone_tokens
         side = max(seen, FIELD)
 
-        @tf.function(input_signature=[tf.TensorSpec([None, side, side, n]) for n in (1, 2)])
-        def run(gray: tf.Tensor, ab: tf.Tensor) -> dict[str, tf.Tensor]:
-            with tf.init_scope():
-                backbone = load_backbone(precision)
+        def keep(backbone: Backbone, gray: tf.Tensor, ab: tf.Tensor) -> dict[str, tf.Tensor]:
             return {
                 "tokens": backbone(gray if seen == side else resize(gray, (seen, seen))),
                 "gray": resize(gray, (FIELD, FIELD)),
                 "ab": resize(ab, (FIELD, FIELD)),
             }
 
-        def extract(gray: np.ndarray, ab: np.ndarray) -> Example:
-            load_backbone(precision)  # outside the trace, which would garble a download's error
-            return {name: value.numpy() for name, value in run(gray, ab).items()}
-
-        return Extractor(f"paper|{seen}|{precision}", side, extract)
+        return self.backbone_extractor(f"paper|{seen}", side, keep)
 
     def stages(self, steps: Mapping[str, int]) -> list[Stage]:
         m = self.model

@@ -5,9 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import keras
+import numpy as np
 import tensorflow as tf
 
-from tfgcrf.training.cache import Extractor
+from tfgcrf.networks.backbone import Backbone, load_backbone
+from tfgcrf.training.cache import Example, Extractor
 from tfgcrf.training.config import TrainingConfig
 from tfgcrf.training.stage import Batch, Figures, Objective, Stage, cosine_adamw
 
@@ -28,6 +30,23 @@ class Recipe(ABC):
     @abstractmethod
     def colorings(self, example: Batch) -> list[tf.Tensor]:
         """For the sample grid: a few a/b fields [1,H,W,2], in Lab units, for a batch of one."""
+
+    def backbone_extractor(
+        self, key: str, side: int, keep: Callable[[Backbone, tf.Tensor, tf.Tensor], dict]
+    ) -> Extractor:
+        """Traces `keep`, which takes the backbone and a batch's gray and a/b squares of `side`."""
+        precision = self.config.data.precision
+        traced = tf.function(
+            lambda gray, ab: keep(load_backbone(precision), gray, ab),
+            input_signature=[tf.TensorSpec([None, side, side, n]) for n in (1, 2)],
+            autograph=False,
+        )
+
+        def extract(gray: np.ndarray, ab: np.ndarray) -> Example:
+            load_backbone(precision)  # before the trace, which would garble a download's error
+            return {name: value.numpy() for name, value in traced(gray, ab).items()}
+
+        return Extractor(f"{key}|{precision}", side, extract)
 
     def stage(
         self,
