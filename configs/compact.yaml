@@ -1,5 +1,6 @@
 # The shipped model.
 #   python -m tfgcrf.train --config compact --data PHOTOS --out runs/compact
+# Its measured run is in the model card, tfgcrf/model/pretrained/README.md.
 version: 1
 model:
   architecture: compact
