@@ -59,8 +59,8 @@ def grpc_options(served):
     server.stop(None).wait()
 
 
-# Noise of 1400×1400 makes an answer over gRPC's default limit of 4 MB.
-@pytest.mark.parametrize(("protocol", "side"), [("rest_options", 64), ("grpc_options", 1400)])
+# Noise of 2000×2000 makes an answer over gRPC's default limit of 4 MB.
+@pytest.mark.parametrize(("protocol", "side"), [("rest_options", 64), ("grpc_options", 2000)])
 def test_the_client_gets_the_picture_or_the_cause(protocol, side, served, request, tmp_path):
     request.getfixturevalue("monkeypatch").setenv("no_proxy", "127.0.0.1")
     options, photo, out = request.getfixturevalue(protocol), tmp_path / "a.png", tmp_path / "b.png"

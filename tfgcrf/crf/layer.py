@@ -52,7 +52,7 @@ class GaussianCRF(keras.layers.Layer):
         self.beta, self.solver, self.metric = float(beta), solver, metric
         self.window = None if window is None else int(window)
         self.attend_self, self.max_iterations = attend_self, int(max_iterations)
-        self.supports_jit = False  # XLA drops the checks, and is slower here on a CPU
+        self.supports_jit = False  # XLA drops the checks
         # Inputs keep their own precision until `_cast`; Keras would make NumPy doubles float32.
         self._convert_input_args = False
         self._allow_non_tensor_positional_args = True
