@@ -7,8 +7,8 @@ import { complain, dismiss, sentence } from "./messages.js";
 import { nextStaleSample } from "./samples.js";
 import { state, watch } from "./state.js";
 
-const QUICK_SIDE = 1000;
-const SHARP_SIDES = [1500, 2048, 3000, 4096];
+const QUICK_SIDE = 640;
+const SHARP_SIDES = [1000, 1500, 2048, 3000, 4096];
 const PAUSE_MS = 350;
 const RETRY_MS = 2000;
 const NOTES_MS = 8000;
