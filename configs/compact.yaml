@@ -5,7 +5,8 @@ version: 1
 model:
   architecture: compact
 data:
-  aged_share: 0.25
+  aged_share: 0.4
+  cropped_share: 0.55
   max_cast: 14
 batch_size: 8
 weight_decay: 0.1

@@ -26,6 +26,7 @@ class System:
         weight = require(weight >= 0, "a weight is negative", weight)
         weight = require(tf.reduce_max(weight, 1) > 0, "an image has no positive weight", weight)
         self.similarity, self.row_scale, self.weight = similarity, row_scale, weight
+        self._shade: tf.Tensor | None = None
         self._fixed = Precision(
             replace(similarity, values=tf.stop_gradient(similarity.values)),
             tf.stop_gradient(row_scale),
@@ -45,12 +46,23 @@ class System:
         other._inverse = self._inverse_with(other._fixed.weight)
         return other
 
+    def shaded(self, shade: tf.Tensor) -> "System":
+        """The system G⁻¹AG⁻¹ with G = diag(`shade`): like places agree in x/g, and not in x."""
+        other = copy.copy(self)
+        other._shade = shade
+        return other
+
     def _reaches_every_place(self) -> tf.Tensor:
         # M·1 = 0, so A⁻¹c = 1. Places cut off from every weight fail this, and would come out gray.
         return tf.reduce_all(tf.abs(self._inverse(self._fixed.weight) - 1) < 0.05)
 
     def solve(self, rhs: tf.Tensor) -> tf.Tensor:
         """X = A⁻¹R for R [B,P,C], with gradients for R, S, r and c."""
+        if self._shade is None:
+            return self._solve(rhs)
+        return self._shade * self._solve(self._shade * rhs)
+
+    def _solve(self, rhs: tf.Tensor) -> tf.Tensor:
         fixed = self._fixed
 
         @tf.custom_gradient
@@ -79,9 +91,13 @@ class System:
             x,
         )
 
+    def pull(self, unary: tf.Tensor) -> tf.Tensor:
+        """The right-hand side R for `unary` [B,P,C]."""
+        return unary * (self.weight if self._shade is None else self.weight / self._shade**2)
+
     def smooth(self, unary: tf.Tensor) -> tf.Tensor:
         """The least-energy field for `unary` [B,P,C]."""
-        return self.solve(self.weight * unary)
+        return self.solve(self.pull(unary))
 
 
 def _row_dot(u: tf.Tensor, v: tf.Tensor) -> tf.Tensor:

@@ -50,13 +50,17 @@ class CompactModel(ColorModel):
 
     def __init__(self, config: CompactConfig) -> None:
         super().__init__(config)
-        self.trunk = Trunk(config.token_width, config.cell_width)
-        self.structure_encoder = StructureEncoder(config.cell_width // 2, config.embedding_width)
+        self.trunk = Trunk(
+            config.token_width, config.cell_width, config.token_blocks, config.cell_blocks
+        )
+        self.structure_encoder = StructureEncoder(
+            config.cell_width // 2, config.embedding_width, config.shading
+        )
         self.bins = Bins(config.cell_width)
         self.slot_finder = SlotFinder(config.slots)
         self.encoder = SlotEncoder(config.cell_width)
         self.decoder = SlotDecoder(config.cell_width)
-        self.upsampler = Upsampler()
+        self.upsampler = Upsampler(config.shading)
         self.mdn = SlotMdn(config.mdn_width, config.components)
         self.crf = GaussianCRF(metric="distance", attend_self=False)
 
@@ -82,7 +86,8 @@ class CompactModel(ColorModel):
 
     def system(self, structure: Structure, crf: bool = True) -> System:
         row_scale = float(crf) * structure.row_scale
-        return self.crf.system(structure.embedding, structure.weight, row_scale)
+        system = self.crf.system(structure.embedding, structure.weight, row_scale)
+        return system if structure.shade is None else system.shaded(flatten(structure.shade))
 
     def prior(self, reading: Reading) -> Prior:
         shares = reading.slots.pooling @ tf.nn.softmax(reading.bin_logits)

@@ -19,6 +19,9 @@ class CompactConfig(Section):
     backbone_tokens: int = Field(16, ge=8, le=37)  # along a side, at use; 14 pixels each
     token_width: int = Field(256, ge=8, le=2048)
     cell_width: int = Field(96, ge=8, le=1024)
+    token_blocks: int = Field(1, ge=1, le=8)  # residual blocks at each of the two sizes
+    cell_blocks: int = Field(1, ge=1, le=8)
+    shading: bool = False  # chroma may vary within one object, as it does from light to shadow
     embedding_width: int = Field(32, ge=1, le=512)
     slots: int = Field(32, ge=2, le=256)
     mdn_width: int = Field(128, ge=8, le=2048)

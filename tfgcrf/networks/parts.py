@@ -1,5 +1,7 @@
 """Small pieces that several networks use."""
 
+from itertools import chain
+
 import keras
 import tensorflow as tf
 from keras import layers
@@ -17,7 +19,8 @@ class Network(keras.layers.Layer):
     def compute_in(self, policy: str) -> None:
         """Set the Keras dtype policy of this layer and of all inside it."""
         self.dtype_policy = policy
-        for part in vars(self).values():
+        held = [part if isinstance(part, list) else [part] for part in vars(self).values()]
+        for part in chain.from_iterable(held):
             if isinstance(part, Network):
                 part.compute_in(policy)
             elif isinstance(part, keras.layers.Layer):

@@ -10,6 +10,7 @@ from tfgcrf.crf.similarity import flatten
 from tfgcrf.networks.parts import Network, bounded
 from tfgcrf.networks.trunk import CELL
 
+_DETAILS = 6
 _STEPS = np.array([-1, 0, 1], np.int32)
 # From each of a cell's 4 pixel centers to the centers of the 3 cells around, along one axis.
 _GAPS = np.abs((np.arange(CELL)[:, None] + 0.5) / CELL - 0.5 - _STEPS)
@@ -75,13 +76,35 @@ class Upsampling:
         return tf.ensure_shape(tf.reshape(summed, [batch, count, cells]), [*points.shape[:2], None])
 
 
-class Upsampler(Network):
-    """features [B,H,W,F] and guide [B,4H,4W,1] -> U. It starts as a joint bilateral filter."""
+class Shader(Network):
+    """From the detail inside each cell: a change to its pixels' logits [B,P,16,9], and their
+    chroma relative to the cell's [B,P,16,1]. The cell's features say what each detail means.
+    """
 
     def __init__(self) -> None:
         super().__init__()
+        self.pixel = keras.layers.Conv2D(_DETAILS, 5, padding="same")
+        self.meaning = keras.layers.Conv2D((_DETAILS + 2) * 10, 1, kernel_initializer="zeros")
+
+    def call(self, features: tf.Tensor, guide: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
+        pixels = to_blocks(guide)
+        contrast = 6 * (pixels - tf.reduce_mean(pixels, 2, keepdims=True))
+        details = to_blocks(tf.nn.relu(self.pixel(8 * guide - 4)))
+        details = tf.concat([details, contrast, tf.abs(contrast)], -1)
+        meaning = tf.reshape(self.meaning(features), [tf.shape(guide)[0], -1, _DETAILS + 2, 10])
+        correction, shade = tf.split(details @ meaning, [9, 1], -1)
+        shade = bounded(0.1 * shade, 0, 1)
+        return 0.3 * correction, shade / tf.reduce_mean(shade, 2, keepdims=True)
+
+
+class Upsampler(Network):
+    """features [B,H,W,F] and guide [B,4H,4W,1] -> U. It starts as a joint bilateral filter."""
+
+    def __init__(self, shading: bool = False) -> None:
+        super().__init__()
         self.layout = keras.layers.Conv2D(CELL * CELL * 9, 1, kernel_initializer="zeros")
         self.slopes = keras.layers.Conv2D(9 + 2, 3, padding="same", kernel_initializer="zeros")
+        self.shader = Shader() if shading else None
 
     def call(self, features: tf.Tensor, guide: tf.Tensor) -> tf.Tensor:
         pixels = to_blocks(guide)  # [B,P,16,1]
@@ -95,4 +118,7 @@ class Upsampler(Network):
             + 2 * slope * (pixels - means[..., None, None])
             - bounded(0.1 * sharp, 2.3, 2) * tf.abs(pixels - around[:, :, None])
         )
-        return tf.nn.softmax(logits)
+        if self.shader is None:
+            return tf.nn.softmax(logits)
+        correction, shade = self.shader(features, guide)
+        return shade * tf.nn.softmax(logits + correction)

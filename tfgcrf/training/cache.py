@@ -14,10 +14,11 @@ import numpy as np
 from tfgcrf.errors import InputError
 from tfgcrf.files import atomic_file
 from tfgcrf.imaging.color import lightness_to_gray, rgb_to_lab
-from tfgcrf.training.aging import age
+from tfgcrf.training.altering import age, random_view
+from tfgcrf.training.config import DataConfig
 from tfgcrf.training.sources import Source
 
-_LAYOUT = 1  # part of every key: raise it when what an entry holds changes
+_LAYOUT = 2  # part of every key: raise it when what an entry holds changes
 _CHUNK = 4
 _LEAST_COLOR = 1.8  # a/b deviation that lightness does not explain; sepia and gray have less
 
@@ -46,29 +47,26 @@ class FeatureCache:
         self.skipped: Counter[str] = Counter()
 
     def fill(
-        self,
-        sources: Sequence[Source],
-        aged_share: float = 0.0,
-        max_cast: float = np.inf,
-        advance: Callable[[], None] = lambda: None,
+        self, sources: Sequence[Source], data: DataConfig, advance: Callable[[], None]
     ) -> dict[str, Path]:
         """Return each usable photo's entry by name, making those that are missing."""
         entries: dict[str, Path] = {}
         pending: list[tuple[Path, np.ndarray, np.ndarray, float]] = []
         for source in sources:
             advance()
-            aged = source.number % 1009 < aged_share * 1009
-            path = self._path(source, aged)
+            aged = source.number % 1009 < data.aged_share * 1009
+            cropped = source.number % 1013 < data.cropped_share * 1013
+            path = self._path(source, aged, cropped)
             cast = _stored_cast(path)
             if cast is None:
                 try:
-                    gray, ab, cast = self._read(source, aged)
+                    gray, ab, cast = self._read(source, aged, cropped)
                 except _Unusable as reason:
                     self.skipped[str(reason)] += 1
                     continue
-                if cast <= max_cast:
+                if cast <= data.max_cast:
                     pending.append((path, gray, ab, cast))
-            if cast > max_cast:
+            if cast > data.max_cast:
                 self.skipped["tinted"] += 1
                 continue
             entries[source.name] = path
@@ -79,17 +77,21 @@ class FeatureCache:
             self._store(pending)
         return entries
 
-    def _path(self, source: Source, aged: bool) -> Path:
-        key = f"{_LAYOUT}|{self._extractor.key}|{source.name}|{source.stamp}|{aged}"
+    def _path(self, source: Source, aged: bool, cropped: bool) -> Path:
+        key = f"{_LAYOUT}|{self._extractor.key}|{source.name}|{source.stamp}|{aged}|{cropped}"
         digest = hashlib.sha256(os.fsencode(key)).hexdigest()[:32]
         return self._folder / digest[:2] / f"{digest}.npz"
 
-    def _read(self, source: Source, aged: bool) -> tuple[np.ndarray, np.ndarray, float]:
+    def _read(
+        self, source: Source, aged: bool, cropped: bool
+    ) -> tuple[np.ndarray, np.ndarray, float]:
         try:
             rgb = source.load()
         except InputError:
             raise _Unusable("unreadable") from None
-        side = self._extractor.side
+        side, rng = self._extractor.side, np.random.default_rng(source.number)
+        if cropped:
+            rgb = random_view(rgb, side, rng)
         method = cv2.INTER_AREA if min(rgb.shape[:2]) >= side else cv2.INTER_CUBIC
         lab = rgb_to_lab(cv2.resize(rgb, (side, side), interpolation=method))
         color, cast = _color_and_cast(lab)
@@ -97,7 +99,7 @@ class FeatureCache:
             raise _Unusable("gray")
         gray, ab = lightness_to_gray(lab[..., 0]), lab[..., 1:]
         if aged:
-            gray, ab = age(gray, np.ascontiguousarray(ab), np.random.default_rng(source.number))
+            gray, ab = age(gray, np.ascontiguousarray(ab), rng)
         return gray, ab, cast
 
     def _store(self, pending: list[tuple[Path, np.ndarray, np.ndarray, float]]) -> None:

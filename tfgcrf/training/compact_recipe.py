@@ -129,7 +129,7 @@ class CompactRecipe(Recipe):
         points, colors = _draw_hints(batch["seed"] + 2, truth, max(counts.values()))
         rows, pooling = upsampling.mean_rows(points), reading.slots.pooling
         columns = tf.linalg.matrix_transpose(tf.concat([rows, pooling], 1))
-        solved = system.solve(tf.concat([system.weight * flatten(structure.color), columns], -1))
+        solved = system.solve(tf.concat([system.pull(flatten(structure.color)), columns], -1))
         mean, reach, slot_reach = tf.split(solved, [2, rows.shape[1], pooling.shape[1]], -1)
         hints = Observations(rows, (rows @ flatten(structure.hint_noise))[..., 0], reach)
         slots = Observations(pooling, SLOT_NOISE * tf.ones_like(slot_colors[..., 0]), slot_reach)

@@ -34,6 +34,7 @@ class DataConfig(Section):
     limit: int | None = Field(None, ge=1)  # of training photos
     validation_limit: int = Field(128, ge=1)
     aged_share: float = Field(0.0, ge=0, le=1)  # of photos made to look like old prints
+    cropped_share: float = Field(0.0, ge=0, le=1)  # of photos of which a random part is taken
     max_cast: float = Field(128.0, ge=0)  # photos whose every part leans further are skipped
     precision: Literal["float32", "bfloat16"] = "float32"  # of the backbone and the trunk
     cache: str | None = None  # a folder; by default tfgcrf/features in the user's cache
@@ -45,6 +46,7 @@ class TrainingConfig(Section):
     stages: Stages
     data: DataConfig = Field(default_factory=lambda: DataConfig.model_validate({}))
     batch_size: int = Field(8, ge=1)  # over all replicas
+    optimizer: Literal["adamw", "muon"] = "adamw"
     weight_decay: float = Field(0.05, ge=0)
     seed: int = Field(0, ge=0, lt=2**31)
     start_from: str | None = None  # a model folder, or "shipped", whose weights to go on from

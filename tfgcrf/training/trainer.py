@@ -23,7 +23,7 @@ from tfgcrf.training.cache import SKIP_REASONS, FeatureCache, default_cache_fold
 from tfgcrf.training.checkpoint import Checkpoint
 from tfgcrf.training.cluster import Cluster, lost_workers_explained
 from tfgcrf.training.compact_recipe import CompactRecipe
-from tfgcrf.training.config import STAGE_NAMES, TrainingConfig
+from tfgcrf.training.config import STAGE_NAMES, DataConfig, TrainingConfig
 from tfgcrf.training.loop import Run
 from tfgcrf.training.monitor import Monitor
 from tfgcrf.training.paper_recipe import PaperRecipe
@@ -94,13 +94,12 @@ def _steps(config: TrainingConfig, photos: int) -> dict[str, int]:
 
 
 def _fill(
-    monitor: Monitor, recipe: Recipe, title: str, sources: Sequence[Source], aged_share: float
+    monitor: Monitor, recipe: Recipe, title: str, sources: Sequence[Source], data: DataConfig
 ) -> tuple[dict[str, Path], Counter[str]]:
-    data = recipe.config.data
     folder = Path(data.cache).expanduser() if data.cache else default_cache_folder()
     cache = FeatureCache(folder, recipe.extractor())
     with monitor.progress(title, len(sources)) as advance:
-        return cache.fill(sources, aged_share, data.max_cast, advance), cache.skipped
+        return cache.fill(sources, data, advance), cache.skipped
 
 
 def _cache_share(
@@ -110,7 +109,7 @@ def _cache_share(
     size = recipe.config.batch_size
     dealt = deal(photos, size, cluster.lanes(size))
     mine = list({source.name: source for lane in dealt.values() for source in lane}.values())
-    entries, skipped = _fill(monitor, recipe, "features", mine, recipe.config.data.aged_share)
+    entries, skipped = _fill(monitor, recipe, "features", mine, recipe.config.data)
     totals = cluster.total(
         np.array([len(entries), not entries, *map(skipped.__getitem__, SKIP_REASONS)])
     )
@@ -128,7 +127,8 @@ def _cache_share(
 
 
 def _validation(monitor: Monitor, recipe: Recipe, held_out: Sequence[Source]) -> list[Arrays]:
-    entries, _ = _fill(monitor, recipe, "validation features", held_out, aged_share=0)
+    unaltered = recipe.config.data.model_copy(update={"aged_share": 0, "cropped_share": 0})
+    entries, _ = _fill(monitor, recipe, "validation features", held_out, unaltered)
     if not entries:
         monitor.say("no held-out photo is usable, so there will be no validation figures")
     return [
