@@ -4,6 +4,7 @@
 version: 1
 model:
   architecture: compact
+  shading: true
 data:
   aged_share: 0.4
   cropped_share: 0.55
@@ -11,6 +12,6 @@ data:
 batch_size: 8
 weight_decay: 0.1
 stages:
-  unary: {epochs: 2, learning_rate: 0.002}
-  structure: {epochs: 1.7, learning_rate: 0.0015}
-  mdn: {epochs: 1.5, learning_rate: 0.002}
+  unary: {epochs: 1, learning_rate: 0.002}
+  structure: {epochs: 2.7, learning_rate: 0.0015}
+  mdn: {epochs: 1.3, learning_rate: 0.002}

@@ -32,3 +32,17 @@ def test_a_firmer_system_is_one_with_a_larger_beta(solver):
     firmer = GaussianCRF(solver=solver, dtype="float64").system(embedding).firmer(30)
     expected = GaussianCRF(beta=30, dtype="float64")(unary, embedding).numpy().reshape(1, 12, 2)
     np.testing.assert_allclose(firmer.smooth(unary.reshape(1, 12, 2)), expected, atol=1e-9)
+
+
+def test_a_shaded_system_smooths_the_field_over_its_shade():
+    rng = np.random.default_rng(0)
+    weight, shade = rng.uniform(0.3, 2, (2, 1, 12, 1))
+    plain = GaussianCRF(dtype="float64").system(
+        rng.normal(size=(1, 3, 4, 2)), weight.reshape(1, 3, 4, 1)
+    )
+    shaded, one_color = plain.shaded(shade), shade * [0.5, -1]
+    np.testing.assert_allclose(shaded.smooth(one_color), one_color, atol=1e-9)
+    np.testing.assert_allclose(shaded.firmer(9).smooth(one_color), one_color, atol=1e-9)
+    np.testing.assert_allclose(
+        covariance(shaded)[0], shade[0] * covariance(plain)[0] * shade[0].T, atol=1e-9
+    )

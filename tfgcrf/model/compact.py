@@ -13,6 +13,7 @@ from tfgcrf.crf.system import System
 from tfgcrf.imaging.resize import pool, resize, stretch_levels
 from tfgcrf.model.base import ColorModel, Scene
 from tfgcrf.model.config import CompactConfig
+from tfgcrf.model.support import support_points
 from tfgcrf.networks import backbone
 from tfgcrf.networks.bins import BIN_COLORS, Bins, near, skin_share, tilted_color
 from tfgcrf.networks.parts import AB_UNIT, GRID
@@ -26,6 +27,7 @@ from tfgcrf.networks.upsampler import Upsampler, Upsampling
 SLOT_NOISE = 0.05  # 1/β for the decoder's colors
 _MOST_SQUASH = 1.6  # training photos were squashed square, by up to about this much
 _MOST_LIFT = 1.6
+_SET, _POOL = 7, 96  # results that are drawn together, and the draws that they stand for
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -50,9 +52,7 @@ class CompactModel(ColorModel):
 
     def __init__(self, config: CompactConfig) -> None:
         super().__init__(config)
-        self.trunk = Trunk(
-            config.token_width, config.cell_width, config.token_blocks, config.cell_blocks
-        )
+        self.trunk = Trunk(config.token_width, config.cell_width)
         self.structure_encoder = StructureEncoder(
             config.cell_width // 2, config.embedding_width, config.shading
         )
@@ -140,12 +140,7 @@ class CompactModel(ColorModel):
     ) -> tuple[tf.Tensor, tf.Tensor]:
         assert isinstance(scene, CompactScene)
         config, reading, slots = self.config, scene.reading, scene.reading.slots
-        # Stepping one draw by the golden ratio walks each slot through its components evenly,
-        # so a few results show more of them than independent draws would.
-        start = 0.5 + 0.5 * tf.math.erf(_photo_noise(slots, seed, 0)[..., 0] / math.sqrt(2))
-        uniform = (start + _GOLDEN * tf.cast(index, tf.float32)) % 1
-        normal = config.sample_spread * _photo_noise(slots, seed, index)
-        colors = self.decoder(self.mdn.draw(self.prior(reading), uniform, normal), slots)
+        colors = self._slot_colors(scene, seed, index)
         # Photos also differ in how vivid they are, so results run from subdued to bold.
         boldness = 2 * (_GOLDEN * tf.cast(index, tf.float32) % 1) - 1
         gain = config.sample_gain + config.sample_gain_range * boldness
@@ -158,8 +153,39 @@ class CompactModel(ColorModel):
         unary = plausible(self.unary(reading, colors, scene.mean))
         if not scene.crf:
             return unary, unary
-        seen = Observations.of(scene.system, slots.pooling, SLOT_NOISE * tf.ones_like(uniform))
+        seen = Observations.of(
+            scene.system, slots.pooling, SLOT_NOISE * tf.ones_like(colors[..., 0])
+        )
         return unary, scene.firm_system.smooth(plausible(seen.condition(scene.mean, colors)))
+
+    def _slot_colors(self, scene: CompactScene, seed: tf.Tensor, index: tf.Tensor) -> tf.Tensor:
+        """Of result `index` ≥ 1, [1,K,2]. Results are drawn in sets, however many are asked for."""
+        config, slots, prior = self.config, scene.reading.slots, self.prior(scene.reading)
+        first = index - (index - 1) % _SET
+        # Stepping one draw by the golden ratio walks each slot through its components evenly,
+        # so a few results show more of them than independent draws would.
+        start = 0.5 + 0.5 * tf.math.erf(_photo_noise(slots, seed, 0)[..., 0] / math.sqrt(2))
+        uniform = (start + _GOLDEN * tf.cast(first + tf.range(_SET), tf.float32)[:, None]) % 1
+        normal = tf.concat([_photo_noise(slots, seed, first + i) for i in range(_SET)], 0)
+        if config.sample_rounds:
+            shape, stream = [_POOL, config.slots], tf.stack([seed, -first])
+            uniform = tf.concat([uniform, tf.random.stateless_uniform(shape, stream)], 0)
+            normal = tf.concat(
+                [normal, tf.random.stateless_normal([*shape, 2], stream - [0, 1])], 0
+            )
+        codes = self.mdn.draw(prior, uniform, config.sample_spread * normal)
+        colors = self.decoder(codes, slots)
+        if config.sample_rounds:
+            colors = support_points(
+                colors[:_SET],
+                slots.pooling @ self.pick(scene),
+                colors[_SET:],
+                tf.reduce_mean(slots.assignment[0], 0),
+                config.sample_rounds,
+                config.sample_repulsion,
+                config.sample_cover,
+            )
+        return colors[index - first, None]
 
     def palette(self, scene: Scene, row: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
         assert isinstance(scene, CompactScene)

@@ -19,8 +19,6 @@ class CompactConfig(Section):
     backbone_tokens: int = Field(16, ge=8, le=37)  # along a side, at use; 14 pixels each
     token_width: int = Field(256, ge=8, le=2048)
     cell_width: int = Field(96, ge=8, le=1024)
-    token_blocks: int = Field(1, ge=1, le=8)  # residual blocks at each of the two sizes
-    cell_blocks: int = Field(1, ge=1, le=8)
     shading: bool = False  # chroma may vary within one object, as it does from light to shadow
     embedding_width: int = Field(32, ge=1, le=512)
     slots: int = Field(32, ge=2, le=256)
@@ -35,6 +33,9 @@ class CompactConfig(Section):
     pick_chroma: float = Field(11.0, ge=0)  # a picture with less, as RMS a/b, is lifted toward it
     pick_decast: float = Field(0.1, ge=0, le=1)  # the share of its mean color that is taken out
     sample_spread: float = Field(0.9, ge=0)  # of a draw inside its component
+    sample_rounds: int = Field(0, ge=0, le=100)  # of moving the draws to stand for many
+    sample_repulsion: float = Field(0.9, ge=0, le=1)  # these two weigh the parts of that step
+    sample_cover: float = Field(0.3, ge=0)
     sample_slack: float = Field(0.1, gt=0)  # how far the bins may move a cell, in a/b ÷ 32
     sample_tilt: float = 1.0  # as for the pick
     sample_gain: float = Field(1.1, ge=0)

@@ -1,7 +1,5 @@
 """Small pieces that several networks use."""
 
-from itertools import chain
-
 import keras
 import tensorflow as tf
 from keras import layers
@@ -19,8 +17,7 @@ class Network(keras.layers.Layer):
     def compute_in(self, policy: str) -> None:
         """Set the Keras dtype policy of this layer and of all inside it."""
         self.dtype_policy = policy
-        held = [part if isinstance(part, list) else [part] for part in vars(self).values()]
-        for part in chain.from_iterable(held):
+        for part in vars(self).values():
             if isinstance(part, Network):
                 part.compute_in(policy)
             elif isinstance(part, keras.layers.Layer):

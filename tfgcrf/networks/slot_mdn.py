@@ -14,6 +14,7 @@ from tfgcrf.networks.parts import Mlp, Network, bounded, squared_distances
 from tfgcrf.networks.slots import Slots
 
 _KEY_WIDTH = 16
+_KNOWN_WIDTH = 5  # a code, its surprise, and a 1
 _VALUE_WIDTH = 12
 
 
@@ -52,35 +53,45 @@ class SlotMdn(Network):
 
     def mixtures(self, prior: Prior, codes: tf.Tensor) -> Mixture:
         """Every slot's mixture [B,K] given `codes` [B,K,2], of which each sees the earlier ones."""
-        return self._mixtures(prior, self._values(prior, codes))
+        values = self._values(prior.state, prior.expected, codes)
+        seen = tf.einsum("bmkj,bjv->bkmv", prior.attention, values)
+        return self._mixtures(prior.state, prior.expected, seen)
 
     @tf.function(autograph=False)  # its many small steps are slow one by one
     def draw(self, prior: Prior, uniform: tf.Tensor, normal: tf.Tensor) -> tf.Tensor:
-        """Codes [B,K,2], slot after slot, from `uniform` [B,K] and `normal` [B,K,2]."""
-        count = prior.state.shape[1]
+        """One photo's codes [N,K,2], slot by slot, from `uniform` [N,K] and `normal` [N,K,2]."""
+        draws, count = uniform.shape
 
-        def step(slot: tf.Tensor, codes: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
-            drawn = self.mixtures(prior, codes).draw(uniform, normal)
-            chosen = tf.where(tf.range(count)[:, None] == slot, drawn, codes)
-            return slot + 1, tf.ensure_shape(chosen, codes.shape)
+        def step(slot: tf.Tensor, values: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
+            state, expected = (
+                tf.tile(part[:, slot, None], [draws, 1, 1])
+                for part in (prior.state, prior.expected)
+            )
+            seen = tf.tensordot(values, prior.attention[0, :, slot], [[0], [1]])  # [N,V,M]
+            mixture = self._mixtures(state, expected, tf.transpose(seen, [0, 2, 1])[:, None])
+            codes = mixture.draw(uniform[:, slot, None], normal[:, slot, None])
+            known = self._values(state, expected, codes)[None, :, 0]
+            return slot + 1, tf.tensor_scatter_nd_update(values, [[slot]], known)
 
-        return tf.while_loop(lambda slot, _: slot < count, step, (0, tf.zeros_like(normal)))[1]
+        nothing = tf.zeros([count, draws, _KNOWN_WIDTH + _VALUE_WIDTH])
+        values = tf.while_loop(lambda slot, _: slot < count, step, (0, nothing))[1]
+        return tf.transpose(values[..., :2], [1, 0, 2])
 
-    def _values(self, prior: Prior, codes: tf.Tensor) -> tf.Tensor:
-        known = tf.concat([codes, codes - prior.expected], -1)
-        learned = self.value(tf.concat([3 * known, prior.state], -1))
+    def _values(self, state: tf.Tensor, expected: tf.Tensor, codes: tf.Tensor) -> tf.Tensor:
+        known = tf.concat([codes, codes - expected], -1)
+        learned = self.value(tf.concat([3 * known, state], -1))
         return tf.concat([known, tf.ones_like(codes[..., :1]), learned], -1)
 
-    def _mixtures(self, prior: Prior, values: tf.Tensor) -> Mixture:
-        count, width = values.shape[1:]
-        seen = tf.einsum("bmkj,bjv->bkmv", prior.attention, values)
+    def _mixtures(self, state: tf.Tensor, expected: tf.Tensor, seen: tf.Tensor) -> Mixture:
+        """`seen` [B,K,M,V] is what each component's head gathered from the earlier slots."""
+        count, _, width = seen.shape[1:]
         flat = tf.reshape(seen, [-1, count, self.components * width])
-        state = prior.state + self.combine(tf.concat([prior.state, flat], -1))
+        state += self.combine(tf.concat([state, flat], -1))
         out = 0.5 * tf.reshape(self.head(state), [-1, count, self.components, 8])
         logit, own, gates, spread, lean = tf.split(out, [1, 2, 2, 2, 1], -1)
         # A component either copies its head's slots, shifts as they shifted, or goes its own way.
         copy, follow = tf.split(tf.nn.softmax(tf.pad(gates, [[0, 0]] * 3 + [[0, 1]])), 3, -1)[:2]
-        expected = prior.expected[:, :, None]
+        expected = expected[:, :, None]
         means = expected + own + copy * (seen[..., :2] - seen[..., 4:5] * expected)
         means += follow * seen[..., 2:4]
         a, b = tf.split(bounded(spread, -1.7, 2.2), 2, -1)

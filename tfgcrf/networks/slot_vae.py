@@ -33,4 +33,5 @@ class SlotDecoder(Network):
         self.head = Mlp(width, 2, start_at_zero=True)
 
     def call(self, codes: tf.Tensor, slots: Slots) -> tf.Tensor:
-        return (codes + 0.1 * self.head(tf.concat([codes, slots.features], -1))) / CODE_GAIN
+        features = slots.features + tf.zeros_like(codes[..., :1])  # one photo may have many draws
+        return (codes + 0.1 * self.head(tf.concat([codes, features], -1))) / CODE_GAIN

@@ -26,9 +26,7 @@ def _normalize(x: tf.Tensor) -> tf.Tensor:
 class Trunk(Network):
     """tokens [B,h,w,T] and guide [B,4H,4W,1] -> features [B,H,W,cell_width]."""
 
-    def __init__(
-        self, token_width: int, cell_width: int, token_blocks: int, cell_blocks: int
-    ) -> None:
+    def __init__(self, token_width: int, cell_width: int) -> None:
         super().__init__()
         self.project = layers.Conv2D(token_width, 1)
         self.context = layers.Conv2D(token_width, 1, kernel_initializer="zeros")
@@ -39,24 +37,13 @@ class Trunk(Network):
         self.texture = layers.Conv2D(48, 4, 2, padding="same", activation="relu")
         self.detail = layers.Conv2D(cell_width, 1)
         self.refine = _Residual(cell_width, 2 * cell_width // 3, (3, 3))
-        self.think_more = [
-            _Residual(token_width, token_width // 3, (3, 1)) for _ in range(token_blocks - 1)
-        ]
-        self.refine_more = [
-            _Residual(cell_width, 2 * cell_width // 3, (3, 1)) for _ in range(cell_blocks - 1)
-        ]
 
     def call(self, tokens: tf.Tensor, guide: tf.Tensor) -> tf.Tensor:
         x = _normalize(self.project(tokens))
         x += tf.cast(self.context(tf.reduce_mean(x, (1, 2), keepdims=True)), tf.float32)
         x = _normalize(self.look_around(self.think(x)))
-        for block in self.think_more:
-            x = _normalize(block(x))
         x = tf.nn.depth_to_space(self.quarters(x), 2)
         detail = self.detail(self.texture(self.edges(4 * guide - 2)))
         if not (x.shape[1] and x.shape[1:3] == detail.shape[1:3]):  # the backbone saw a larger copy
             x = tf.image.resize(x, tf.shape(detail)[1:3], antialias=True)
-        x = self.refine(x + detail)
-        for block in self.refine_more:
-            x = block(x)
-        return _normalize(x)
+        return _normalize(self.refine(x + detail))

@@ -46,7 +46,6 @@ class TrainingConfig(Section):
     stages: Stages
     data: DataConfig = Field(default_factory=lambda: DataConfig.model_validate({}))
     batch_size: int = Field(8, ge=1)  # over all replicas
-    optimizer: Literal["adamw", "muon"] = "adamw"
     weight_decay: float = Field(0.05, ge=0)
     seed: int = Field(0, ge=0, lt=2**31)
     start_from: str | None = None  # a model folder, or "shipped", whose weights to go on from

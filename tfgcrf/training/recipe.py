@@ -11,7 +11,6 @@ import tensorflow as tf
 from tfgcrf.networks.backbone import Backbone, load_backbone
 from tfgcrf.training.cache import Example, Extractor
 from tfgcrf.training.config import TrainingConfig
-from tfgcrf.training.muon import Muon
 from tfgcrf.training.stage import Batch, Figures, Objective, Stage, cosine_adamw
 
 
@@ -59,14 +58,9 @@ class Recipe(ABC):
     ) -> Stage:
         """A stage that minimizes the figure "loss" over the weights of `layers`."""
         rate = rate_scale * getattr(self.config.stages, name).learning_rate
-        kinds = {
-            "adamw": keras.optimizers.AdamW,
-            "muon": partial(Muon, precision=self.config.data.precision),
-        }
-        kind = kinds[self.config.optimizer]
         objective = Objective(
             [weight for layer in layers for weight in layer.trainable_weights],
-            partial(cosine_adamw, rate, steps[name], self.config.weight_decay, kind),
+            partial(cosine_adamw, rate, steps[name], self.config.weight_decay),
         )
         return Stage(name, steps[name], figures, {"loss": objective})
 

@@ -30,13 +30,8 @@ class Stage:
     after_step: Callable[[Figures], None] | None = None
 
 
-def cosine_adamw(
-    peak_rate: float,
-    steps: int,
-    weight_decay: float,
-    kind: Callable[..., keras.optimizers.AdamW] = keras.optimizers.AdamW,
-) -> keras.optimizers.Optimizer:
-    """AdamW, or a `kind` of it, with a warm-up and a cosine decay. Only kernels decay."""
+def cosine_adamw(peak_rate: float, steps: int, weight_decay: float) -> keras.optimizers.Optimizer:
+    """AdamW with a warm-up and a cosine decay. Only kernels decay."""
     warmup = min(200, steps // 10)
     schedule = keras.optimizers.schedules.CosineDecay(
         peak_rate / (warmup + 1),
@@ -45,6 +40,6 @@ def cosine_adamw(
         warmup_target=peak_rate,
         warmup_steps=max(1, warmup),
     )
-    optimizer = kind(schedule, weight_decay=weight_decay, beta_2=0.98)
+    optimizer = keras.optimizers.AdamW(schedule, weight_decay=weight_decay, beta_2=0.98)
     optimizer.exclude_from_weight_decay(var_names=["bias", "variable", "gamma", "beta"])
     return optimizer

@@ -1,0 +1,53 @@
+"""Moving a few draws so that together they stand for many (support points, Mak and Joseph 2018).
+
+Seven independent draws repeat each other, and each has its share of unlikely colors. With x the
+few, y the many, and distances taken slot by slot, each round is a reweighted least-squares step on
+
+    (mean |x − y| − repulsion · mean |x − x'| / 2) ÷ mean |y|  +  cover · mean_y log min_x ‖x − y‖².
+
+The first part spreads each slot's colors over what it may be. The second brings the colors of
+different slots together as they come together in photos. Slots that agree in every draw go on
+agreeing.
+"""
+
+import tensorflow as tf
+
+_SOFTENING = 0.1  # of distances near 0, in a/b ÷ 32
+_FLOOR = 0.03  # about the squared error that a photo has left when every slot is right
+_SHARPNESS = 6.0  # of the soft minimum
+
+
+@tf.function(autograph=False)  # its many small steps are slow one by one
+def support_points(
+    starts: tf.Tensor,
+    fixed: tf.Tensor,
+    pool: tf.Tensor,
+    shares: tf.Tensor,
+    rounds: int,
+    repulsion: float,
+    cover: float,
+) -> tf.Tensor:
+    """Move `starts` [n,K,2] to stand for `pool` [N,K,2] along with `fixed` [1,K,2].
+
+    `shares` [K] are the slots' parts of the picture.
+    """
+    count = starts.shape[0]
+    scale = tf.reduce_mean(tf.reduce_sum(shares * _length(pool), -1))
+
+    def step(done: tf.Tensor, moving: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
+        points = tf.concat([fixed, moving], 0)
+        distance = _length(points[:, None] - pool)  # [n+1,N,K]
+        error = tf.reduce_sum(shares * tf.square(distance), -1, keepdims=True) + _FLOOR
+        nearest = tf.nn.softmax(-_SHARPNESS * tf.math.log(error), 0)
+        pull = (1 / distance + 2 * cover * scale * (count + 1) * nearest / error)[1:, ..., None]
+        apart = moving[:, None] - points
+        push = repulsion / count * tf.reduce_sum(apart / _length(apart)[..., None], 1)
+        moved = (tf.reduce_mean(pull * pool, 1) + push) / tf.reduce_mean(pull, 1)
+        return done + 1, moved
+
+    return tf.while_loop(lambda done, _: done < rounds, step, (0, starts))[1]
+
+
+def _length(colors: tf.Tensor) -> tf.Tensor:
+    a, b = tf.unstack(colors, axis=-1)
+    return tf.sqrt(a * a + b * b + _SOFTENING**2)
