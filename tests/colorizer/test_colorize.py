@@ -49,6 +49,11 @@ def test_a_result_depends_on_the_seed_and_its_number_alone(colorizer, astronaut)
     assert not np.array_equal(again.result(2, seed=8), among_four)
 
 
+def test_later_samples_repeat_no_earlier_one(astronaut):
+    fields = [ab(result.preview(64)) for result in astronaut.colorize(samples=16)]
+    assert min(distance(u, v) for u, v in itertools.combinations(fields, 2)) > 1
+
+
 def test_two_scans_of_one_print_get_like_samples(colorizer, astronaut):
     rescan = io.BytesIO()
     Image.fromarray(data.astronaut()).resize((700, 700)).save(rescan, "JPEG", quality=92)
