@@ -8,7 +8,7 @@ from keras import layers
 
 from extensions.config import FaceModelConfig
 from tfgcrf.crf.layer import GaussianCRF
-from tfgcrf.networks.parts import Network, normal_noise
+from tfgcrf.networks.parts import Conv, Network, normal_noise
 
 _COARSEST = 6  # cells along a side
 _ACTIVATIONS = {"vae": "leaky_relu", "began": "elu"}
@@ -36,7 +36,7 @@ class Encoder(Network):
         super().__init__()
         activation = _ACTIVATIONS[config.architecture]
         self.halvings = [
-            layers.Conv2D(width, 4, 2, "same", activation=activation) for width in _widths(config)
+            Conv(width, 4, 2, "same", activation=activation) for width in _widths(config)
         ]
         self.out = layers.Dense(outputs)
 
@@ -51,7 +51,7 @@ class Doubling(Network):
 
     def __init__(self, channels: int, activation: str | None = None) -> None:
         super().__init__()
-        self.conv = layers.Conv2D(
+        self.conv = Conv(
             4 * channels, 3, padding="same", activation=activation, kernel_initializer=_four_alike()
         )
 
@@ -97,7 +97,7 @@ class Decoder(Network):
         *finer, coarsest = _widths(config)
         self.spread = layers.Dense(_COARSEST**2 * coarsest, activation=activation)
         self.doublings = [Doubling(width, activation) for width in reversed(finer)]
-        self.mix = layers.Conv2D(config.width, 3, padding="same", activation=activation)
+        self.mix = Conv(config.width, 3, padding="same", activation=activation)
         self.unary = Doubling(1)
         # Made last, so that under one seed the variants start from the same other weights.
         self.structure = Structure(config) if structured else None

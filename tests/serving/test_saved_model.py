@@ -181,6 +181,14 @@ def test_the_graph_has_core_ops_only(served):
     assert unservable(served.meta_graph.graph_def) == set()
 
 
+def test_no_picture_meets_the_slow_convolution(served):
+    graph = served.meta_graph.graph_def
+    nodes = [*graph.node, *(node for f in graph.library.function for node in f.node_def)]
+    assert {node.op for node in nodes} & {"Conv2D", "ExtractImagePatches"} == {
+        "ExtractImagePatches"
+    }
+
+
 def test_the_walk_finds_what_it_looks_for_inside_functions():
     @tf.function(autograph=False)
     def bad(x):

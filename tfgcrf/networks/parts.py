@@ -24,6 +24,27 @@ class Network(keras.layers.Layer):
                 part.dtype_policy = policy
 
 
+class Conv(layers.Conv2D):
+    """Keras's convolution, but on a batch of one it is a matrix product over the patches.
+
+    For such a batch, TensorFlow 2.22 gives oneDNN a layout that on processors without AVX-512 only
+    its reference code takes, which is some 300 times slower.
+    """
+
+    def convolution_op(self, inputs: tf.Tensor, kernel: tf.Tensor) -> tf.Tensor:
+        if inputs.shape[0] != 1:
+            return super().convolution_op(inputs, kernel)
+        steps = (self.kernel_size, self.strides, self.dilation_rate)
+        if any(step != (1, 1) for step in steps):
+            sizes, strides, rates = ([1, *step, 1] for step in steps)
+            inputs = tf.image.extract_patches(inputs, sizes, strides, rates, self.padding.upper())
+        matrix = tf.reshape(kernel, [-1, self.filters])
+        flat = tf.reshape(inputs, [-1, matrix.shape[0]]) @ matrix
+        shape = tf.shape(inputs)
+        shaped = tf.reshape(flat, [1, shape[1], shape[2], self.filters])
+        return tf.ensure_shape(shaped, [*inputs.shape[:3], self.filters])
+
+
 class Mlp(Network):
     def __init__(self, hidden: int, outputs: int, start_at_zero: bool = False) -> None:
         super().__init__()

@@ -2,12 +2,11 @@
 
 from typing import NamedTuple
 
-import keras
 import numpy as np
 import tensorflow as tf
 
 from tfgcrf.crf.similarity import flatten
-from tfgcrf.networks.parts import Network, cell_positions, squared_distances
+from tfgcrf.networks.parts import Conv, Network, cell_positions, squared_distances
 
 _ROUNDS = 2
 
@@ -24,7 +23,7 @@ class SlotFinder(Network):
 
     def __init__(self, count: int, width: int = 24) -> None:
         super().__init__()
-        self.embed = keras.layers.Conv2D(width, 1)
+        self.embed = Conv(width, 1)
         self.log_scale = self.add_weight(shape=(), initializer="zeros")
         # The R2 sequence starts in the middle, and each of its prefixes covers the frame evenly.
         self._starts = ((0.5 + np.arange(count)[:, None] * [0.7548777, 0.5698403]) % 1).tolist()

@@ -2,10 +2,9 @@
 
 from typing import NamedTuple
 
-import keras
 import tensorflow as tf
 
-from tfgcrf.networks.parts import Mlp, Network, bounded, cell_positions
+from tfgcrf.networks.parts import Conv, Mlp, Network, bounded, cell_positions
 
 
 class Structure(NamedTuple):
@@ -20,7 +19,7 @@ class Structure(NamedTuple):
 class StructureEncoder(Network):
     def __init__(self, width: int, embedding_width: int, shading: bool) -> None:
         super().__init__()
-        self.embed = keras.layers.Conv2D(embedding_width, 1)
+        self.embed = Conv(embedding_width, 1)
         self.heads = Mlp(width, 5 + shading, start_at_zero=True)
         self.log_scales = self.add_weight(shape=(3,), initializer="zeros")
 

@@ -1,9 +1,8 @@
 """The compact model's trunk: backbone tokens and lightness -> one feature vector a cell."""
 
 import tensorflow as tf
-from keras import layers
 
-from tfgcrf.networks.parts import Network
+from tfgcrf.networks.parts import Conv, Network
 
 CELL = 4  # pixels of the guide, and of the color field, along a cell's side
 
@@ -11,8 +10,8 @@ CELL = 4  # pixels of the guide, and of the color field, along a cell's side
 class _Residual(Network):
     def __init__(self, width: int, hidden: int, kernels: tuple[int, int]) -> None:
         super().__init__()
-        self.first = layers.Conv2D(hidden, kernels[0], padding="same", activation="relu")
-        self.second = layers.Conv2D(width, kernels[1], padding="same", kernel_initializer="zeros")
+        self.first = Conv(hidden, kernels[0], padding="same", activation="relu")
+        self.second = Conv(width, kernels[1], padding="same", kernel_initializer="zeros")
 
     def call(self, x: tf.Tensor) -> tf.Tensor:
         return x + self.second(self.first(x))
@@ -28,14 +27,14 @@ class Trunk(Network):
 
     def __init__(self, token_width: int, cell_width: int) -> None:
         super().__init__()
-        self.project = layers.Conv2D(token_width, 1)
-        self.context = layers.Conv2D(token_width, 1, kernel_initializer="zeros")
+        self.project = Conv(token_width, 1)
+        self.context = Conv(token_width, 1, kernel_initializer="zeros")
         self.think = _Residual(token_width, 2 * token_width, (1, 1))
         self.look_around = _Residual(token_width, token_width // 3, (3, 1))
-        self.quarters = layers.Conv2D(4 * cell_width, 1)
-        self.edges = layers.Conv2D(16, 4, 2, padding="same", activation="relu")
-        self.texture = layers.Conv2D(48, 4, 2, padding="same", activation="relu")
-        self.detail = layers.Conv2D(cell_width, 1)
+        self.quarters = Conv(4 * cell_width, 1)
+        self.edges = Conv(16, 4, 2, padding="same", activation="relu")
+        self.texture = Conv(48, 4, 2, padding="same", activation="relu")
+        self.detail = Conv(cell_width, 1)
         self.refine = _Residual(cell_width, 2 * cell_width // 3, (3, 3))
 
     def call(self, tokens: tf.Tensor, guide: tf.Tensor) -> tf.Tensor:

@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 
-import keras
 import numpy as np
 import tensorflow as tf
 
 from tfgcrf.crf.similarity import flatten
-from tfgcrf.networks.parts import Network, bounded
+from tfgcrf.networks.parts import Conv, Network, bounded
 from tfgcrf.networks.trunk import CELL
 
 _DETAILS = 6
@@ -83,8 +82,8 @@ class Shader(Network):
 
     def __init__(self) -> None:
         super().__init__()
-        self.pixel = keras.layers.Conv2D(_DETAILS, 5, padding="same")
-        self.meaning = keras.layers.Conv2D((_DETAILS + 2) * 10, 1, kernel_initializer="zeros")
+        self.pixel = Conv(_DETAILS, 5, padding="same")
+        self.meaning = Conv((_DETAILS + 2) * 10, 1, kernel_initializer="zeros")
 
     def call(self, features: tf.Tensor, guide: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
         pixels = to_blocks(guide)
@@ -102,8 +101,8 @@ class Upsampler(Network):
 
     def __init__(self, shading: bool = False) -> None:
         super().__init__()
-        self.layout = keras.layers.Conv2D(CELL * CELL * 9, 1, kernel_initializer="zeros")
-        self.slopes = keras.layers.Conv2D(9 + 2, 3, padding="same", kernel_initializer="zeros")
+        self.layout = Conv(CELL * CELL * 9, 1, kernel_initializer="zeros")
+        self.slopes = Conv(9 + 2, 3, padding="same", kernel_initializer="zeros")
         self.shader = Shader() if shading else None
 
     def call(self, features: tf.Tensor, guide: tf.Tensor) -> tf.Tensor:

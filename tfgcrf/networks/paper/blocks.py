@@ -5,7 +5,7 @@ from statistics import NormalDist
 import keras
 import tensorflow as tf
 
-from tfgcrf.networks.parts import Network, normal_noise
+from tfgcrf.networks.parts import Conv, Network, normal_noise
 
 CODE = 64  # numbers in a latent code, at any width
 DROPOUT = 0.2  # the supplement names no rate
@@ -21,9 +21,7 @@ class ConvBlock(Network):
 
     def __init__(self, kernel: int, stride: int, channels: int, width: float) -> None:
         super().__init__()
-        self.conv = keras.layers.Conv2D(
-            scaled(channels, width), kernel, stride, "same", activation="relu"
-        )
+        self.conv = Conv(scaled(channels, width), kernel, stride, "same", activation="relu")
         # Statistics of the whole batch, so that the number of replicas changes nothing.
         self.norm = keras.layers.BatchNormalization(momentum=0.9, synchronized=True)
 

@@ -4,7 +4,7 @@ import keras
 import tensorflow as tf
 
 from tfgcrf.networks.paper.blocks import ConvBlock, upsample
-from tfgcrf.networks.parts import Network
+from tfgcrf.networks.parts import Conv, Network
 
 
 class DecoderBody(Network):
@@ -33,7 +33,7 @@ class DecoderTop(Network):
         super().__init__()
         self.block = ConvBlock(5, 1, 64, width)
         # Linear: the supplement's ReLU here would forbid blue and green. It starts near gray.
-        self.out = keras.layers.Conv2D(
+        self.out = Conv(
             2, 5, padding="same", kernel_initializer=keras.initializers.VarianceScaling(0.01)
         )
 

@@ -5,7 +5,7 @@ import tensorflow as tf
 
 from tfgcrf.networks.mixture import Mixture
 from tfgcrf.networks.paper.blocks import CODE, ConvBlock, dense_input, scaled
-from tfgcrf.networks.parts import Network
+from tfgcrf.networks.parts import Conv, Network
 
 COMPONENTS = 8
 SIGMA = 0.1
@@ -20,7 +20,7 @@ class Mdn(Network):
 
     def __init__(self, width: float) -> None:
         super().__init__()
-        self.project = keras.layers.Conv2D(scaled(512, width), 1)  # to the supplement's input
+        self.project = Conv(scaled(512, width), 1)  # to the supplement's input
         self.blocks = [ConvBlock(*layer, width) for layer in _LAYERS]
         self.hidden = keras.layers.Dense(scaled(4096, width), activation="relu")
         # Means that start far apart would leave all but the nearest without a gradient for ever.

@@ -1,10 +1,9 @@
 """The structure encoder, whose embeddings' dot products are the logits of S."""
 
-import keras
 import tensorflow as tf
 
 from tfgcrf.networks.paper.blocks import ConvBlock, scaled
-from tfgcrf.networks.parts import Network
+from tfgcrf.networks.parts import Conv, Network
 
 
 class StructureEncoder(Network):
@@ -13,7 +12,7 @@ class StructureEncoder(Network):
     def __init__(self, width: float) -> None:
         super().__init__()
         self.blocks = [ConvBlock(5, 1, channels, width) for channels in (16, 32, 64, 128, 256)]
-        self.out = keras.layers.Conv2D(scaled(512, width), 5, padding="same", activation="relu")
+        self.out = Conv(scaled(512, width), 5, padding="same", activation="relu")
 
     def call(self, x: tf.Tensor, training: bool = False) -> tf.Tensor:
         for block in self.blocks:
