@@ -1,10 +1,19 @@
-# The shipped model.
+# The shipped model's networks and settings.
 #   python -m tfgcrf.train --config compact --data PHOTOS --out runs/compact
-# Its measured run is in the model card, tfgcrf/model/pretrained/README.md.
+# Its measured runs are in the model card, tfgcrf/model/pretrained/README.md.
 version: 1
 model:
   architecture: compact
   shading: true
+  pick_cooling: 0.4
+  pick_temperature: 0.53
+  pick_gain: 1.21
+  sample_spread: 1.2
+  sample_rounds: 12
+  sample_slack: 0.07
+  sample_gain: 1.27
+  sample_gain_range: 0
+  sample_skin: 0.7
 data:
   aged_share: 0.4
   cropped_share: 0.55

@@ -125,6 +125,9 @@ class CompactModel(ColorModel):
 
     def pick(self, scene: Scene) -> tf.Tensor:
         assert isinstance(scene, CompactScene)
+        return scene.firm_system.smooth(self._pick_unary(scene))
+
+    def _pick_unary(self, scene: CompactScene) -> tf.Tensor:
         config = self.config
         unary = tilted_color(
             scene.reading.bin_logits, config.pick_tilt, config.pick_cooling, config.pick_temperature
@@ -133,22 +136,26 @@ class CompactModel(ColorModel):
         # Where the model is unsure, as on faded prints, even its tilted colors are faint.
         chroma = tf.sqrt(tf.reduce_mean(tf.reduce_sum(tf.square(unary), -1)))
         lift = tf.clip_by_value(config.pick_chroma / (AB_UNIT * chroma + 1e-3), 1.0, _MOST_LIFT)
-        return scene.firm_system.smooth(config.pick_gain * lift * unary)
+        return config.pick_gain * lift * unary
 
     def sample(
         self, scene: Scene, seed: tf.Tensor, index: tf.Tensor
     ) -> tuple[tf.Tensor, tf.Tensor]:
         assert isinstance(scene, CompactScene)
         config, reading, slots = self.config, scene.reading, scene.reading.slots
-        colors = self._slot_colors(scene, seed, index)
+        pick = self._pick_unary(scene)
+        colors = self._slot_colors(scene, pick, seed, index)
         # Photos also differ in how vivid they are, so results run from subdued to bold.
         boldness = 2 * (_GOLDEN * tf.cast(index, tf.float32) % 1) - 1
         gain = config.sample_gain + config.sample_gain_range * boldness
+        # Skin is where an odd color shows most, so it stays near result 0's.
+        held = config.sample_skin * tf.clip_by_value((scene.skin - 0.4) / 0.3, 0, 1)
 
         def plausible(field: tf.Tensor) -> tf.Tensor:
             # A slot may hold a small face with its wall; the bins know which cell is skin.
             logits = near(reading.bin_logits, field, config.sample_slack)
-            return gain * tilted_color(logits, config.sample_tilt, 0.0, 1.0)
+            drawn = gain * tilted_color(logits, config.sample_tilt, 0.0, 1.0)
+            return drawn + held * (pick - drawn)
 
         unary = plausible(self.unary(reading, colors, scene.mean))
         if not scene.crf:
@@ -158,7 +165,9 @@ class CompactModel(ColorModel):
         )
         return unary, scene.firm_system.smooth(plausible(seen.condition(scene.mean, colors)))
 
-    def _slot_colors(self, scene: CompactScene, seed: tf.Tensor, index: tf.Tensor) -> tf.Tensor:
+    def _slot_colors(
+        self, scene: CompactScene, pick: tf.Tensor, seed: tf.Tensor, index: tf.Tensor
+    ) -> tf.Tensor:
         """Of result `index` ≥ 1, [1,K,2]. Results are drawn in sets, however many are asked for."""
         config, slots, prior = self.config, scene.reading.slots, self.prior(scene.reading)
         first = index - (index - 1) % _SET
@@ -178,7 +187,7 @@ class CompactModel(ColorModel):
         if config.sample_rounds:
             colors = support_points(
                 colors[:_SET],
-                slots.pooling @ self.pick(scene),
+                slots.pooling @ pick,
                 colors[_SET:],
                 tf.reduce_mean(slots.assignment[0], 0),
                 config.sample_rounds,

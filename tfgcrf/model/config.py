@@ -40,6 +40,7 @@ class CompactConfig(Section):
     sample_tilt: float = 1.0  # as for the pick
     sample_gain: float = Field(1.1, ge=0)
     sample_gain_range: float = Field(0.45, ge=0)  # to either side, from one result to the next
+    sample_skin: float = Field(0.0, ge=0, le=1)  # how far likely skin is held to result 0
     hint_noise: float = Field(1.0, gt=0)  # times the learned noise
 
 
