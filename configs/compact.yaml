@@ -5,15 +5,18 @@ version: 1
 model:
   architecture: compact
   shading: true
+  firmness: 40.0
   pick_cooling: 0.4
   pick_temperature: 0.53
-  pick_gain: 1.21
-  sample_spread: 1.2
+  pick_gain: 1.275
+  pick_decast: 0.22
+  pick_skin: 0.2
+  sample_spread: 1.23
   sample_rounds: 12
   sample_slack: 0.07
-  sample_gain: 1.27
-  sample_gain_range: 0
-  sample_skin: 0.7
+  sample_gain: 1.255
+  sample_gain_range: 0.0
+  sample_skin: 0.65
 data:
   aged_share: 0.4
   cropped_share: 0.55

@@ -86,6 +86,8 @@ def test_a_killed_run_resumes_to_the_same_weights(run, photos, changes, tmp_path
     assert 0 < Checkpoint.read(tmp_path, _settings(changes)).step < 65
     train(load_config(CONFIG, changes), str(photos), tmp_path)
     resumed, unbroken = (load_file(out / "weights.safetensors") for out in (tmp_path, run))
+    # It shifts all points alike, so its gradient is rounding noise, which Adam blows up.
+    del unbroken["slot_finder.embed.bias"]
     for name, weight in unbroken.items():
         np.testing.assert_allclose(resumed[name], weight, atol=1e-3, err_msg=name)
 

@@ -136,7 +136,9 @@ class CompactModel(ColorModel):
         # Where the model is unsure, as on faded prints, even its tilted colors are faint.
         chroma = tf.sqrt(tf.reduce_mean(tf.reduce_sum(tf.square(unary), -1)))
         lift = tf.clip_by_value(config.pick_chroma / (AB_UNIT * chroma + 1e-3), 1.0, _MOST_LIFT)
-        return config.pick_gain * lift * unary
+        # Sure skin is not washed out by doubt, so the full gain would turn it orange.
+        spared = config.pick_skin * tf.clip_by_value((scene.skin - 0.6) / 0.3, 0, 1)
+        return config.pick_gain * lift * (1 - spared) * unary
 
     def sample(
         self, scene: Scene, seed: tf.Tensor, index: tf.Tensor

@@ -32,6 +32,7 @@ class CompactConfig(Section):
     pick_gain: float = Field(1.12, ge=0)  # on its chroma
     pick_chroma: float = Field(11.0, ge=0)  # a picture with less, as RMS a/b, is lifted toward it
     pick_decast: float = Field(0.1, ge=0, le=1)  # the share of its mean color that is taken out
+    pick_skin: float = Field(0.0, ge=0, le=1)  # the share of chroma that sure skin gives back
     sample_spread: float = Field(0.9, ge=0)  # of a draw inside its component
     sample_rounds: int = Field(0, ge=0, le=100)  # of moving the draws to stand for many
     sample_repulsion: float = Field(0.9, ge=0, le=1)  # these two weigh the parts of that step

@@ -136,7 +136,8 @@ class Backbone(_Frozen):
                 tokens.append(_standardize(x) * self.gain + self.shift)
         width = WIDTH * len(blocks)
         joined = tf.reshape(tf.concat(tokens, -1), [batch, -1, width])[:, 1:]
-        return tf.reshape(joined, [batch, rows, columns, width])
+        # A graph must know a batch of one as such: see `parts.Conv`.
+        return tf.reshape(joined, [gray.shape[0] or batch, rows, columns, width])
 
 
 @functools.cache
