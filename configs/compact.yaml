@@ -8,7 +8,7 @@ model:
   firmness: 40.0
   pick_cooling: 0.4
   pick_temperature: 0.53
-  pick_gain: 1.275
+  pick_gain: 1.31
   pick_decast: 0.22
   pick_skin: 0.2
   sample_spread: 1.23

@@ -35,6 +35,13 @@ def test_the_pick_is_nearer_the_truth_than_gray_and_skin_is_skin(astronaut):
     assert 12 < np.hypot(a, b) < 40
 
 
+def test_a_cheek_is_skin_in_every_sample(astronaut):
+    for result in astronaut.colorize(samples=8)[1:]:
+        a, b = ab(result)[120:135, 195:210].mean((0, 1))
+        assert 30 < np.degrees(np.arctan2(b, a)) < 75
+        assert 10 < np.hypot(a, b) < 40
+
+
 def test_samples_differ_by_more_than_a_tint(astronaut):
     fields = [ab(result) for result in astronaut.colorize(samples=5)[1:]]
     changes = [u - v for u, v in itertools.combinations(fields, 2)]

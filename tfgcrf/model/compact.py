@@ -15,7 +15,7 @@ from tfgcrf.model.base import ColorModel, Scene
 from tfgcrf.model.config import CompactConfig
 from tfgcrf.model.support import support_points
 from tfgcrf.networks import backbone
-from tfgcrf.networks.bins import BIN_COLORS, Bins, near, skin_share, tilted_color
+from tfgcrf.networks.bins import BIN_COLORS, Bins, cast_of, near, skin_share, tilted_color
 from tfgcrf.networks.parts import AB_UNIT, GRID
 from tfgcrf.networks.slot_mdn import Prior, SlotMdn
 from tfgcrf.networks.slot_vae import CODE_GAIN, SlotDecoder, SlotEncoder
@@ -132,7 +132,7 @@ class CompactModel(ColorModel):
         unary = tilted_color(
             scene.reading.bin_logits, config.pick_tilt, config.pick_cooling, config.pick_temperature
         )
-        unary -= config.pick_decast * tf.reduce_mean(unary, 1, keepdims=True)
+        unary -= config.pick_decast * cast_of(unary)
         # Where the model is unsure, as on faded prints, even its tilted colors are faint.
         chroma = tf.sqrt(tf.reduce_mean(tf.reduce_sum(tf.square(unary), -1)))
         lift = tf.clip_by_value(config.pick_chroma / (AB_UNIT * chroma + 1e-3), 1.0, _MOST_LIFT)

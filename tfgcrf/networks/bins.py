@@ -52,3 +52,13 @@ def tilted_color(logits: tf.Tensor, tilt: float, cooling: float, temperature: fl
     """
     favor = tilt * np.linalg.norm(BIN_COLORS, axis=1) - cooling * (BIN_COLORS @ _BROWN).clip(0)
     return tf.nn.softmax((logits + favor) / temperature) @ BIN_COLORS
+
+
+def cast_of(field: tf.Tensor) -> tf.Tensor:
+    """As much of the mean color of `field` [B,P,2] as each cell has.
+
+    Taking the whole mean from every cell would turn a gray sky lavender in a brown picture.
+    """
+    mean = tf.reduce_mean(field, 1, keepdims=True)
+    share = tf.reduce_sum(field * mean, -1) / (tf.reduce_sum(mean * mean, -1) + 1e-4)
+    return tf.clip_by_value(share, 0, 1)[..., None] * mean
