@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import tensorflow as tf
 
-from tfgcrf.model.support import support_points
+from tfgcrf.model.support import support_points, tinted_last
 
 
 def draws(rng, count):
@@ -45,3 +45,10 @@ def test_no_rounds_leave_the_draws():
 def test_draws_that_all_agree_stay():
     same = np.zeros((96, 3, 2), np.float32)
     np.testing.assert_array_equal(moved(same[:7], same), same[:7])
+
+
+def test_a_tint_comes_after_a_change_by_object():
+    fixed = tf.constant([[[0.5, 0.0], [0.0, 0.5]]])
+    tinted, swapped = fixed[0] + 0.3, fixed[0, ::-1]
+    ordered = tinted_last(tf.stack([tinted, swapped]), fixed, tf.constant([0.5, 0.5]))
+    np.testing.assert_array_equal(ordered, [swapped, tinted])

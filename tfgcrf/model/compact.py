@@ -13,7 +13,7 @@ from tfgcrf.crf.system import System
 from tfgcrf.imaging.resize import pool, resize, stretch_levels
 from tfgcrf.model.base import ColorModel, Scene
 from tfgcrf.model.config import CompactConfig
-from tfgcrf.model.support import support_points
+from tfgcrf.model.support import support_points, tinted_last
 from tfgcrf.networks import backbone
 from tfgcrf.networks.bins import BIN_COLORS, Bins, cast_of, near, skin_share, tilted_color
 from tfgcrf.networks.parts import AB_UNIT, GRID
@@ -187,15 +187,17 @@ class CompactModel(ColorModel):
         codes = self.mdn.draw(prior, uniform, config.sample_spread * normal)
         colors = self.decoder(codes, slots)
         if config.sample_rounds:
+            picked, shares = slots.pooling @ pick, tf.reduce_mean(slots.assignment[0], 0)
             colors = support_points(
                 colors[:_SET],
-                slots.pooling @ pick,
+                picked,
                 colors[_SET:],
-                tf.reduce_mean(slots.assignment[0], 0),
+                shares,
                 config.sample_rounds,
                 config.sample_repulsion,
                 config.sample_cover,
             )
+            colors = tinted_last(colors, picked, shares)
         return colors[index - first, None]
 
     def palette(self, scene: Scene, row: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:

@@ -48,6 +48,14 @@ def support_points(
     return tf.while_loop(lambda done, _: done < rounds, step, (0, starts))[1]
 
 
+def tinted_last(colors: tf.Tensor, fixed: tf.Tensor, shares: tf.Tensor) -> tf.Tensor:
+    """`colors` [n,K,2], from those that differ from `fixed` by object to those that tint it."""
+    change = colors - fixed
+    tint = tf.reduce_sum(shares[:, None] * change, 1, keepdims=True)
+    by_object = tf.reduce_sum(shares * _length(change - tint), 1)
+    return tf.gather(colors, tf.argsort(_length(tint[:, 0]) - 0.5 * by_object))
+
+
 def _length(colors: tf.Tensor) -> tf.Tensor:
     a, b = tf.unstack(colors, axis=-1)
     return tf.sqrt(a * a + b * b + _SOFTENING**2)
