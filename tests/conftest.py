@@ -4,8 +4,21 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+# Runs in this process are compared with the commands', so both must round alike: the same
+# kernels, and sums that are not split among threads.
+os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "1")
+for threads in ("TF_NUM_INTRAOP_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+    os.environ.setdefault(threads, "1")
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A folder's tests share costly fixtures, so they stay in one process."""
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group(item.path.parent.name))
 
 
 @pytest.fixture(scope="session")
