@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt
+# Modules are compiled as they are first imported, and that work must be kept.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint bench
 
