@@ -1,4 +1,3 @@
-import gc
 import os
 from pathlib import Path
 
@@ -10,8 +9,6 @@ from hypothesis import settings
 os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "1")
 for threads in ("TF_NUM_INTRAOP_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(threads, "1")
-
-gc.set_threshold(100_000)  # tracing makes millions of objects, and collecting often slows it
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")

@@ -1,10 +1,12 @@
 import numpy as np
+import pytest
 import scipy.io
 from skimage import data
 
 from tfgcrf.model.folder import CONFIG_FILE
 
 
+@pytest.mark.slow
 def test_began_on_two_workers(launch, tmp_path):
     """It asks the most of the loop: two optimizers, and a variable that is set after each step."""
     faces = np.stack([data.camera()[4 * i :, 200:][:48, :48] for i in range(24)])

@@ -2,7 +2,6 @@
 
 import json
 import signal
-from concurrent.futures import ThreadPoolExecutor
 
 import keras
 import numpy as np
@@ -54,14 +53,7 @@ def arguments(folder, out, cache):
 
 
 @pytest.fixture(scope="module")
-def two_devices(folder, launch):
-    """A future, so that it runs beside the run on one replica."""
-    with ThreadPoolExecutor(1) as pool:
-        yield pool.submit(launch, "tfgcrf.train", arguments(folder, "mirrored", "cache-m"), cpus=2)
-
-
-@pytest.fixture(scope="module")
-def distance_from_one_replica(folder, two_devices):
+def distance_from_one_replica(folder):
     """As a share of how far training moved each network."""
     config = load_config(str(folder / "tiny.yaml"), [f"data.cache={folder / 'cache'}"])
     keras.utils.set_random_seed(config.seed)
@@ -129,8 +121,9 @@ def test_only_the_chief_writes_to_the_run(two_workers, folder):
     assert (record["replicas"], record["data"]["used"]) == (2, 6)
 
 
-def test_two_devices_match_one(two_devices, distance_from_one_replica):
-    (worker,) = two_devices.result()
+@pytest.mark.slow
+def test_two_devices_match_one(folder, launch, distance_from_one_replica):
+    (worker,) = launch("tfgcrf.train", arguments(folder, "mirrored", "cache-m"), cpus=2)
     distances = distance_from_one_replica(worker.weights)
     assert "strategy MirroredStrategy" in worker.printed
     assert max(distances.values()) < 0.02, distances

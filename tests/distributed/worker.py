@@ -3,7 +3,6 @@
 python worker.py REPORT CPUS DIE_AFTER MODULE ARGUMENT...
 """
 
-import gc
 import os
 import runpy
 import signal
@@ -13,7 +12,6 @@ import time
 import numpy as np
 import tensorflow as tf
 
-gc.set_threshold(100_000)  # as in conftest.py
 report, cpus, die_after, module, *arguments = sys.argv[1:]
 tf.config.set_logical_device_configuration(
     tf.config.list_physical_devices("CPU")[0], [tf.config.LogicalDeviceConfiguration()] * int(cpus)

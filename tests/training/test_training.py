@@ -77,6 +77,7 @@ def test_it_learns_and_draws_curves_and_grids(run):
     assert Image.open(run / "samples.png").size == (5 * 128, 128)
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_to_the_same_weights(run, photos, changes, tmp_path):
     command = [sys.executable, "-m", "tfgcrf.train", "--config", CONFIG, "--set", *changes]
     with subprocess.Popen([*command, "--data", photos, "--out", tmp_path]) as process:
