@@ -10,8 +10,8 @@ import tensorflow as tf
 
 from extensions.config import BeganSchedule, FaceModelConfig
 from extensions.networks import Decoder, Encoder, Generator, from_bytes
+from tfgcrf.engine.stage import Batch, Metrics, Objective, Stage
 from tfgcrf.networks.parts import Network
-from tfgcrf.training.stage import Batch, Figures, Objective, Stage
 
 
 class Discriminator(Network):
@@ -33,7 +33,7 @@ class Began(Network):
         self.k = self.add_weight(shape=(), initializer="zeros", trainable=False)
 
     def stage(self, schedule: BeganSchedule) -> Stage:
-        def figures(batch: Batch, done: tf.Tensor, training: bool) -> Figures:
+        def metrics(batch: Batch, done: tf.Tensor, training: bool) -> Metrics:
             # Two calls, so that the generator's gradient does not pass through the real faces.
             real = self.discriminator(from_bytes(batch["face"]))
             generated = self.discriminator(self.generator.draw(batch["seed"]))
@@ -44,7 +44,7 @@ class Began(Network):
                 "k": self.k * tf.ones_like(real),
             }
 
-        def steer(means: Figures) -> None:
+        def steer(means: Metrics) -> None:
             balance = schedule.gamma * means["real"] - means["generator"]
             self.k.assign(tf.clip_by_value(self.k + schedule.k_rate * balance, 0.0, 1.0))
             # It joins the curves here, being a function of the batch's means and not of one face.
@@ -60,4 +60,4 @@ class Began(Network):
             "discriminator": Objective(self.discriminator.trainable_weights, optimizer, None),
             "generator": Objective(self.generator.trainable_weights, optimizer, None),
         }
-        return Stage("began", schedule.steps, figures, objectives, steer)
+        return Stage("began", schedule.steps, metrics, objectives, steer)

@@ -9,9 +9,9 @@ import tensorflow as tf
 
 from extensions.config import MAX_COUNT, MAX_SEED, FaceModelConfig
 from extensions.networks import Generator, to_bytes
+from tfgcrf.engine.weights import assign, named_variables
 from tfgcrf.errors import InputError
 from tfgcrf.model.folder import read_folder
-from tfgcrf.model.weights import assign, named_variables
 
 
 class FaceSampler:

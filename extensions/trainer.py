@@ -11,16 +11,16 @@ from extensions.faces import Face, open_faces, read_all
 from extensions.sampler import FaceSampler, grid
 from extensions.vae import Vae
 from tfgcrf.cli.console import printable
+from tfgcrf.engine.batches import Arrays, Batches, deal, stack
+from tfgcrf.engine.checkpoint import Checkpoint
+from tfgcrf.engine.cluster import Cluster
+from tfgcrf.engine.loop import Run
+from tfgcrf.engine.monitor import Monitor
+from tfgcrf.engine.record import record_of
+from tfgcrf.engine.stage import Stage
+from tfgcrf.engine.weights import named_variables, values_of
 from tfgcrf.errors import InputError
 from tfgcrf.model.folder import CONFIG_FILE, write_folder
-from tfgcrf.model.weights import named_variables, values_of
-from tfgcrf.training.batches import Arrays, Batches, deal, stack
-from tfgcrf.training.checkpoint import Checkpoint
-from tfgcrf.training.cluster import Cluster
-from tfgcrf.training.loop import Run
-from tfgcrf.training.monitor import Monitor
-from tfgcrf.training.record import record_of
-from tfgcrf.training.stage import Stage
 
 _VALIDATION_BATCHES = 16
 
@@ -38,9 +38,9 @@ def train(config: FaceModelConfig, schedule: Schedule, data: Path, out: Path) ->
         raise InputError(f"{out} already holds a model; choose another --out")
 
     size = schedule.batch_size
-    lanes, used = _read_share(cluster, monitor, faces.training[: schedule.limit], size)
+    shards, used = _read_share(cluster, monitor, faces.training[: schedule.limit], size)
     validation = _validation(faces.held_out, size) if cluster.is_chief else []
-    del faces  # a .mat file can only be read whole; a worker keeps just its lanes of it
+    del faces  # a .mat file can only be read whole; a worker keeps just its shards of it
 
     keras.utils.set_random_seed(schedule.seed)
     with cluster.strategy.scope():
@@ -54,7 +54,7 @@ def train(config: FaceModelConfig, schedule: Schedule, data: Path, out: Path) ->
         model,
         [stage],
         size,
-        Batches(lanes, _flipped, schedule.seed),
+        Batches(shards, _flipped, schedule.seed),
         validation,
         lambda: grid(sampler.sample())[..., None],
         schedule.validate_every,
@@ -80,20 +80,20 @@ def _assemble(config: FaceModelConfig, schedule: Schedule) -> tuple[Vae | Began,
 def _read_share(
     cluster: Cluster, monitor: Monitor, faces: list[Face], batch_size: int
 ) -> tuple[dict[int, list[np.ndarray]], int]:
-    """This worker's faces by lane, and how many all workers have together."""
+    """This worker's faces by shard, and how many all workers have together."""
     skipped: list[str] = []
-    dealt = deal(faces, batch_size, cluster.lanes(batch_size))
-    lanes = {lane: read_all(share, skipped) for lane, share in dealt.items()}
-    mine = [face for share in lanes.values() for face in share]
-    distinct = sum(len(share) for lane, share in lanes.items() if lane < len(faces))
+    dealt = deal(faces, batch_size, cluster.shards(batch_size))
+    shards = {shard: read_all(share, skipped) for shard, share in dealt.items()}
+    mine = [face for share in shards.values() for face in share]
+    distinct = sum(len(share) for shard, share in shards.items() if shard < len(faces))
     used, idle_workers = cluster.total(np.array([distinct, not mine], np.int64)).tolist()
     example = f", such as {printable(skipped[0])}" if skipped else ""
     unread = f"{len(faces) - used} files could not be read{example}"
     if idle_workers:
         raise InputError(f"too few faces to train on: {unread}")
     monitor.say(f"training on {used} faces" + (f"; {unread}" if used < len(faces) else ""))
-    # A lane whose files were all skipped borrows from the worker's others.
-    return {lane: share or mine for lane, share in lanes.items()}, used
+    # A shard whose files were all skipped borrows from the worker's others.
+    return {shard: share or mine for shard, share in shards.items()}, used
 
 
 def _validation(held_out: list[Face], batch_size: int) -> list[Arrays]:

@@ -7,9 +7,9 @@ import tensorflow as tf
 from extensions.config import FaceModelConfig, VaeSchedule
 from extensions.networks import Encoder, Generator, from_bytes
 from extensions.perceptual import FeatureLoss, squared_error
+from tfgcrf.engine.losses import kl_to_standard_normal
+from tfgcrf.engine.stage import Batch, Metrics, Objective, Stage, cosine_adamw
 from tfgcrf.networks.parts import Network, bounded, normal_noise
-from tfgcrf.training.recipe import kl_to_standard_normal
-from tfgcrf.training.stage import Batch, Figures, Objective, Stage, cosine_adamw
 
 
 class Vae(Network):
@@ -24,7 +24,7 @@ class Vae(Network):
         # No attribute, since frozen weights have no place in a checkpoint.
         feature_loss = None if self.config.variant == "plain" else FeatureLoss()
 
-        def figures(batch: Batch, done: tf.Tensor, training: bool) -> Figures:
+        def metrics(batch: Batch, done: tf.Tensor, training: bool) -> Metrics:
             faces = from_bytes(batch["face"])
             mean, spread = tf.split(self.encoder(faces), 2, -1)
             deviation = bounded(spread, -1.5, 3.0)
@@ -42,4 +42,4 @@ class Vae(Network):
 
         optimizer = partial(cosine_adamw, schedule.learning_rate, schedule.steps, weight_decay=0.0)
         objective = Objective(self.trainable_weights, optimizer)
-        return Stage("vae", schedule.steps, figures, {"loss": objective})
+        return Stage("vae", schedule.steps, metrics, {"loss": objective})

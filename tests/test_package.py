@@ -12,7 +12,10 @@ from PIL import Image
 from skimage import data
 
 ROOT = Path(__file__).parent.parent
-LAYERS = "errors files imaging crf networks model colorizer training evaluation serving editor cli"
+LAYERS = (
+    "errors files imaging crf networks engine model colorizer datasets training evaluation "
+    "serving editor cli"
+)
 
 
 def test_the_wheel_colorizes_from_outside_the_checkout(tmp_path):

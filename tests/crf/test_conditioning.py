@@ -29,7 +29,7 @@ def test_conditioning_is_the_papers_system_with_more_terms(count):
 @pytest.mark.parametrize("solver", ["cholesky", "cg"])
 def test_a_firmer_system_is_one_with_a_larger_beta(solver):
     embedding, unary = np.random.default_rng(0).normal(size=(2, 1, 3, 4, 2))
-    firmer = GaussianCRF(solver=solver, dtype="float64").system(embedding).firmer(30)
+    firmer = GaussianCRF(solver=solver, dtype="float64").system(embedding).with_weights_scaled(30)
     expected = GaussianCRF(beta=30, dtype="float64")(unary, embedding).numpy().reshape(1, 12, 2)
     np.testing.assert_allclose(firmer.smooth(unary.reshape(1, 12, 2)), expected, atol=1e-9)
 
@@ -42,7 +42,9 @@ def test_a_shaded_system_smooths_the_field_over_its_shade():
     )
     shaded, one_color = plain.shaded(shade), shade * [0.5, -1]
     np.testing.assert_allclose(shaded.smooth(one_color), one_color, atol=1e-9)
-    np.testing.assert_allclose(shaded.firmer(9).smooth(one_color), one_color, atol=1e-9)
+    np.testing.assert_allclose(
+        shaded.with_weights_scaled(9).smooth(one_color), one_color, atol=1e-9
+    )
     np.testing.assert_allclose(
         covariance(shaded)[0], shade[0] * covariance(plain)[0] * shade[0].T, atol=1e-9
     )

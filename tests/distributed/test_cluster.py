@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 import tensorflow as tf
 
+from tfgcrf.engine import cluster
 from tfgcrf.errors import InputError
-from tfgcrf.training import cluster
 
 DEPLOY = Path(__file__).parents[2] / "deploy"
 TWO = ["127.0.0.1:1", "127.0.0.1:2"]

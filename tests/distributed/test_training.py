@@ -9,9 +9,9 @@ import pytest
 from PIL import Image
 from skimage import data
 
+from tfgcrf.engine.weights import named_variables, values_of
 from tfgcrf.model.assembly import new_model
 from tfgcrf.model.folder import read_folder
-from tfgcrf.model.weights import named_variables, values_of
 from tfgcrf.training import trainer
 from tfgcrf.training.config import load_config
 

@@ -18,8 +18,8 @@ tf.config.set_logical_device_configuration(
 )
 tf.config.set_visible_devices([], "GPU")
 
-from tfgcrf.model.weights import named_variables, values_of  # noqa: E402
-from tfgcrf.training.loop import Run  # noqa: E402
+from tfgcrf.engine.loop import Run  # noqa: E402
+from tfgcrf.engine.weights import named_variables, values_of  # noqa: E402
 
 train = Run.train
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from skimage import data
 
+from tfgcrf.datasets.sources import Source
 from tfgcrf.evaluation.truth import Truth
-from tfgcrf.training.sources import Source
 
 
 @pytest.fixture(scope="session")

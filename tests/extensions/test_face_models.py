@@ -8,7 +8,7 @@ from extensions.config import configure
 from extensions.networks import Generator, from_bytes
 from extensions.perceptual import REPOSITORY, FeatureLoss
 from extensions.vae import Vae
-from tfgcrf.model.weights import assign, named_variables, values_of
+from tfgcrf.engine.weights import assign, named_variables, values_of
 from tfgcrf.networks.hub import fetch_weights
 
 SEEDS = tf.constant([[1, 2], [3, 4]])
@@ -50,7 +50,7 @@ def test_a_loss_reaches_every_weight_through_the_layer(crops, model_type, change
     stage, scale = model_type(config).stage(schedule), config.side // 48
     batch = {"face": crops[:2].repeat(scale, 1).repeat(scale, 2), "seed": SEEDS}
     with tf.GradientTape() as tape:
-        loss = stage.figures(batch, 0.0, True)[objective]
+        loss = stage.metrics(batch, 0.0, True)[objective]
     variables = stage.objectives[objective].variables
     assert all(np.abs(gradient).max() > 0 for gradient in tape.gradient(loss, variables))
 

@@ -15,7 +15,7 @@ from tensorboard.backend.event_processing.event_accumulator import EventAccumula
 from extensions import began_gcrf, trainer, vae_gcrf
 from extensions.config import configure
 from extensions.sampler import FaceSampler, grid
-from tfgcrf.training.checkpoint import Checkpoint
+from tfgcrf.engine.checkpoint import Checkpoint
 
 SMALL = ["width=2", "code_width=4", "steps=6", "batch_size=4", "checkpoint_every=3"]
 SMALL_BEGAN = ["--variant=plain", *(f"--set={change}" for change in SMALL)]

@@ -11,13 +11,13 @@ from matplotlib.figure import Figure
 from scipy.ndimage import gaussian_filter
 
 from tfgcrf import Colorizer, Hint
+from tfgcrf.datasets.sources import Source, folder_sources
 from tfgcrf.evaluation import measures
 from tfgcrf.evaluation.hints import rgb_with_ab
 from tfgcrf.evaluation.scoring import draw_results, hinted_psnr, random_hints, score_unhinted
 from tfgcrf.evaluation.statistics import Ratio, estimate
 from tfgcrf.evaluation.truth import SIDE, Truth
 from tfgcrf.imaging.color import rgb_to_lab
-from tfgcrf.training.sources import Source, folder_sources
 
 GREEN = np.array([-20.0, 25.0])
 CHEEK, CORNER = (106, 140), (24, 40)  # x, y; every LFW face is in the same place

@@ -48,7 +48,7 @@ def gradients_and_statistics(strategy):
 
     def gradient(stage, batch):
         with tf.GradientTape() as tape:
-            loss = tf.reduce_sum(stage.figures(batch, tf.constant(0.9), True)["loss"])
+            loss = tf.reduce_sum(stage.metrics(batch, tf.constant(0.9), True)["loss"])
         return joined(tape.gradient(loss, [v.value for v in stage.objectives["loss"].variables]))
 
     statistics = recipe.model.non_trainable_weights

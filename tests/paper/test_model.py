@@ -27,7 +27,7 @@ def model():
 
 @pytest.fixture(scope="module")
 def scene(model):
-    return model.analyze(GRAY)
+    return model.encode(GRAY)
 
 
 def papers_solution(embedding, weight, right_side):
@@ -93,7 +93,7 @@ def test_it_traces_for_any_photo_size_with_no_random_state(model, scene):
         autograph=False,
     )
     def coloring(gray, seed, index):
-        return model.coloring(model.analyze(gray), seed, index)
+        return model.coloring(model.encode(gray), seed, index)
 
     for index in (tf.constant(0), INDEX):
         expected = model.coloring(scene, SEED, index)

@@ -11,9 +11,9 @@ import tensorflow as tf
 from PIL import Image
 
 from tests.paper.small_run import STEPS, random_batch, small_recipe
+from tfgcrf.engine.weights import named_variables, values_of
 from tfgcrf.imaging.color import rgb_to_lab
 from tfgcrf.model.folder import read_folder
-from tfgcrf.model.weights import named_variables, values_of
 from tfgcrf.networks.mixture import Mixture
 from tfgcrf.networks.paper.blocks import dense_input
 from tfgcrf.training.config import load_config
@@ -70,7 +70,7 @@ def test_a_stage_moves_its_own_networks_alone(crf, number, trained):
     stage, variables = recipe.stages(STEPS)[number], named_variables(recipe.model)
     before, weights = values_of(variables), stage.objectives["loss"].variables
     with tf.GradientTape() as tape:
-        loss = stage.figures(batch, tf.constant(0.9), True)["loss"]
+        loss = stage.metrics(batch, tf.constant(0.9), True)["loss"]
     # Batch norm's running statistics move only where it runs in training mode.
     assert networks_changed(before, values_of(variables)) == trained
     assert {id(weight) for weight in weights} == {
@@ -78,7 +78,7 @@ def test_a_stage_moves_its_own_networks_alone(crf, number, trained):
     }
     assert all(np.any(gradient) for gradient in tape.gradient(loss, weights))
     keras.utils.set_random_seed(99)
-    np.testing.assert_array_equal(stage.figures(batch, tf.constant(0.9), True)["loss"], loss)
+    np.testing.assert_array_equal(stage.metrics(batch, tf.constant(0.9), True)["loss"], loss)
 
 
 def test_two_replicas_get_the_gradients_and_statistics_of_one():

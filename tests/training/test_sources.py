@@ -1,7 +1,7 @@
 import pytest
 
+from tfgcrf.datasets.sources import evaluation_sources, training_sources
 from tfgcrf.errors import InputError
-from tfgcrf.training.sources import evaluation_sources, training_sources
 
 
 def make(folder, count, prefix="photo"):

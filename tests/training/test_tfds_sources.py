@@ -9,8 +9,8 @@ import tensorflow_datasets as tfds
 from tensorflow_datasets.core import constants
 from tensorflow_datasets.core.utils import gcs_utils
 
+from tfgcrf.datasets.sources import evaluation_sources, training_sources
 from tfgcrf.errors import InputError
-from tfgcrf.training.sources import evaluation_sources, training_sources
 
 
 class TfgcrfSwatches(tfds.core.GeneratorBasedBuilder):

@@ -13,7 +13,7 @@ from skimage import data
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 from tfgcrf import Colorizer, InputError
-from tfgcrf.training.checkpoint import CHECKPOINT_FILE, Checkpoint
+from tfgcrf.engine.checkpoint import CHECKPOINT_FILE, Checkpoint
 from tfgcrf.training.config import load_config
 from tfgcrf.training.trainer import train
 

@@ -53,8 +53,8 @@ def evaluate(
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
+    from tfgcrf.datasets.sources import evaluation_sources
     from tfgcrf.model.folder import model_id
-    from tfgcrf.training.sources import evaluation_sources
 
     # A run is long, so whatever can be refused is refused first.
     identity = model_id(model)

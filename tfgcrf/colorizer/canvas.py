@@ -10,7 +10,7 @@ from tfgcrf.colorizer.fine import MARKS_SPEC, Marks, over, ramp, regions, smooth
 from tfgcrf.crf.conditioning import Observations
 from tfgcrf.imaging.lab_ops import lightness
 from tfgcrf.imaging.render import Colors, fit_to_edges, no_overlay, shrink
-from tfgcrf.model.base import ColorModel, Scene
+from tfgcrf.model.base import ColorModel, EncodedPhoto
 from tfgcrf.networks.parts import AB_UNIT
 from tfgcrf.networks.upsampler import Upsampling
 
@@ -39,7 +39,7 @@ class Steering(NamedTuple):
 
 @dataclass(frozen=True)
 class Canvas:
-    scene: Scene
+    scene: EncodedPhoto
     gray: tf.Tensor  # the working copy [h,w], in 0..1
     scale: tf.Tensor  # [2]: working pixels to a pixel of the photo, down and across
 
@@ -48,7 +48,7 @@ class Canvas:
         """`codes` is the whole photo as uint16 sRGB gray, [H,W]."""
         gray = shrink(codes) / 65535
         scale = tf.cast(tf.shape(gray) / tf.shape(codes), tf.float32)
-        return cls(model.analyze(gray[None, ..., None], crf), gray, scale)
+        return cls(model.encode(gray[None, ..., None], crf), gray, scale)
 
     def marks(self, places: tf.Tensor, radii: tf.Tensor, colors: tf.Tensor) -> Marks:
         """From `places` [K,2] (y, x) and `radii` [K], both in pixels of the photo."""
@@ -82,7 +82,7 @@ class Canvas:
         rows, values, noise, doubt = (tf.concat(parts, 1) for parts in zip(*terms, strict=True))
         plain = Observations.of(self.scene.system, rows, noise)
         noise += doubt * plain.variance()
-        return Steering(Observations(rows, noise, plain.reach), values, overlay)
+        return Steering(Observations(rows, noise, plain.cross_covariance), values, overlay)
 
     def colors(self, cells: tf.Tensor, steering: Steering | None = None) -> Colors:
         """What to render for the field `cells` [1,P,2] under some edits."""

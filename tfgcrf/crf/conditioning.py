@@ -18,41 +18,46 @@ class Observations:
 
     rows: tf.Tensor  # H [B,K,P]
     noise: tf.Tensor  # N [B,K]
-    reach: tf.Tensor  # C Hᵀ [B,P,K]
+    cross_covariance: tf.Tensor  # C Hᵀ [B,P,K]
 
     @classmethod
     def of(cls, system: System, rows: tf.Tensor, noise: tf.Tensor) -> "Observations":
         return cls(rows, noise, system.solve(tf.linalg.matrix_transpose(rows)))
 
     def first(self, count: int) -> "Observations":
-        return Observations(self.rows[:, :count], self.noise[:, :count], self.reach[..., :count])
+        return Observations(
+            self.rows[:, :count], self.noise[:, :count], self.cross_covariance[..., :count]
+        )
 
     def variance(self) -> tf.Tensor:
         """Of each observed value, before any is seen: the diagonal of H C Hᵀ, [B,K]."""
-        return tf.reduce_sum(self.rows * tf.linalg.matrix_transpose(self.reach), -1)
+        return tf.reduce_sum(self.rows * tf.linalg.matrix_transpose(self.cross_covariance), -1)
 
     def condition(self, field: tf.Tensor, values: tf.Tensor) -> tf.Tensor:
         """Move `field` [B,P,C] to agree with `values` [B,K,C]."""
         return field + self.shift(values - self.rows @ field)
 
-    def shift(self, surprise: tf.Tensor) -> tf.Tensor:
-        """C Hᵀ (H C Hᵀ + N)⁻¹ · `surprise`, from [B,K,C] to [B,P,C]."""
+    def shift(self, residual: tf.Tensor) -> tf.Tensor:
+        """C Hᵀ (H C Hᵀ + N)⁻¹ · `residual`, from [B,K,C] to [B,P,C]."""
         # float64, since repeated rows leave only the noise to keep these matrices regular.
-        rows, noise, reach, scaled = (
-            tf.cast(part, tf.float64) for part in (self.rows, self.noise, self.reach, surprise)
+        rows, noise, cross_covariance, scaled = (
+            tf.cast(part, tf.float64)
+            for part in (self.rows, self.noise, self.cross_covariance, residual)
         )
 
         def few_rows() -> tf.Tensor:
-            return reach @ tf.linalg.solve(rows @ reach + tf.linalg.diag(noise), scaled)
+            return cross_covariance @ tf.linalg.solve(
+                rows @ cross_covariance + tf.linalg.diag(noise), scaled
+            )
 
         def many_rows() -> tf.Tensor:  # the same by the push-through identity, P×P for any K
-            gain = reach / noise[:, None]
+            gain = cross_covariance / noise[:, None]
             eye = tf.eye(tf.shape(rows)[2], dtype=tf.float64)
             return tf.linalg.solve(eye + gain @ rows, gain @ scaled)
 
         if rows.shape[1] is not None and rows.shape[1] <= 1024:
-            return tf.cast(few_rows(), surprise.dtype)
-        return tf.cast(tf.cond(tf.shape(rows)[1] <= 1024, few_rows, many_rows), surprise.dtype)
+            return tf.cast(few_rows(), residual.dtype)
+        return tf.cast(tf.cond(tf.shape(rows)[1] <= 1024, few_rows, many_rows), residual.dtype)
 
 
 def covariance(system: System) -> tf.Tensor:

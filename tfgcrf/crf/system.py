@@ -38,7 +38,7 @@ class System:
             tf.reduce_min(weight) < _FAINT, self._reaches_every_place, lambda: tf.constant(True)
         )
 
-    def firmer(self, factor: float) -> "System":
+    def with_weights_scaled(self, factor: float) -> "System":
         """The system with `factor` times the weights, without forming S and MᵀM again."""
         other = copy.copy(self)
         other.weight = factor * self.weight

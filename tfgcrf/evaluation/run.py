@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tfgcrf.datasets.sources import Source
 from tfgcrf.errors import InputError
 from tfgcrf.evaluation.baselines import BASELINES, score_baseline
 from tfgcrf.evaluation.extras import score_aged, score_reference, score_suggest
@@ -13,7 +14,6 @@ from tfgcrf.evaluation.measures import distance
 from tfgcrf.evaluation.scoring import draw_results, score_hinted, score_unhinted
 from tfgcrf.evaluation.statistics import Scores
 from tfgcrf.evaluation.truth import Truth
-from tfgcrf.training.sources import Source
 
 if TYPE_CHECKING:
     from tfgcrf import Colorizer

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from PIL import Image
 
+from tfgcrf.datasets.sources import Source
 from tfgcrf.evaluation import measures
 from tfgcrf.evaluation.cache import cached
 from tfgcrf.imaging.color import lab_to_rgb, lightness_to_gray, rgb_to_lab
-from tfgcrf.training.sources import Source
 
 SIDE = 256
 _REGIONS_VERSION = 1  # raise it when `even_regions` changes

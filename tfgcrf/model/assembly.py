@@ -1,11 +1,11 @@
 """From a config or a folder to a model."""
 
+from tfgcrf.engine.weights import assign, named_variables
 from tfgcrf.model.base import ColorModel
 from tfgcrf.model.compact import CompactModel
 from tfgcrf.model.config import ModelConfig, PaperConfig
 from tfgcrf.model.folder import StoredModel
 from tfgcrf.model.paper import PaperModel
-from tfgcrf.model.weights import assign, named_variables
 
 
 def new_model(config: ModelConfig) -> ColorModel:

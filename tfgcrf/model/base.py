@@ -11,7 +11,7 @@ from tfgcrf.networks.upsampler import Upsampling
 
 
 @dataclass(frozen=True)
-class Scene:
+class EncodedPhoto:
     """All that a model takes from one gray photo. Colors are Lab a/b ÷ AB_UNIT on P cells."""
 
     system: System  # the one whose covariance spreads edits
@@ -39,30 +39,32 @@ class ColorModel(Network):
         raise NotImplementedError
 
     def tokens(self, gray: tf.Tensor) -> tf.Tensor:
-        """The backbone's view of `gray` [1,H,W,1] in 0..1, as `Scene.tokens` holds it."""
+        """The backbone's view of `gray` [1,H,W,1] in 0..1, as `EncodedPhoto.tokens` holds it."""
         raise NotImplementedError
 
-    def analyze(self, gray: tf.Tensor, crf: bool = True) -> Scene:
+    def encode(self, gray: tf.Tensor, crf: bool = True) -> EncodedPhoto:
         """The expensive step, once a photo."""
         raise NotImplementedError
 
-    def pick(self, scene: Scene) -> tf.Tensor:
+    def pick(self, encoded: EncodedPhoto) -> tf.Tensor:
         """Result 0, [1,P,2]."""
         raise NotImplementedError
 
     def sample(
-        self, scene: Scene, seed: tf.Tensor, index: tf.Tensor
+        self, encoded: EncodedPhoto, seed: tf.Tensor, index: tf.Tensor
     ) -> tuple[tf.Tensor, tf.Tensor]:
         """Result `index` ≥ 1 through the MDN: its unary, and the G-CRF's field, each [1,P,2]."""
         raise NotImplementedError
 
-    def palette(self, scene: Scene, row: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
+    def palette(self, encoded: EncodedPhoto, row: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
         """Colors [N,2] that the place with `row` [1,1,P] of H may have, and their shares [N]."""
-        fields = [self.sample(scene, tf.constant(0), tf.constant(i))[1] for i in range(1, 17)]
+        fields = [self.sample(encoded, tf.constant(0), tf.constant(i))[1] for i in range(1, 17)]
         return tf.concat([(row @ field)[0] for field in fields], 0), tf.fill([16], 1 / 16)
 
-    def coloring(self, scene: Scene, seed: tf.Tensor, index: tf.Tensor) -> tf.Tensor:
+    def coloring(self, encoded: EncodedPhoto, seed: tf.Tensor, index: tf.Tensor) -> tf.Tensor:
         """Result `index` before any edit, [1,P,2]."""
         return tf.cond(
-            tf.equal(index, 0), lambda: self.pick(scene), lambda: self.sample(scene, seed, index)[1]
+            tf.equal(index, 0),
+            lambda: self.pick(encoded),
+            lambda: self.sample(encoded, seed, index)[1],
         )

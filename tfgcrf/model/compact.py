@@ -11,7 +11,7 @@ from tfgcrf.crf.layer import GaussianCRF
 from tfgcrf.crf.similarity import flatten
 from tfgcrf.crf.system import System
 from tfgcrf.imaging.resize import pool, resize, stretch_levels
-from tfgcrf.model.base import ColorModel, Scene
+from tfgcrf.model.base import ColorModel, EncodedPhoto
 from tfgcrf.model.config import CompactConfig
 from tfgcrf.model.support import support_points, tinted_last
 from tfgcrf.networks import backbone
@@ -31,7 +31,7 @@ _SET, _POOL = 7, 96  # results that are drawn together, and the draws that they 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
-class Reading(NamedTuple):
+class TrunkOutputs(NamedTuple):
     """The trunk's heads on a batch of photos."""
 
     features: tf.Tensor  # [B,H,W,F]
@@ -41,8 +41,8 @@ class Reading(NamedTuple):
 
 
 @dataclass(frozen=True)
-class CompactScene(Scene):
-    reading: Reading
+class CompactEncoding(EncodedPhoto):
+    reading: TrunkOutputs
     firm_system: System  # the same structure, holding closer to its unary
     crf: bool
 
@@ -73,14 +73,14 @@ class CompactModel(ColorModel):
         self.mdn.mixtures(self.prior(reading), codes)
         self.upsampling(reading, guide)
 
-    def read(self, tokens: tf.Tensor, guide: tf.Tensor) -> Reading:
+    def read(self, tokens: tf.Tensor, guide: tf.Tensor) -> TrunkOutputs:
         features = self.trunk(tokens, guide)
         structure = self.structure_encoder(features, pool(guide, CELL))
-        return Reading(
+        return TrunkOutputs(
             features, structure, self.bins(flatten(features)), self.slot_finder(features)
         )
 
-    def upsampling(self, reading: Reading, guide: tf.Tensor) -> Upsampling:
+    def upsampling(self, reading: TrunkOutputs, guide: tf.Tensor) -> Upsampling:
         _, rows, columns, _ = tf.unstack(tf.shape(reading.features))
         return Upsampling(self.upsampler(reading.features, guide), rows, columns)
 
@@ -89,11 +89,11 @@ class CompactModel(ColorModel):
         system = self.crf.system(structure.embedding, structure.weight, row_scale)
         return system if structure.shade is None else system.shaded(flatten(structure.shade))
 
-    def prior(self, reading: Reading) -> Prior:
+    def prior(self, reading: TrunkOutputs) -> Prior:
         shares = reading.slots.pooling @ tf.nn.softmax(reading.bin_logits)
         return self.mdn(reading.slots, shares, CODE_GAIN * shares @ BIN_COLORS)
 
-    def unary(self, reading: Reading, slot_colors: tf.Tensor, base: tf.Tensor) -> tf.Tensor:
+    def unary(self, reading: TrunkOutputs, slot_colors: tf.Tensor, base: tf.Tensor) -> tf.Tensor:
         """The decoder's field with no G-CRF: each slot moves its cells of `base` [B,P,2]."""
         return base + reading.slots.assignment @ (slot_colors - reading.slots.pooling @ base)
 
@@ -102,14 +102,18 @@ class CompactModel(ColorModel):
         small = stretch_levels(resize(gray, size))
         return backbone.load_backbone()(small, blocks=self.config.backbone_blocks)
 
-    def analyze(self, gray: tf.Tensor, crf: bool = True) -> CompactScene:
+    def encode(self, gray: tf.Tensor, crf: bool = True) -> CompactEncoding:
         guide = resize(gray, 2 * CELL * _layout(gray, GRID // 2))
-        return replace(self.scene(self.tokens(gray), stretch_levels(guide), crf), guide=guide)
+        return replace(
+            self.encode_tokens(self.tokens(gray), stretch_levels(guide), crf), guide=guide
+        )
 
-    def scene(self, tokens: tf.Tensor, guide: tf.Tensor, crf: bool = True) -> CompactScene:
+    def encode_tokens(
+        self, tokens: tf.Tensor, guide: tf.Tensor, crf: bool = True
+    ) -> CompactEncoding:
         reading = self.read(tokens, guide)
         system = self.system(reading.structure, crf)
-        return CompactScene(
+        return CompactEncoding(
             system=system,
             upsampling=self.upsampling(reading, guide),
             cell_noise=flatten(reading.structure.hint_noise),
@@ -119,39 +123,42 @@ class CompactModel(ColorModel):
             skin=skin_share(reading.bin_logits),
             tokens=tokens,
             reading=reading,
-            firm_system=system.firmer(self.config.firmness),
+            firm_system=system.with_weights_scaled(self.config.firmness),
             crf=crf,
         )
 
-    def pick(self, scene: Scene) -> tf.Tensor:
-        assert isinstance(scene, CompactScene)
-        return scene.firm_system.smooth(self._pick_unary(scene))
+    def pick(self, encoded: EncodedPhoto) -> tf.Tensor:
+        assert isinstance(encoded, CompactEncoding)
+        return encoded.firm_system.smooth(self._pick_unary(encoded))
 
-    def _pick_unary(self, scene: CompactScene) -> tf.Tensor:
+    def _pick_unary(self, encoded: CompactEncoding) -> tf.Tensor:
         config = self.config
         unary = tilted_color(
-            scene.reading.bin_logits, config.pick_tilt, config.pick_cooling, config.pick_temperature
+            encoded.reading.bin_logits,
+            config.pick_tilt,
+            config.pick_cooling,
+            config.pick_temperature,
         )
         unary -= config.pick_decast * cast_of(unary)
         # Where the model is unsure, as on faded prints, even its tilted colors are faint.
         chroma = tf.sqrt(tf.reduce_mean(tf.reduce_sum(tf.square(unary), -1)))
         lift = tf.clip_by_value(config.pick_chroma / (AB_UNIT * chroma + 1e-3), 1.0, _MOST_LIFT)
         # Sure skin is not washed out by doubt, so the full gain would turn it orange.
-        spared = config.pick_skin * tf.clip_by_value((scene.skin - 0.6) / 0.3, 0, 1)
+        spared = config.pick_skin * tf.clip_by_value((encoded.skin - 0.6) / 0.3, 0, 1)
         return config.pick_gain * lift * (1 - spared) * unary
 
     def sample(
-        self, scene: Scene, seed: tf.Tensor, index: tf.Tensor
+        self, encoded: EncodedPhoto, seed: tf.Tensor, index: tf.Tensor
     ) -> tuple[tf.Tensor, tf.Tensor]:
-        assert isinstance(scene, CompactScene)
-        config, reading, slots = self.config, scene.reading, scene.reading.slots
-        pick = self._pick_unary(scene)
-        colors = self._slot_colors(scene, pick, seed, index)
+        assert isinstance(encoded, CompactEncoding)
+        config, reading, slots = self.config, encoded.reading, encoded.reading.slots
+        pick = self._pick_unary(encoded)
+        colors = self._slot_colors(encoded, pick, seed, index)
         # Photos also differ in how vivid they are, so results run from subdued to bold.
         boldness = 2 * (_GOLDEN * tf.cast(index, tf.float32) % 1) - 1
         gain = config.sample_gain + config.sample_gain_range * boldness
         # Skin is where an odd color shows most, so it stays near result 0's.
-        held = config.sample_skin * tf.clip_by_value((scene.skin - 0.4) / 0.3, 0, 1)
+        held = config.sample_skin * tf.clip_by_value((encoded.skin - 0.4) / 0.3, 0, 1)
 
         def plausible(field: tf.Tensor) -> tf.Tensor:
             # A slot may hold a small face with its wall; the bins know which cell is skin.
@@ -159,19 +166,19 @@ class CompactModel(ColorModel):
             drawn = gain * tilted_color(logits, config.sample_tilt, 0.0, 1.0)
             return drawn + held * (pick - drawn)
 
-        unary = plausible(self.unary(reading, colors, scene.mean))
-        if not scene.crf:
+        unary = plausible(self.unary(reading, colors, encoded.mean))
+        if not encoded.crf:
             return unary, unary
         seen = Observations.of(
-            scene.system, slots.pooling, SLOT_NOISE * tf.ones_like(colors[..., 0])
+            encoded.system, slots.pooling, SLOT_NOISE * tf.ones_like(colors[..., 0])
         )
-        return unary, scene.firm_system.smooth(plausible(seen.condition(scene.mean, colors)))
+        return unary, encoded.firm_system.smooth(plausible(seen.condition(encoded.mean, colors)))
 
     def _slot_colors(
-        self, scene: CompactScene, pick: tf.Tensor, seed: tf.Tensor, index: tf.Tensor
+        self, encoded: CompactEncoding, pick: tf.Tensor, seed: tf.Tensor, index: tf.Tensor
     ) -> tf.Tensor:
         """Of result `index` ≥ 1, [1,K,2]. Results are drawn in sets, however many are asked for."""
-        config, slots, prior = self.config, scene.reading.slots, self.prior(scene.reading)
+        config, slots, prior = self.config, encoded.reading.slots, self.prior(encoded.reading)
         first = index - (index - 1) % _SET
         # Stepping one draw by the golden ratio walks each slot through its components evenly,
         # so a few results show more of them than independent draws would.
@@ -200,9 +207,9 @@ class CompactModel(ColorModel):
             colors = tinted_last(colors, picked, shares)
         return colors[index - first, None]
 
-    def palette(self, scene: Scene, row: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
-        assert isinstance(scene, CompactScene)
-        return tf.constant(BIN_COLORS), (row @ tf.nn.softmax(scene.reading.bin_logits))[0, 0]
+    def palette(self, encoded: EncodedPhoto, row: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
+        assert isinstance(encoded, CompactEncoding)
+        return tf.constant(BIN_COLORS), (row @ tf.nn.softmax(encoded.reading.bin_logits))[0, 0]
 
 
 def _layout(gray: tf.Tensor, side: int) -> tf.Tensor:

@@ -2,13 +2,9 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, ValidationError
+from pydantic import Discriminator, Field, Tag
 
-
-class Section(BaseModel):
-    """A part of a config, in which an unknown key is an error."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+from tfgcrf.engine.settings import Section
 
 
 class CompactConfig(Section):
@@ -69,13 +65,3 @@ ModelConfig = Annotated[
         custom_error_message="architecture should be 'compact' or 'paper'",
     ),
 ]
-
-
-def describe(error: ValidationError) -> str:
-    """One line that names each wrong key."""
-    problems = []
-    for problem in error.errors():
-        key = ".".join(str(part) for part in problem["loc"] if part not in _TAGS)
-        text = "unknown key" if problem["type"] == "extra_forbidden" else problem["msg"]
-        problems.append(f"{key}: {text}" if key else text)
-    return "; ".join(problems)

@@ -13,9 +13,10 @@ import safetensors.numpy
 from pydantic import TypeAdapter, ValidationError
 from safetensors import SafetensorError
 
+from tfgcrf.engine.settings import describe
 from tfgcrf.errors import InputError
 from tfgcrf.files import write_atomically
-from tfgcrf.model.config import ModelConfig, describe
+from tfgcrf.model.config import ModelConfig
 
 FORMAT_VERSION = 1
 PRETRAINED = Path(__file__).parent / "pretrained"

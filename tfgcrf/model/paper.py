@@ -9,7 +9,7 @@ from tfgcrf.crf.layer import GaussianCRF
 from tfgcrf.crf.similarity import flatten
 from tfgcrf.crf.system import System
 from tfgcrf.imaging.resize import pool, resize
-from tfgcrf.model.base import ColorModel, Scene
+from tfgcrf.model.base import ColorModel, EncodedPhoto
 from tfgcrf.model.config import PaperConfig
 from tfgcrf.networks import backbone
 from tfgcrf.networks.mixture import Mixture
@@ -29,7 +29,7 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 @dataclass(frozen=True)
-class PaperScene(Scene):
+class PaperEncoding(EncodedPhoto):
     maps: list[tf.Tensor]  # f₁ to f₄
     mixture: Mixture
     unary_system: System | None  # with H = I; None where the G-CRF is off
@@ -80,11 +80,11 @@ class PaperModel(ColorModel):
         tokens = backbone.load_backbone()(resize(gray, (backbone.PATCH * side,) * 2))
         return tf.ensure_shape(tokens, [1, side, side, backbone.WIDTH])
 
-    def analyze(self, gray: tf.Tensor, crf: bool = True) -> PaperScene:
+    def encode(self, gray: tf.Tensor, crf: bool = True) -> PaperEncoding:
         guide = tf.ensure_shape(resize(gray, (FIELD, FIELD)), [1, FIELD, FIELD, 1])
-        return self.scene(self.tokens(gray), guide, crf)
+        return self.encode_tokens(self.tokens(gray), guide, crf)
 
-    def scene(self, tokens: tf.Tensor, guide: tf.Tensor, crf: bool = True) -> PaperScene:
+    def encode_tokens(self, tokens: tf.Tensor, guide: tf.Tensor, crf: bool = True) -> PaperEncoding:
         crf = crf and self.config.crf
         ones = tf.ones([1, GRID, GRID, 1])
         embedding = self.embedding(guide) if crf else ones
@@ -92,7 +92,7 @@ class PaperModel(ColorModel):
         maps, mixture = self.gray_maps(guide), self.mdn(tokens)
         means = tf.reshape(mixture.means, [COMPONENTS, CODE])
         components = _smooth(unary_system, self.decode(means, maps))
-        return PaperScene(
+        return PaperEncoding(
             # With edits the paper's H holds only the person's pixels, so this has no unary term.
             system=self.crf.system(embedding, self.config.floor * ones, float(crf) * ones),
             upsampling=Upsampling.bilinear(ones),
@@ -108,26 +108,26 @@ class PaperModel(ColorModel):
             components=components,
         )
 
-    def pick(self, scene: Scene) -> tf.Tensor:
-        assert isinstance(scene, PaperScene)
-        return tf.gather(scene.components, tf.argmax(scene.mixture.logits, -1))
+    def pick(self, encoded: EncodedPhoto) -> tf.Tensor:
+        assert isinstance(encoded, PaperEncoding)
+        return tf.gather(encoded.components, tf.argmax(encoded.mixture.logits, -1))
 
     def sample(
-        self, scene: Scene, seed: tf.Tensor, index: tf.Tensor
+        self, encoded: EncodedPhoto, seed: tf.Tensor, index: tf.Tensor
     ) -> tuple[tf.Tensor, tf.Tensor]:
-        assert isinstance(scene, PaperScene)
+        assert isinstance(encoded, PaperEncoding)
         # Stepping one draw by the golden ratio meets each component as often as its weight says,
         # with fewer repeats among a few results than independent draws would give.
         start = tf.random.stateless_uniform([1], tf.stack([seed, 0]))
         uniform = (start + _GOLDEN * tf.cast(index, tf.float32)) % 1
         normal = tf.random.stateless_normal([1, CODE], tf.stack([seed, index]))
-        code = tf.reshape(scene.mixture.draw(uniform, normal), [1, CODE])
-        unary = self.decode(code, scene.maps)
-        return unary, _smooth(scene.unary_system, unary)
+        code = tf.reshape(encoded.mixture.draw(uniform, normal), [1, CODE])
+        unary = self.decode(code, encoded.maps)
+        return unary, _smooth(encoded.unary_system, unary)
 
-    def palette(self, scene: Scene, row: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
-        assert isinstance(scene, PaperScene)
-        return (row @ scene.components)[:, 0], tf.nn.softmax(scene.mixture.logits)[0]
+    def palette(self, encoded: EncodedPhoto, row: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
+        assert isinstance(encoded, PaperEncoding)
+        return (row @ encoded.components)[:, 0], tf.nn.softmax(encoded.mixture.logits)[0]
 
 
 def _smooth(system: System | None, unaries: tf.Tensor) -> tf.Tensor:

@@ -11,12 +11,12 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from tfgcrf.datasets.sources import Source
 from tfgcrf.errors import InputError
 from tfgcrf.files import atomic_file
 from tfgcrf.imaging.color import lightness_to_gray, rgb_to_lab
 from tfgcrf.training.altering import age, random_view
 from tfgcrf.training.config import DataConfig
-from tfgcrf.training.sources import Source
 
 _LAYOUT = 2  # part of every key: raise it when what an entry holds changes
 _CHUNK = 4

@@ -8,8 +8,10 @@ import tensorflow as tf
 
 from tfgcrf.crf.conditioning import Observations
 from tfgcrf.crf.similarity import flatten
+from tfgcrf.engine.losses import kl_to_standard_normal
+from tfgcrf.engine.stage import Batch, Metrics, Stage
 from tfgcrf.imaging.resize import pool, resize, stretch_levels
-from tfgcrf.model.compact import SLOT_NOISE, CompactModel, Reading
+from tfgcrf.model.compact import SLOT_NOISE, CompactModel, TrunkOutputs
 from tfgcrf.networks.backbone import PATCH, Backbone
 from tfgcrf.networks.bins import cross_entropy
 from tfgcrf.networks.parts import AB_UNIT, GRID, normal_noise, squared_distances
@@ -17,8 +19,7 @@ from tfgcrf.networks.trunk import CELL
 from tfgcrf.networks.upsampler import to_blocks
 from tfgcrf.training.cache import Extractor
 from tfgcrf.training.config import TrainingConfig
-from tfgcrf.training.recipe import Recipe, kl_to_standard_normal, tokens_of
-from tfgcrf.training.stage import Batch, Figures, Stage
+from tfgcrf.training.recipe import Recipe, tokens_of
 
 _FIELD = GRID * CELL
 _PHOTO = GRID // 2 * PATCH
@@ -68,11 +69,11 @@ class CompactRecipe(Recipe):
         ]
 
     def colorings(self, example: Batch) -> list[tf.Tensor]:
-        scene = self.model.scene(tokens_of(example), tf.cast(example["gray"], tf.float32))
-        fields = [self.model.coloring(scene, tf.constant(0), tf.constant(i)) for i in range(4)]
-        return [AB_UNIT * scene.upsampling.field(field) for field in fields]
+        encoded = self.model.encode_tokens(tokens_of(example), tf.cast(example["gray"], tf.float32))
+        fields = [self.model.coloring(encoded, tf.constant(0), tf.constant(i)) for i in range(4)]
+        return [AB_UNIT * encoded.upsampling.field(field) for field in fields]
 
-    def _read(self, batch: Batch, training: bool) -> tuple[Reading, tf.Tensor, tf.Tensor]:
+    def _read(self, batch: Batch, training: bool) -> tuple[TrunkOutputs, tf.Tensor, tf.Tensor]:
         """The trunk's reading, the guide, and the true field [B,128,128,2]."""
         scale = batch["token_scale"]
         if training:  # the cache holds one view of each photo, which the trunk could learn by heart
@@ -82,18 +83,20 @@ class CompactRecipe(Recipe):
         reading = self.model.read(tokens_of({**batch, "token_scale": scale}), guide)
         return reading, guide, tf.cast(batch["ab"], tf.float32) / AB_UNIT
 
-    def _encode(self, batch: Batch, reading: Reading, cells: tf.Tensor) -> tuple[tf.Tensor, ...]:
+    def _encode(
+        self, batch: Batch, reading: TrunkOutputs, cells: tf.Tensor
+    ) -> tuple[tf.Tensor, ...]:
         """Through the VAE: the decoder's slot colors, and the KL term."""
         mean, deviation = self.model.encoder(cells, reading.slots)
         codes = mean + deviation * normal_noise(batch["seed"] + 1, list(mean.shape[1:]))
         return self.model.decoder(codes, reading.slots), kl_to_standard_normal(mean, deviation)
 
-    def _bins_loss(self, reading: Reading, cells: tf.Tensor) -> tf.Tensor:
+    def _bins_loss(self, reading: TrunkOutputs, cells: tf.Tensor) -> tf.Tensor:
         # Every third cell: neighbors say nearly the same, and the softmax is costly.
         logits = self.model.bins(flatten(reading.features)[:, ::3])
         return tf.reduce_mean(cross_entropy(logits, cells[:, ::3]), 1)
 
-    def _unary(self, batch: Batch, done: tf.Tensor, training: bool) -> Figures:
+    def _unary(self, batch: Batch, done: tf.Tensor, training: bool) -> Metrics:
         """No solve: the bins, the mean color, the VAE, and a cheap stand-in for hints."""
         reading, _, truth = self._read(batch, training)
         cells, guess = flatten(pool(truth, CELL)), flatten(reading.structure.color)
@@ -107,19 +110,19 @@ class CompactRecipe(Recipe):
             tf.pad(nearness / 4, [[0, 0], [0, 0], [0, 1]], constant_values=-6)
         )
         hinted = guess + attention[..., :-1] @ tf.gather(cells - guess, revealed, batch_dims=1)
-        figures = {
+        metrics = {
             "bins": self._bins_loss(reading, cells),
             "mean": _log_error(guess, cells),
             "hinted": _log_error(hinted, cells),
             "vae": _log_error(self.model.unary(reading, slot_colors, guess), cells),
         }
-        errors = figures["mean"] + figures["hinted"] + figures["vae"]
-        return {"loss": 0.7 * figures["bins"] + errors / 3 + _KL_WEIGHT * kl / 3, **figures}
+        errors = metrics["mean"] + metrics["hinted"] + metrics["vae"]
+        return {"loss": 0.7 * metrics["bins"] + errors / 3 + _KL_WEIGHT * kl / 3, **metrics}
 
-    def _structure_of_crops(self, batch: Batch, done: tf.Tensor, training: bool) -> Figures:
+    def _structure_of_crops(self, batch: Batch, done: tf.Tensor, training: bool) -> Metrics:
         return self._structure(_crop(batch) if training else batch, done, training)
 
-    def _structure(self, batch: Batch, done: tf.Tensor, training: bool) -> Figures:
+    def _structure(self, batch: Batch, done: tf.Tensor, training: bool) -> Metrics:
         """Through the G-CRF: one solve gives the fields for no hints, four counts, and the VAE."""
         reading, guide, truth = self._read(batch, training)
         structure, cells = reading.structure, flatten(pool(truth, CELL))
@@ -153,7 +156,7 @@ class CompactRecipe(Recipe):
             **dict(zip(fields, tf.unstack(errors, axis=1), strict=True)),
         }
 
-    def _mdn(self, batch: Batch, done: tf.Tensor, training: bool) -> Figures:
+    def _mdn(self, batch: Batch, done: tf.Tensor, training: bool) -> Metrics:
         """The likelihood of the encoder's mean codes, per slot."""
         reading, _, truth = self._read(batch, training)
         codes, _ = self.model.encoder(flatten(pool(truth, CELL)), reading.slots)

@@ -8,8 +8,9 @@ from typing import Any, Literal
 import yaml
 from pydantic import Field, ValidationError, model_validator
 
+from tfgcrf.engine.settings import Section, describe
 from tfgcrf.errors import InputError
-from tfgcrf.model.config import ModelConfig, Section, describe
+from tfgcrf.model.config import ModelConfig
 
 FORMAT_VERSION = 1
 STAGE_NAMES = ("unary", "structure", "mdn")

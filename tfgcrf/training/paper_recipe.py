@@ -6,6 +6,8 @@ from collections.abc import Mapping
 import tensorflow as tf
 
 from tfgcrf.crf.similarity import flatten
+from tfgcrf.engine.losses import kl_to_standard_normal
+from tfgcrf.engine.stage import Batch, Metrics, Stage
 from tfgcrf.imaging.resize import pool, resize
 from tfgcrf.model.paper import FIELD, PaperModel
 from tfgcrf.networks.backbone import PATCH, Backbone
@@ -15,8 +17,7 @@ from tfgcrf.networks.paper.mdn import SIGMA
 from tfgcrf.networks.parts import AB_UNIT, GRID, normal_noise
 from tfgcrf.training.cache import Extractor
 from tfgcrf.training.config import TrainingConfig
-from tfgcrf.training.recipe import Recipe, kl_to_standard_normal, tokens_of
-from tfgcrf.training.stage import Batch, Figures, Stage
+from tfgcrf.training.recipe import Recipe, tokens_of
 
 # The share of cells whose unary the G-CRF sees, by the first of 15 epochs that it holds for.
 _MASK_SCHEDULE = {0: 1.0, 2: 0.75, 4: 0.5, 6: 0.25, 8: 0.1}
@@ -56,11 +57,11 @@ class PaperRecipe(Recipe):
 
     def colorings(self, example: Batch) -> list[tf.Tensor]:
         """The VAE's reconstruction, which shows progress before there is an MDN; then results."""
-        scene = self.model.scene(tokens_of(example), _guide(example))
+        encoded = self.model.encode_tokens(tokens_of(example), _guide(example))
         code, _ = self.model.encoder(_colors(example, 2 * GRID))
-        fields = [self.model.decode(code, scene.maps)]
-        fields += [self.model.coloring(scene, tf.constant(0), tf.constant(i)) for i in range(3)]
-        return [AB_UNIT * scene.upsampling.field(field) for field in fields]
+        fields = [self.model.decode(code, encoded.maps)]
+        fields += [self.model.coloring(encoded, tf.constant(0), tf.constant(i)) for i in range(3)]
+        return [AB_UNIT * encoded.upsampling.field(field) for field in fields]
 
     def _encode(self, batch: Batch, training: bool) -> tuple[tf.Tensor, tf.Tensor]:
         """A code drawn from q(z | x), and the KL term."""
@@ -78,10 +79,10 @@ class PaperRecipe(Recipe):
         features = self.model.decoder_body(code, maps, training=train_body)
         return flatten(self.model.decoder_top(features, training=train_top)), kl
 
-    def _unary(self, batch: Batch, done: tf.Tensor, training: bool) -> Figures:
+    def _unary(self, batch: Batch, done: tf.Tensor, training: bool) -> Metrics:
         return _vae_figures(batch, *self._reconstruct(batch, training, training))
 
-    def _structure(self, batch: Batch, done: tf.Tensor, training: bool) -> Figures:
+    def _structure(self, batch: Batch, done: tf.Tensor, training: bool) -> Metrics:
         field, kl = self._reconstruct(batch, False, training)
         if self.model.config.crf:
             embedding = self.model.embedding(_guide(batch), training)
@@ -89,7 +90,7 @@ class PaperRecipe(Recipe):
             field = self.model.through_crf(field, embedding, mask)
         return _vae_figures(batch, field, kl)
 
-    def _mdn(self, batch: Batch, done: tf.Tensor, training: bool) -> Figures:
+    def _mdn(self, batch: Batch, done: tf.Tensor, training: bool) -> Metrics:
         code, _ = self._encode(batch, False)
         seeds = batch["seed"] + _DROPOUT_DRAW if training else None
         return {"loss": nearest_component_loss(self.model.mdn(tokens_of(batch), seeds), code)}
@@ -119,7 +120,7 @@ def nearest_component_loss(mixture: Mixture, code: tf.Tensor) -> tf.Tensor:
     return distance - distribution.mixture_distribution.log_prob(nearest)
 
 
-def _vae_figures(batch: Batch, field: tf.Tensor, kl: tf.Tensor) -> Figures:
+def _vae_figures(batch: Batch, field: tf.Tensor, kl: tf.Tensor) -> Metrics:
     """The negative ELBO for each number of the field, and the RMS error in Lab."""
     squares = tf.math.squared_difference(field, flatten(_colors(batch, GRID)))
     error = tf.reduce_mean(squares, (1, 2))

@@ -8,10 +8,10 @@ import keras
 import numpy as np
 import tensorflow as tf
 
+from tfgcrf.engine.stage import Batch, Metrics, Objective, Stage, cosine_adamw
 from tfgcrf.networks.backbone import Backbone, load_backbone
 from tfgcrf.training.cache import Example, Extractor
 from tfgcrf.training.config import TrainingConfig
-from tfgcrf.training.stage import Batch, Figures, Objective, Stage, cosine_adamw
 
 
 class Recipe(ABC):
@@ -52,24 +52,18 @@ class Recipe(ABC):
         self,
         name: str,
         steps: Mapping[str, int],
-        figures: Callable[[Batch, tf.Tensor, bool], Figures],
+        metrics: Callable[[Batch, tf.Tensor, bool], Metrics],
         layers: Sequence[keras.Layer],
         rate_scale: float = 1.0,
     ) -> Stage:
-        """A stage that minimizes the figure "loss" over the weights of `layers`."""
+        """A stage that minimizes the metric "loss" over the weights of `layers`."""
         rate = rate_scale * getattr(self.config.stages, name).learning_rate
         objective = Objective(
             [weight for layer in layers for weight in layer.trainable_weights],
             partial(cosine_adamw, rate, steps[name], self.config.weight_decay),
         )
-        return Stage(name, steps[name], figures, {"loss": objective})
+        return Stage(name, steps[name], metrics, {"loss": objective})
 
 
 def tokens_of(batch: Batch) -> tf.Tensor:
     return tf.cast(batch["tokens"], tf.float32) * batch["token_scale"][:, None, None]
-
-
-def kl_to_standard_normal(mean: tf.Tensor, deviation: tf.Tensor) -> tf.Tensor:
-    """Summed over all axes but the first."""
-    each = 0.5 * (tf.square(mean) + tf.square(deviation) - 1) - tf.math.log(deviation)
-    return tf.reduce_sum(each, list(range(1, each.shape.rank)))

@@ -10,6 +10,14 @@ import keras
 import numpy as np
 import tensorflow as tf
 
+from tfgcrf.datasets.sources import Source, training_sources
+from tfgcrf.engine.batches import Arrays, Batches, deal, stack
+from tfgcrf.engine.checkpoint import Checkpoint
+from tfgcrf.engine.cluster import Cluster, lost_workers_explained
+from tfgcrf.engine.loop import Run
+from tfgcrf.engine.monitor import Monitor
+from tfgcrf.engine.record import record_of
+from tfgcrf.engine.weights import assign, named_variables, values_of
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.render import render_field
 from tfgcrf.model.assembly import new_model
@@ -17,19 +25,11 @@ from tfgcrf.model.base import ColorModel
 from tfgcrf.model.compact import CompactModel
 from tfgcrf.model.folder import CONFIG_FILE, read_folder, write_folder
 from tfgcrf.model.paper import PaperModel
-from tfgcrf.model.weights import assign, named_variables, values_of
-from tfgcrf.training.batches import Arrays, Batches, deal, stack
 from tfgcrf.training.cache import SKIP_REASONS, FeatureCache, default_cache_folder, read_entry
-from tfgcrf.training.checkpoint import Checkpoint
-from tfgcrf.training.cluster import Cluster, lost_workers_explained
 from tfgcrf.training.compact_recipe import CompactRecipe
 from tfgcrf.training.config import STAGE_NAMES, DataConfig, TrainingConfig
-from tfgcrf.training.loop import Run
-from tfgcrf.training.monitor import Monitor
 from tfgcrf.training.paper_recipe import PaperRecipe
 from tfgcrf.training.recipe import Recipe
-from tfgcrf.training.record import record_of
-from tfgcrf.training.sources import Source, training_sources
 
 _GRID_PHOTOS = 4
 
@@ -52,7 +52,7 @@ def train(config: TrainingConfig, data: str, out: Path) -> None:
         assign(named_variables(model), start.weights, start.folder)
     recipe = _recipe(model, config)
 
-    lanes, counts = _cache_share(cluster, monitor, recipe, photos)
+    shards, counts = _cache_share(cluster, monitor, recipe, photos)
     validation = _validation(monitor, recipe, held_out) if cluster.is_chief else []
     size = config.batch_size
     run = Run(
@@ -63,7 +63,7 @@ def train(config: TrainingConfig, data: str, out: Path) -> None:
         model,
         recipe.stages(_steps(config, counts["used"])),
         size,
-        Batches(lanes, _load_flipped, config.seed),
+        Batches(shards, _load_flipped, config.seed),
         [stack(validation[i : i + size]) for i in range(0, len(validation), size)],
         partial(_sample_grid, recipe, validation[:_GRID_PHOTOS]) if validation else None,
         config.validate_every,
@@ -105,10 +105,10 @@ def _fill(
 def _cache_share(
     cluster: Cluster, monitor: Monitor, recipe: Recipe, photos: Sequence[Source]
 ) -> tuple[dict[int, list[Path]], dict[str, int]]:
-    """Cache this worker's photos. Returns their entries by lane, and counts over all workers."""
+    """Cache this worker's photos. Returns their entries by shard, and counts over all workers."""
     size = recipe.config.batch_size
-    dealt = deal(photos, size, cluster.lanes(size))
-    mine = list({source.name: source for lane in dealt.values() for source in lane}.values())
+    dealt = deal(photos, size, cluster.shards(size))
+    mine = list({source.name: source for shard in dealt.values() for source in shard}.values())
     entries, skipped = _fill(monitor, recipe, "features", mine, recipe.config.data)
     totals = cluster.total(
         np.array([len(entries), not entries, *map(skipped.__getitem__, SKIP_REASONS)])
@@ -119,10 +119,10 @@ def _cache_share(
     if idle_workers:
         raise InputError(f"too few usable color photos to train on: {used} (skipped: {reasons})")
     monitor.say(f"training on {used} photos (skipped: {reasons})")
-    # A lane whose photos were all skipped borrows from the worker's others.
+    # A shard whose photos were all skipped borrows from the worker's others.
     return {
-        lane: [entries[s.name] for s in sources if s.name in entries] or list(entries.values())
-        for lane, sources in dealt.items()
+        shard: [entries[s.name] for s in sources if s.name in entries] or list(entries.values())
+        for shard, sources in dealt.items()
     }, counts
 
 
@@ -130,7 +130,7 @@ def _validation(monitor: Monitor, recipe: Recipe, held_out: Sequence[Source]) ->
     unaltered = recipe.config.data.model_copy(update={"aged_share": 0, "cropped_share": 0})
     entries, _ = _fill(monitor, recipe, "validation features", held_out, unaltered)
     if not entries:
-        monitor.say("no held-out photo is usable, so there will be no validation figures")
+        monitor.say("no held-out photo is usable, so there will be no validation metrics")
     return [
         {**read_entry(path), "seed": np.array([number, 0], np.int32)}
         for number, path in enumerate(entries.values())

@@ -11,13 +11,13 @@ import keras
 import numpy as np
 import tensorflow as tf
 
+from tfgcrf.engine.batches import Arrays
+from tfgcrf.engine.checkpoint import Checkpoint
+from tfgcrf.engine.cluster import Cluster, lost_workers_explained
+from tfgcrf.engine.monitor import Monitor, as_text
+from tfgcrf.engine.stage import Batch, Metrics, Stage
+from tfgcrf.engine.weights import assign, named_variables, values_of
 from tfgcrf.errors import InputError
-from tfgcrf.model.weights import assign, named_variables, values_of
-from tfgcrf.training.batches import Arrays
-from tfgcrf.training.checkpoint import Checkpoint
-from tfgcrf.training.cluster import Cluster, lost_workers_explained
-from tfgcrf.training.monitor import Monitor, as_text
-from tfgcrf.training.stage import Batch, Figures, Stage
 
 _CURVE_STEPS = 20
 
@@ -72,7 +72,7 @@ class Run:
         if resumed:
             assign(state, resumed.values, self.out)
         train_step = self._step_function(stage, optimizers)
-        validate = tf.function(lambda b, done: stage.figures(b, done, False), autograph=False)
+        validate = tf.function(lambda b, done: stage.metrics(b, done, False), autograph=False)
         end, recent, clock = start + stage.steps, [], time.monotonic()
         with (
             self.monitor.progress(stage.name, stage.steps, self.step - start) as advance,
@@ -96,15 +96,15 @@ class Run:
 
     def _step_function(
         self, stage: Stage, optimizers: Mapping[str, keras.optimizers.Optimizer]
-    ) -> Callable[[Batch, tf.Tensor], Figures]:
+    ) -> Callable[[Batch, tf.Tensor], Metrics]:
         strategy = self.cluster.strategy
         replicas = strategy.num_replicas_in_sync
 
-        def replica_step(batch: Batch, done: tf.Tensor) -> Figures:
+        def replica_step(batch: Batch, done: tf.Tensor) -> Metrics:
             with tf.GradientTape(persistent=True) as tape:
                 shares = {
                     name: tf.nn.compute_average_loss(values, global_batch_size=self.batch_size)
-                    for name, values in stage.figures(batch, done, True).items()
+                    for name, values in stage.metrics(batch, done, True).items()
                 }
             gradients = {
                 name: tape.gradient(
@@ -126,7 +126,7 @@ class Run:
             return shares
 
         @tf.function(autograph=False)
-        def train_step(batch: Batch, done: tf.Tensor) -> Figures:
+        def train_step(batch: Batch, done: tf.Tensor) -> Metrics:
             shares = strategy.run(replica_step, (batch, done))
             means = {name: strategy.reduce("SUM", share, None) for name, share in shares.items()}
             if stage.after_step:
@@ -148,9 +148,9 @@ class Run:
         self, stage: Stage, train_step: Callable, batch: Batch, done: tf.Tensor
     ) -> dict[str, float]:
         try:
-            figures = {name: float(value) for name, value in train_step(batch, done).items()}
-            if np.isfinite([figures[name] for name in stage.objectives]).all():
-                return figures
+            metrics = {name: float(value) for name, value in train_step(batch, done).items()}
+            if np.isfinite([metrics[name] for name in stage.objectives]).all():
+                return metrics
             cause = "the loss is not finite"
         except tf.errors.InvalidArgumentError as error:
             if "the G-CRF cannot be solved" not in error.message:
@@ -166,10 +166,10 @@ class Run:
             return
         if self.validation:
             batches = [validate(batch, done) for batch in self.validation]
-            figures = {n: float(np.concatenate([b[n] for b in batches]).mean()) for n in batches[0]}
-            self.validated[stage.name] = figures
-            self.monitor.curves(f"{stage.name}-validation", figures, self.step)
-            self.monitor.say(f"{stage.name}, step {self.step}, validation: {as_text(figures)}")
+            metrics = {n: float(np.concatenate([b[n] for b in batches]).mean()) for n in batches[0]}
+            self.validated[stage.name] = metrics
+            self.monitor.curves(f"{stage.name}-validation", metrics, self.step)
+            self.monitor.say(f"{stage.name}, step {self.step}, validation: {as_text(metrics)}")
         if self.draw_samples:
             self.monitor.grid(stage.name, self.draw_samples(), self.step)
 

@@ -5,7 +5,7 @@ import platform
 from importlib import metadata
 from typing import Any
 
-from tfgcrf.training.loop import Run
+from tfgcrf.engine.loop import Run
 
 _LIBRARIES = ("tfgcrf", "tensorflow", "keras", "tensorflow-probability", "numpy")
 

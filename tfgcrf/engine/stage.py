@@ -7,12 +7,12 @@ import keras
 import tensorflow as tf
 
 Batch = Mapping[str, tf.Tensor]
-Figures = dict[str, tf.Tensor]  # each one value an example, [B]
+Metrics = dict[str, tf.Tensor]  # each one value an example, [B]
 
 
 @dataclass(frozen=True)
 class Objective:
-    """One figure to minimize over some variables."""
+    """One metric to minimize over some variables."""
 
     variables: Sequence[keras.Variable]
     make_optimizer: Callable[[], keras.optimizers.Optimizer]
@@ -23,11 +23,11 @@ class Objective:
 class Stage:
     name: str
     steps: int
-    # (batch, share of the stage done in 0..1, training) -> figures. Draw from batch["seed"].
-    figures: Callable[[Batch, tf.Tensor, bool], Figures]
-    objectives: Mapping[str, Objective]  # by the name of the figure that each minimizes
-    # Runs in the graph after each step, outside the replicas, on the figures' means.
-    after_step: Callable[[Figures], None] | None = None
+    # (batch, share of the stage done in 0..1, training) -> metrics. Draw from batch["seed"].
+    metrics: Callable[[Batch, tf.Tensor, bool], Metrics]
+    objectives: Mapping[str, Objective]  # by the name of the metric that each minimizes
+    # Runs in the graph after each step, outside the replicas, on the metrics' means.
+    after_step: Callable[[Metrics], None] | None = None
 
 
 def cosine_adamw(peak_rate: float, steps: int, weight_decay: float) -> keras.optimizers.Optimizer:

@@ -1,6 +1,6 @@
 """Batches that depend on the step alone, so that a resumed or a distributed run sees the same.
 
-Each place of the global batch is a lane, with its own items. A worker holds only its lanes' items.
+Each place of the global batch is a shard with its own items. A worker holds only its shards.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -13,9 +13,9 @@ Item = TypeVar("Item")
 Arrays = dict[str, np.ndarray]
 
 
-def deal(items: Sequence[Item], batch_size: int, lanes: range) -> dict[int, Sequence[Item]]:
-    """The items of each of `lanes`; with fewer items than lanes, some are dealt twice."""
-    return {lane: items[lane % len(items) :: batch_size] for lane in lanes}
+def deal(items: Sequence[Item], batch_size: int, shards: range) -> dict[int, Sequence[Item]]:
+    """The items of each of `shards`; with fewer items than shards, some are dealt twice."""
+    return {shard: items[shard % len(items) :: batch_size] for shard in shards}
 
 
 def stack(examples: Sequence[Arrays]) -> Arrays:
@@ -27,23 +27,23 @@ class Batches(Generic[Item]):
 
     def __init__(
         self,
-        lanes: Mapping[int, Sequence[Item]],
+        shards: Mapping[int, Sequence[Item]],
         load: Callable[[Item, np.random.Generator], Arrays],
         seed: int,
     ) -> None:
-        self._lanes, self._load, self._seed = lanes, load, seed
+        self._lanes, self._load, self._seed = shards, load, seed
 
-        @lru_cache(maxsize=len(lanes))
-        def order(lane: int, epoch: int) -> np.ndarray:
-            return np.random.default_rng([seed, lane, epoch, 0]).permutation(len(lanes[lane]))
+        @lru_cache(maxsize=len(shards))
+        def order(shard: int, epoch: int) -> np.ndarray:
+            return np.random.default_rng([seed, shard, epoch, 0]).permutation(len(shards[shard]))
 
         self._order = order
 
     def __call__(self, step: int) -> Arrays:
         examples = []
-        for lane, items in self._lanes.items():
+        for shard, items in self._lanes.items():
             epoch, place = divmod(step, len(items))
-            rng = np.random.default_rng([self._seed, lane, step, 1])
-            example = self._load(items[self._order(lane, epoch)[place]], rng)
+            rng = np.random.default_rng([self._seed, shard, step, 1])
+            example = self._load(items[self._order(shard, epoch)[place]], rng)
             examples.append({**example, "seed": rng.integers(2**31, size=2, dtype=np.int32)})
         return stack(examples)

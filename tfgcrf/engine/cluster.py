@@ -62,7 +62,7 @@ class Cluster:
     def is_chief(self) -> bool:
         return self.worker == 0
 
-    def lanes(self, batch_size: int) -> range:
+    def shards(self, batch_size: int) -> range:
         """The places of the global batch that this worker fills."""
         replicas = self.strategy.num_replicas_in_sync
         if batch_size % replicas:

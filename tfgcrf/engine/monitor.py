@@ -52,9 +52,9 @@ class Monitor:
 
             yield advance
 
-    def curves(self, group: str, figures: Mapping[str, float], step: int) -> None:
+    def curves(self, group: str, metrics: Mapping[str, float], step: int) -> None:
         with self._summaries(step):
-            for name, value in figures.items():
+            for name, value in metrics.items():
                 tf.summary.scalar(f"{group}/{name}", value)
 
     def grid(self, name: str, picture: np.ndarray, step: int) -> None:
@@ -80,5 +80,5 @@ class Monitor:
         self._writer.flush()
 
 
-def as_text(figures: Mapping[str, float]) -> str:
-    return "  ".join(f"{name} {value:.4g}" for name, value in figures.items())
+def as_text(metrics: Mapping[str, float]) -> str:
+    return "  ".join(f"{name} {value:.4g}" for name, value in metrics.items())

@@ -91,7 +91,7 @@ def _hold_out(sources: list[Source]) -> tuple[list[Source], list[Source]]:
 
 def _tfds_splits(data: str) -> tuple[list[Source], list[Source]]:
     # TFDS takes seconds to import, and folders do not need it.
-    from tfgcrf.training.tfds_sources import PreparedSet
+    from tfgcrf.datasets.tfds_sources import PreparedSet
 
     prepared = PreparedSet(data.removeprefix(_TFDS_PREFIX))
 

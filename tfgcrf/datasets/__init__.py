@@ -1,0 +1,1 @@
+"""Where photos for training and evaluation come from."""
