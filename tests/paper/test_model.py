@@ -79,7 +79,7 @@ def test_cells_that_attend_only_to_themselves_come_out_gray_and_raise_nothing(mo
 
 
 def test_without_the_crf_the_unary_is_the_result_and_edits_stay_put(model, scene):
-    plain = model.scene(scene.tokens, scene.guide, crf=False)
+    plain = model.encode_tokens(scene.tokens, scene.guide, crf=False)
     unary, field = model.sample(plain, SEED, INDEX)
     np.testing.assert_array_equal(field, unary)
     np.testing.assert_array_equal(unary, model.sample(scene, SEED, INDEX)[0])
