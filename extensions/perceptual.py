@@ -6,10 +6,14 @@ import numpy as np
 import tensorflow as tf
 from keras import layers
 
-from tfgcrf.networks.hub import fetch_weights
+from tfgcrf.networks.hub import Pretrained, fetch_weights
 from tfgcrf.networks.parts import Network
 
-REPOSITORY = "timm/resnet18.a1_in1k"
+RESNET_18 = Pretrained(
+    "timm/resnet18.a1_in1k",
+    revision="491b427b45c94c7fb0e78b5474cc919aff584bbf",
+    sha256="80c49dee3da4822c009c5a7fe591e9223c5a2cfcf95a4067ca4dfb5a7b89c612",
+)
 _MEAN = np.array([0.485, 0.456, 0.406])
 _STD = np.array([0.229, 0.224, 0.225])
 _FLAT = 1e-2  # added to a feature map's variance, so that a blank picture has a finite loss
@@ -18,7 +22,7 @@ _FLAT = 1e-2  # added to a feature map's variance, so that a blank picture has a
 class FeatureLoss(Network):
     def __init__(self) -> None:
         super().__init__()
-        weights = fetch_weights(REPOSITORY)
+        weights = fetch_weights(RESNET_18)
         kernel, bias = _with_norm(weights, "conv1", "bn1")
         # All three channels hold the same gray, so they and their normalization fold into one.
         bias = bias + (0.5 - _MEAN) / _STD @ kernel.sum((0, 1))

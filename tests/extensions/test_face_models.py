@@ -6,7 +6,7 @@ import tensorflow as tf
 from extensions.began import Began
 from extensions.config import configure
 from extensions.networks import Generator, from_bytes
-from extensions.perceptual import REPOSITORY, FeatureLoss
+from extensions.perceptual import RESNET_18, FeatureLoss
 from extensions.vae import Vae
 from tfgcrf.engine.weights import assign, named_variables, values_of
 from tfgcrf.networks.hub import fetch_weights
@@ -15,7 +15,7 @@ SEEDS = tf.constant([[1, 2], [3, 4]])
 
 
 def test_the_folded_features_are_those_of_resnet_on_three_channels(crops):
-    weights = fetch_weights(REPOSITORY)
+    weights = fetch_weights(RESNET_18)
 
     def layer(x, conv, norm, stride=1):
         kernel = weights[f"{conv}.weight"].transpose(2, 3, 1, 0)

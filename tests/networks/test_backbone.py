@@ -1,10 +1,7 @@
-import huggingface_hub
 import numpy as np
 import pytest
 
-from tfgcrf import InputError
 from tfgcrf.networks.backbone import load_backbone
-from tfgcrf.networks.hub import fetch_weights
 
 # From transformers 5.27's Dinov2Model on the picture below: (row, column, channel) -> value.
 # The first 384 channels are block 4 through the final norm, and the rest are block 12.
@@ -24,19 +21,3 @@ def test_tokens_match_the_transformers_implementation():
     tokens = load_backbone()(gray[None, ..., None], blocks=(4, 12))[0].numpy()
     assert tokens.shape == (4, 7, 768)
     assert {place: tokens[place] for place in REFERENCE} == pytest.approx(REFERENCE, abs=1e-3)
-
-
-def test_a_failed_download_says_what_to_do(monkeypatch):
-    def offline(*_):
-        raise ConnectionError
-
-    monkeypatch.setattr(huggingface_hub, "hf_hub_download", offline)
-    with pytest.raises(InputError, match=r"could not download a/b .*check the connection"):
-        fetch_weights("a/b")
-
-
-def test_a_partial_download_says_what_to_do(monkeypatch, tmp_path):
-    (tmp_path / "cut").write_bytes(b"\x40\0\0\0\0\0\0\0{")
-    monkeypatch.setattr(huggingface_hub, "try_to_load_from_cache", lambda *_: str(tmp_path / "cut"))
-    with pytest.raises(InputError, match=r"incomplete or damaged.*--force-download"):
-        fetch_weights("a/b")

@@ -7,9 +7,13 @@ import keras
 import numpy as np
 import tensorflow as tf
 
-from tfgcrf.networks.hub import fetch_weights
+from tfgcrf.networks.hub import Pretrained, fetch_weights
 
-REPOSITORY = "facebook/dinov2-small"
+DINOV2_SMALL = Pretrained(
+    "facebook/dinov2-small",
+    revision="ed25f3a31f01632728cabb09d1542f84ab7b0056",
+    sha256="ae1e99fcefd534ed978cdeb8326f08030c96e28b7a81ffcbc98a857c84d14be1",
+)
 PATCH = 14
 WIDTH = 384
 _BLOCKS = 12
@@ -143,4 +147,4 @@ class Backbone(_Frozen):
 @functools.cache
 def load_backbone(precision: str = "float32") -> Backbone:
     """The one shared copy of the pretrained network."""
-    return Backbone(fetch_weights(REPOSITORY), precision)
+    return Backbone(fetch_weights(DINOV2_SMALL), precision)
