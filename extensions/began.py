@@ -10,7 +10,7 @@ import tensorflow as tf
 
 from extensions.config import BeganSchedule, FaceModelConfig
 from extensions.networks import Decoder, Encoder, Generator, from_bytes
-from tfgcrf.engine.stage import Batch, Metrics, Objective, Stage
+from tfgcrf.engine import Batch, Metrics, Objective, Stage
 from tfgcrf.networks.parts import Network
 
 

@@ -7,8 +7,8 @@ from typing import Any
 import click
 
 from extensions.config import configure
+from tfgcrf import InputError
 from tfgcrf.cli.console import load_tensorflow, printable, verbose_option
-from tfgcrf.errors import InputError
 
 HELP_OPTIONS = {"help_option_names": ["-h", "--help"]}
 

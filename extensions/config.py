@@ -5,8 +5,8 @@ from typing import Any, Literal
 
 from pydantic import Field, ValidationError, field_validator
 
-from tfgcrf.engine.settings import Section, describe
-from tfgcrf.errors import InputError
+from tfgcrf import InputError
+from tfgcrf.engine import Section, describe
 
 SIDES = (48, 96)
 FOLDS = 5

@@ -8,8 +8,8 @@ import click
 
 from extensions.commands import HELP_OPTIONS, NamedPath, data_option
 from extensions.config import FaceModelConfig
+from tfgcrf import InputError
 from tfgcrf.cli.console import load_tensorflow, printable, run, say, verbose_option
-from tfgcrf.errors import InputError
 from tfgcrf.files import write_atomically
 
 FORMAT_VERSION = 1
@@ -36,9 +36,9 @@ def evaluate(runs: tuple[Path, ...], data: Path, report: Path | None, verbose: b
 
     from extensions import measures
     from extensions.faces import open_faces, read_all
-    from tfgcrf.model.folder import read_folder
+    from tfgcrf.engine import read_model_folder
 
-    models = [read_folder(folder, FaceModelConfig) for folder in runs]
+    models = [read_model_folder(folder, FaceModelConfig) for folder in runs]
     settings = {(model.config.side, model.config.fold) for model in models}
     if len(settings) > 1:
         raise InputError("the runs differ in side or fold, so they cannot share held-out faces")

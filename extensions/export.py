@@ -15,9 +15,9 @@ from tfgcrf.cli.console import load_tensorflow, printable, run, verbose_option
 @verbose_option
 def export(folder: Path, base: Path, verbose: bool) -> None:
     """Write a model's generator for TF Serving, as the next numbered SavedModel under BASE."""
-    from tfgcrf.model.folder import read_folder
+    from tfgcrf.engine import read_model_folder
 
-    read_folder(folder, FaceModelConfig)  # refuses a wrong folder before TensorFlow loads
+    read_model_folder(folder, FaceModelConfig)  # refuses a wrong folder before TensorFlow loads
     load_tensorflow(verbose)
     from extensions.exporter import export_sampler
     from extensions.sampler import FaceSampler

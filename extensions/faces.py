@@ -12,8 +12,8 @@ import scipy.io
 from PIL import Image, ImageOps
 
 from extensions.config import SIDES
+from tfgcrf import InputError
 from tfgcrf.datasets.sources import Source, training_sources
-from tfgcrf.errors import InputError
 from tfgcrf.imaging.reading import read_picture, to_8_bits
 
 Face = Callable[[], np.ndarray]  # -> uint8 [side,side], or raises InputError

@@ -7,7 +7,7 @@ import tensorflow as tf
 from keras import layers
 
 from extensions.config import FaceModelConfig
-from tfgcrf.crf.layer import GaussianCRF
+from tfgcrf import GaussianCRF
 from tfgcrf.networks.parts import Conv, Network, normal_noise
 
 _COARSEST = 6  # cells along a side

@@ -22,9 +22,9 @@ def sample(folder: Path, out: Path, seed: int, count: int, verbose: bool) -> Non
         raise click.UsageError("the grid is a PNG, so its name must end in .png")
     from PIL import Image
 
-    from tfgcrf.model.folder import read_folder
+    from tfgcrf.engine import read_model_folder
 
-    read_folder(folder, FaceModelConfig)  # refuses a wrong folder before TensorFlow loads
+    read_model_folder(folder, FaceModelConfig)  # refuses a wrong folder before TensorFlow loads
     load_tensorflow(verbose)
     from extensions.sampler import FaceSampler, grid
 

@@ -9,9 +9,8 @@ import tensorflow as tf
 
 from extensions.config import MAX_COUNT, MAX_SEED, FaceModelConfig
 from extensions.networks import Generator, to_bytes
-from tfgcrf.engine.weights import assign, named_variables
-from tfgcrf.errors import InputError
-from tfgcrf.model.folder import read_folder
+from tfgcrf import InputError
+from tfgcrf.engine import assign, named_variables, read_model_folder
 
 
 class FaceSampler:
@@ -27,7 +26,7 @@ class FaceSampler:
 
     @classmethod
     def load(cls, run: str | os.PathLike[str]) -> "FaceSampler":
-        stored = read_folder(run, FaceModelConfig)
+        stored = read_model_folder(run, FaceModelConfig)
         generator = Generator(stored.config)
         assign(named_variables(generator), stored.weights, stored.folder)
         return cls(stored.config, generator)

@@ -10,17 +10,24 @@ from extensions.config import BeganSchedule, FaceModelConfig, Schedule, VaeSched
 from extensions.faces import Face, open_faces, read_all
 from extensions.sampler import FaceSampler, grid
 from extensions.vae import Vae
+from tfgcrf import InputError
 from tfgcrf.cli.console import printable
-from tfgcrf.engine.batches import Arrays, Batches, deal, stack
-from tfgcrf.engine.checkpoint import Checkpoint
-from tfgcrf.engine.cluster import Cluster
-from tfgcrf.engine.loop import Run
-from tfgcrf.engine.monitor import Monitor
-from tfgcrf.engine.record import record_of
-from tfgcrf.engine.stage import Stage
-from tfgcrf.engine.weights import named_variables, values_of
-from tfgcrf.errors import InputError
-from tfgcrf.model.folder import CONFIG_FILE, write_folder
+from tfgcrf.engine import (
+    CONFIG_FILE,
+    Arrays,
+    Batches,
+    Checkpoint,
+    Cluster,
+    Monitor,
+    Run,
+    Stage,
+    deal,
+    named_variables,
+    record_of,
+    stack,
+    values_of,
+    write_folder,
+)
 
 _VALIDATION_BATCHES = 16
 

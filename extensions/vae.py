@@ -7,8 +7,7 @@ import tensorflow as tf
 from extensions.config import FaceModelConfig, VaeSchedule
 from extensions.networks import Encoder, Generator, from_bytes
 from extensions.perceptual import FeatureLoss, squared_error
-from tfgcrf.engine.losses import kl_to_standard_normal
-from tfgcrf.engine.stage import Batch, Metrics, Objective, Stage, cosine_adamw
+from tfgcrf.engine import Batch, Metrics, Objective, Stage, cosine_adamw, kl_to_standard_normal
 from tfgcrf.networks.parts import Network, bounded, normal_noise
 
 

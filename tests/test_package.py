@@ -1,6 +1,5 @@
-"""The project as it is installed, and the direction of its imports."""
+"""The project as it is installed."""
 
-import ast
 import os
 import subprocess
 import sys
@@ -12,10 +11,6 @@ from PIL import Image
 from skimage import data
 
 ROOT = Path(__file__).parent.parent
-LAYERS = (
-    "errors files imaging crf networks engine model colorizer datasets training evaluation "
-    "serving editor cli"
-)
 
 
 def test_the_wheel_colorizes_from_outside_the_checkout(tmp_path):
@@ -39,15 +34,3 @@ def test_the_wheel_colorizes_from_outside_the_checkout(tmp_path):
     )
     assert (done.returncode, done.stdout, done.stderr) == (0, "old-color.jpg\n", "")
     assert np.ptp(np.asarray(Image.open(tmp_path / "old-color.jpg")), axis=-1).mean() > 10
-
-
-def test_imports_run_one_way():
-    order = LAYERS.split()
-    for rank, layer in enumerate(order):
-        for path in (ROOT / "tfgcrf" / layer).rglob("*.py"):
-            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-                if isinstance(node, ast.ImportFrom):
-                    package, *parts = node.module.split(".")
-                    assert package != "extensions", path
-                    if package == "tfgcrf" and parts:
-                        assert order.index(parts[0]) <= rank, f"{path} imports {node.module}"

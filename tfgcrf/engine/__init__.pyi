@@ -1,0 +1,37 @@
+from .batches import Arrays, Batches, deal, stack
+from .checkpoint import Checkpoint
+from .cluster import Cluster
+from .folder import CONFIG_FILE, read_model_folder, write_folder
+from .loop import Run
+from .losses import kl_to_standard_normal
+from .monitor import Monitor
+from .record import record_of
+from .settings import Section, describe
+from .stage import Batch, Metrics, Objective, Stage, cosine_adamw
+from .weights import assign, named_variables, values_of
+
+__all__ = [
+    "CONFIG_FILE",
+    "Arrays",
+    "Batch",
+    "Batches",
+    "Checkpoint",
+    "Cluster",
+    "Metrics",
+    "Monitor",
+    "Objective",
+    "Run",
+    "Section",
+    "Stage",
+    "assign",
+    "cosine_adamw",
+    "deal",
+    "describe",
+    "kl_to_standard_normal",
+    "named_variables",
+    "read_model_folder",
+    "record_of",
+    "stack",
+    "values_of",
+    "write_folder",
+]
