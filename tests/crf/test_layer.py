@@ -1,3 +1,5 @@
+import doctest
+
 import keras
 import numpy as np
 import pytest
@@ -6,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tfgcrf import GaussianCRF
+from tfgcrf.crf import layer as layer_module
 
 FORMS = [
     {"solver": "cholesky"},
@@ -182,3 +185,32 @@ def test_trains_saves_and_loads_in_a_keras_model(form, tmp_path):
     loaded = keras.saving.load_model(tmp_path / "model.keras")
     assert loaded.layers[-1].get_config() == layer.get_config()
     np.testing.assert_array_equal(loaded(x), model(x))
+
+
+def test_the_docstrings_example_runs():
+    failed, attempted = doctest.testmod(layer_module)
+    assert attempted
+    assert not failed
+
+
+def test_the_output_shape_is_the_unarys():
+    shapes = [(None, 4, 5, 2), (None, 4, 5, 8), (None, 4, 5, 1)]
+    layer = GaussianCRF()
+    assert layer.compute_output_shape(shapes[0]) == shapes[0]
+    assert layer.compute_output_shape(*shapes) == shapes[0]
+    assert layer.compute_output_shape(unary_shape=shapes[0], embedding_shape=shapes[1]) == shapes[0]
+
+
+@pytest.mark.parametrize("policy", ["mixed_float16", "mixed_bfloat16"])
+def test_under_mixed_precision_only_the_output_is_rounded(policy):
+    given = [tf.cast(x, tf.float32) for x in inputs()]
+    layer = GaussianCRF(dtype=policy)
+    x, *gradients = value_and_gradients(layer, given)
+    assert x.dtype == layer.compute_dtype
+    np.testing.assert_array_equal(x, tf.cast(GaussianCRF()(*given), x.dtype))
+    assert all(np.isfinite(g).all() and np.any(g) for g in gradients)
+
+
+@pytest.mark.parametrize("channels", [1, 5])
+def test_cg_with_thin_and_wide_fields(channels):
+    assert_matches_dense({"solver": "cg"}, inputs(channels=channels), tf.function)

@@ -11,10 +11,12 @@ import tensorflow as tf
 
 from tfgcrf.crf.system import System
 
+_FEW_ROWS = 1024  # the colorizer's P: up to here, the K×K system is the smaller
+
 
 @dataclass(frozen=True)
 class Observations:
-    """K rows of H with their noise, and how far each one reaches."""
+    """K rows of H with their noise variances, and their covariance with each place."""
 
     rows: tf.Tensor  # H [B,K,P]
     noise: tf.Tensor  # N [B,K]
@@ -40,24 +42,24 @@ class Observations:
     def shift(self, residual: tf.Tensor) -> tf.Tensor:
         """C Hᵀ (H C Hᵀ + N)⁻¹ · `residual`, from [B,K,C] to [B,P,C]."""
         # float64, since repeated rows leave only the noise to keep these matrices regular.
-        rows, noise, cross_covariance, scaled = (
+        rows, noise, cross_covariance, residual_64 = (
             tf.cast(part, tf.float64)
             for part in (self.rows, self.noise, self.cross_covariance, residual)
         )
 
         def few_rows() -> tf.Tensor:
             return cross_covariance @ tf.linalg.solve(
-                rows @ cross_covariance + tf.linalg.diag(noise), scaled
+                rows @ cross_covariance + tf.linalg.diag(noise), residual_64
             )
 
         def many_rows() -> tf.Tensor:  # the same by the push-through identity, P×P for any K
             gain = cross_covariance / noise[:, None]
             eye = tf.eye(tf.shape(rows)[2], dtype=tf.float64)
-            return tf.linalg.solve(eye + gain @ rows, gain @ scaled)
+            return tf.linalg.solve(eye + gain @ rows, gain @ residual_64)
 
-        if rows.shape[1] is not None and rows.shape[1] <= 1024:
+        if rows.shape[1] is not None and rows.shape[1] <= _FEW_ROWS:
             return tf.cast(few_rows(), residual.dtype)
-        return tf.cast(tf.cond(tf.shape(rows)[1] <= 1024, few_rows, many_rows), residual.dtype)
+        return tf.cast(tf.cond(tf.shape(rows)[1] <= _FEW_ROWS, few_rows, many_rows), residual.dtype)
 
 
 def covariance(system: System) -> tf.Tensor:

@@ -12,24 +12,65 @@ from tfgcrf.crf.similarity import DenseSimilarity, Similarity, WindowSimilarity,
 from tfgcrf.crf.solvers import cg_inverse, cholesky_inverse, require
 from tfgcrf.crf.system import System
 
+Shape = tuple[int | None, ...]
+
 
 @keras.saving.register_keras_serializable(package="tfgcrf")
 class GaussianCRF(keras.layers.Layer):
-    """Solves ((I−S)ᵀ(I−S) + βW) x = βW·unary, with S = softmax(E Eᵀ) by rows and W = diag(weight).
+    """A Gaussian conditional random field: makes places with similar embeddings agree.
 
-    Call it with `unary` [B,H,W,C], `embedding` [B,H,W,D] and `weight` [B,H,W,1] (None for ones);
-    `row_scale` [B,H,W,1] multiplies the rows of I − S. It returns x [B,H,W,C], and has gradients
-    for every input. A system that cannot be solved raises `tf.errors.InvalidArgumentError`.
+    The layer takes a first guess for every place of a grid, the unary u, and returns the field x
+    that has the least energy
+
+        ‖(I − S)x‖² + β Σₚ wₚ ‖xₚ − uₚ‖².
+
+    S = softmax(E Eᵀ), by rows, says how similar each place's embedding is to every other's. The
+    first term draws a place toward those that are like it, and the second holds it to its unary,
+    as firmly as its weight w says. The minimum solves a linear system,
+
+        ((I − S)ᵀ(I − S) + βW) x = βW u,  with W = diag(w),
+
+    and the layer has gradients for every input. Under mixed precision it still solves in float32.
+    It needs Keras's TensorFlow backend, and does not run under XLA.
 
     Args:
-        beta: how strongly x is held to the unary.
-        solver: "cholesky", or "cg" for conjugate gradients, which are faster when most weights
-            are near 1 and slow or unable to converge when few are.
-        window: a place attends only to those within this many rows and columns. Time and memory
-            are then linear in H·W, and the solver is always "cg", as a factor would not be.
-        metric: the logits of S: "dot" products, or "distance" for minus the squared distance.
-        attend_self: False masks each place from itself, so that S cannot become I.
-        max_iterations: where "cg" gives up.
+        beta: β, how strongly x is held to the unary.
+        solver: `"cholesky"`, or `"cg"` for conjugate gradients, which are faster when most weights
+            are near 1, and slow or unable to converge when few are.
+        window: If given, a place attends only to those within this many rows and columns. Time and
+            memory are then linear in height × width, and the solver is always `"cg"`.
+        metric: The logits of S: `"dot"` products, or `"distance"` for minus the squared distance.
+        attend_self: `False` masks each place from itself, so that S cannot become I.
+        max_iterations: Where `"cg"` gives up.
+        **kwargs: Those of any layer, such as `name` and `dtype`.
+
+    Call arguments:
+        unary: The first guess, of shape `(batch, height, width, channels)`.
+        embedding: E, of shape `(batch, height, width, any size)`.
+        weight: w ≥ 0, of shape `(batch, height, width, 1)`, or `None` for ones. A place whose
+            weight is 0 takes its value from the others.
+        row_scale: A factor for each row of I − S, shaped like `weight`, or `None` for ones.
+
+    Returns:
+        The field x, shaped like `unary`.
+
+    Raises:
+        ValueError: If an argument is out of range, or the inputs' grids differ.
+        tf.errors.InvalidArgumentError: From a call, if an input is not finite, a weight is
+            negative, some places are connected to no positive weight, or `"cg"` gives up.
+
+    Example:
+        A row of four places has two regions, and one known value in each. It fills its region.
+
+        >>> import numpy as np
+        >>> from tfgcrf import GaussianCRF
+        >>> unary, embedding, weight = np.zeros((3, 1, 1, 4, 1))
+        >>> embedding[0, 0, :, 0] = [3, 3, -3, -3]
+        >>> unary[0, 0, :, 0] = [5, 0, 0, 7]
+        >>> weight[0, 0, :, 0] = [1, 0, 0, 1]
+        >>> field = GaussianCRF()(unary, embedding, weight)
+        >>> np.round(field[0, 0, :, 0], 3).tolist()
+        [5.0, 5.0, 7.0, 7.0]
     """
 
     def __init__(
@@ -106,6 +147,15 @@ class GaussianCRF(keras.layers.Layer):
         # The solve never drops below float32, whatever the policy.
         dtype = "float64" if self.compute_dtype == "float64" else "float32"
         return tf.cast(tf.convert_to_tensor(values, dtype_hint=dtype), dtype)
+
+    def compute_output_shape(
+        self,
+        unary_shape: Shape,
+        embedding_shape: Shape | None = None,
+        weight_shape: Shape | None = None,
+        row_scale_shape: Shape | None = None,
+    ) -> Shape:
+        return tuple(unary_shape)
 
     def compute_output_spec(self, unary: Any, *args: Any, **kwargs: Any) -> keras.KerasTensor:
         return keras.KerasTensor(unary.shape, dtype=self.compute_dtype)

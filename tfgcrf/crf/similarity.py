@@ -5,7 +5,8 @@ from functools import cached_property
 
 import tensorflow as tf
 
-_MASKED = -1e30
+_MASKED = -1e30  # a logit whose exponential is 0
+_THIN = 3  # up to this many channels, a product for each is quicker than one for all
 
 
 @dataclass(frozen=True)
@@ -28,12 +29,23 @@ class DenseSimilarity:
         return cls(tf.nn.softmax(logits))
 
     def times(self, x: tf.Tensor) -> tf.Tensor:  # [B,P,C]
-        # For thin x both products are faster with x on the left.
-        by_row = tf.matmul(tf.linalg.matrix_transpose(x), self.values, transpose_b=True)
-        return tf.linalg.matrix_transpose(by_row)
+        return self._product(x, transposed=False)
 
     def transposed_times(self, x: tf.Tensor) -> tf.Tensor:
-        return tf.linalg.matrix_transpose(tf.linalg.matrix_transpose(x) @ self.values)
+        return self._product(x, transposed=True)
+
+    def _product(self, x: tf.Tensor, transposed: bool) -> tf.Tensor:
+        # Without oneDNN, a matrix product first repacks S, which for a thin x takes most of the
+        # time, and far longer if S is to be transposed. A matrix-vector product reads S in place.
+        channels = x.shape[-1]
+        if channels is not None and channels <= _THIN:
+            columns = tf.split(x, channels, -1)
+            return tf.concat(
+                [tf.matmul(self.values, v, transpose_a=transposed) for v in columns], -1
+            )
+        if transposed:
+            return tf.linalg.matrix_transpose(tf.linalg.matrix_transpose(x) @ self.values)
+        return self.values @ x
 
     def diagonal(self, like: tf.Tensor) -> tf.Tensor:  # both [B,P,1]
         return tf.reshape(tf.linalg.diag_part(self.values), tf.shape(like))

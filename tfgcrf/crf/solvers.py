@@ -10,24 +10,25 @@ from tfgcrf.crf.similarity import Similarity
 
 Inverse = Callable[[tf.Tensor], tf.Tensor]  # R [B,P,C] -> A⁻¹R
 
-_TOLERANCE = {tf.float32: 1e-6, tf.float64: 1e-13}
+_TOLERANCE = {tf.float32: 1e-6, tf.float64: 1e-13}  # of CG's residual, relative to the first
+_OTHER_ROWS = 1e-2  # Σ S[q,p]² over q ≠ p, where each place attends evenly to 100 others
 _DRIFT = 300  # how far rounding may part the true residual from the one that CG carries along
 
 
 @dataclass(frozen=True)
 class Precision:
-    """The matrix A, by its parts."""
+    """The Gaussian's precision matrix A, by its parts."""
 
     similarity: Similarity
     row_scale: tf.Tensor  # r [B,P,1]
     weight: tf.Tensor  # c [B,P,1]
 
-    def roughness(self, x: tf.Tensor) -> tf.Tensor:
-        """(I − S)x."""
+    def laplacian(self, x: tf.Tensor) -> tf.Tensor:
+        """(I − S)x: how far each place is from the mean of those that it attends to."""
         return x - self.similarity.times(x)
 
     def times(self, x: tf.Tensor) -> tf.Tensor:
-        scaled = tf.square(self.row_scale) * self.roughness(x)
+        scaled = tf.square(self.row_scale) * self.laplacian(x)
         return scaled - self.similarity.transposed_times(scaled) + self.weight * x
 
 
@@ -68,52 +69,60 @@ def cg_inverse(precision: Precision, max_iterations: int) -> Callable[[tf.Tensor
 
 
 def _conjugate_gradients(precision: Precision, max_iterations: int) -> Inverse:
-    similarity = precision.similarity
-    # Jacobi's preconditioner, with the rows' own terms standing in for the diagonal of MᵀM.
-    own = tf.square(precision.row_scale)
-    diagonal = own * (tf.square(1 - similarity.diagonal(own)) + 1e-2) + precision.weight
+    """Preconditioned conjugate gradients, for every image and channel at once."""
+    # Jacobi's preconditioner. With M = diag(r)(I − S), the diagonal of MᵀM is r²(1 − Sₚₚ)² and
+    # what the other rows add, for which a constant stands in.
+    squared_scale = tf.square(precision.row_scale)
+    own_row = tf.square(1 - precision.similarity.diagonal(squared_scale))
+    diagonal = squared_scale * (own_row + _OTHER_ROWS) + precision.weight
     tolerance = _TOLERANCE[diagonal.dtype]
-
-    def dot(u: tf.Tensor, v: tf.Tensor) -> tf.Tensor:
-        return tf.reduce_sum(u * v, 1, keepdims=True)  # [B,1,C]
 
     def inverse(rhs: tf.Tensor) -> tf.Tensor:
         # Each column is solved at unit size, so that tiny gradients do not underflow when squared.
         size = tf.reduce_max(tf.abs(rhs / diagonal), 1, keepdims=True)
         rhs = tf.math.divide_no_nan(rhs, size)
-        start = rhs / diagonal
-        goal = tolerance**2 * dot(start, start)
+        first_direction = rhs / diagonal
+        threshold = tolerance**2 * _dot(first_direction, first_direction)
 
-        def step(
+        def iterate(
             x: tf.Tensor,
             residual: tf.Tensor,
             direction: tf.Tensor,
-            fit: tf.Tensor,
-            open_: tf.Tensor,
+            rho: tf.Tensor,
+            active: tf.Tensor,  # [B,1,C]: the columns that have not converged
         ) -> tuple[tf.Tensor, ...]:
-            pushed = precision.times(direction)
-            length = tf.where(open_, tf.math.divide_no_nan(fit, dot(direction, pushed)), 0 * fit)
-            residual -= length * pushed
-            scaled = residual / diagonal
-            new_fit = dot(residual, scaled)
-            turned = scaled + tf.math.divide_no_nan(new_fit, fit) * direction
-            return x + length * direction, residual, turned, new_fit, dot(scaled, scaled) > goal
+            a_direction = precision.times(direction)
+            step = tf.math.divide_no_nan(rho, _dot(direction, a_direction))
+            step = tf.where(active, step, tf.zeros_like(step))
+            residual -= step * a_direction
+            preconditioned = residual / diagonal
+            next_rho = _dot(residual, preconditioned)
+            next_direction = preconditioned + tf.math.divide_no_nan(next_rho, rho) * direction
+            active = _dot(preconditioned, preconditioned) > threshold
+            return x + step * direction, residual, next_direction, next_rho, active
 
-        state = (tf.zeros_like(start), rhs, start, dot(rhs, start), goal > 0)
-        x, *_, still_open = tf.while_loop(
+        first_rho = _dot(rhs, first_direction)
+        state = (tf.zeros_like(rhs), rhs, first_direction, first_rho, threshold > 0)
+        x, *_, active = tf.while_loop(
             lambda *state: tf.reduce_any(state[-1]),
-            step,
+            iterate,
             state,
-            shape_invariants=(tf.TensorShape([None] * 3),) * len(state),
+            # The number of channels stays known, since it chooses how to multiply by S.
+            shape_invariants=(tf.TensorShape([None, None, rhs.shape[-1]]),) * len(state),
             maximum_iterations=max_iterations,
         )
-        miss = (rhs - precision.times(x)) / diagonal
-        close = dot(miss, miss) <= _DRIFT**2 * (goal + tolerance**2 * dot(x, x))
+        true_residual = (rhs - precision.times(x)) / diagonal
+        allowed = _DRIFT**2 * (threshold + tolerance**2 * _dot(x, x))
+        converged = (_dot(true_residual, true_residual) <= allowed) & ~active
         return require(
-            (close & ~still_open) | ~tf.math.is_finite(size),  # a NaN that came in is passed on
+            converged | ~tf.math.is_finite(size),  # a NaN that came in is passed on
             f"conjugate gradients did not converge in {max_iterations} iterations. "
             "Sparse or tiny weights need solver='cholesky', float64 or a higher max_iterations",
             tf.ensure_shape(x * size, rhs.shape),
         )
 
     return inverse
+
+
+def _dot(u: tf.Tensor, v: tf.Tensor) -> tf.Tensor:
+    return tf.reduce_sum(u * v, 1, keepdims=True)  # [B,1,C]

@@ -9,7 +9,8 @@ import tensorflow as tf
 from tfgcrf.crf.similarity import Similarity
 from tfgcrf.crf.solvers import Inverse, Precision, require
 
-_FAINT = 1e-5  # below this a weight may be lost in float32 beside the entries of MᵀM
+_TINY_WEIGHT = 1e-5  # below this a weight may be lost in float32 beside the entries of MᵀM
+_CONNECTED_TOLERANCE = 0.05  # of A⁻¹c = 1; a place that is cut off has about 0
 
 
 class System:
@@ -27,23 +28,24 @@ class System:
         weight = require(tf.reduce_max(weight, 1) > 0, "an image has no positive weight", weight)
         self.similarity, self.row_scale, self.weight = similarity, row_scale, weight
         self._shade: tf.Tensor | None = None
-        self._fixed = Precision(
+        # The solvers see constants: `_solve` supplies the gradients.
+        self._precision = Precision(
             replace(similarity, values=tf.stop_gradient(similarity.values)),
             tf.stop_gradient(row_scale),
             tf.stop_gradient(weight),
         )
-        self._inverse_with = invert(self._fixed)
-        self._inverse = self._inverse_with(self._fixed.weight)
-        self._anchored = tf.cond(
-            tf.reduce_min(weight) < _FAINT, self._reaches_every_place, lambda: tf.constant(True)
+        self._inverse_with = invert(self._precision)
+        self._inverse = self._inverse_with(self._precision.weight)
+        self._connected = tf.cond(
+            tf.reduce_min(weight) < _TINY_WEIGHT, self._is_connected, lambda: tf.constant(True)
         )
 
     def with_weights_scaled(self, factor: float) -> "System":
         """The system with `factor` times the weights, without forming S and MᵀM again."""
         other = copy.copy(self)
         other.weight = factor * self.weight
-        other._fixed = replace(self._fixed, weight=tf.stop_gradient(other.weight))
-        other._inverse = self._inverse_with(other._fixed.weight)
+        other._precision = replace(self._precision, weight=tf.stop_gradient(other.weight))
+        other._inverse = self._inverse_with(other._precision.weight)
         return other
 
     def shaded(self, shade: tf.Tensor) -> "System":
@@ -52,9 +54,10 @@ class System:
         other._shade = shade
         return other
 
-    def _reaches_every_place(self) -> tf.Tensor:
+    def _is_connected(self) -> tf.Tensor:
         # M·1 = 0, so A⁻¹c = 1. Places cut off from every weight fail this, and would come out gray.
-        return tf.reduce_all(tf.abs(self._inverse(self._fixed.weight) - 1) < 0.05)
+        ones = self._inverse(self._precision.weight)
+        return tf.reduce_all(tf.abs(ones - 1) < _CONNECTED_TOLERANCE)
 
     def solve(self, rhs: tf.Tensor) -> tf.Tensor:
         """X = A⁻¹R for R [B,P,C], with gradients for R, S, r and c."""
@@ -63,7 +66,7 @@ class System:
         return self._shade * self._solve(self._shade * rhs)
 
     def _solve(self, rhs: tf.Tensor) -> tf.Tensor:
-        fixed = self._fixed
+        precision = self._precision
 
         @tf.custom_gradient
         def solve(rhs: tf.Tensor, *parts: tf.Tensor) -> tuple[tf.Tensor, Callable]:
@@ -73,12 +76,12 @@ class System:
                 # With Λ = A⁻¹ ∂L/∂X:  ∂L/∂R = Λ and ∂L/∂A = −ΛXᵀ, so ∂L/∂c = −Σ Λ⊙X and
                 # ∂L/∂M = −(MΛ)Xᵀ − (MX)Λᵀ, which has low rank. M = diag(r)(I − S) gives the rest.
                 adjoint = self._inverse(tf.convert_to_tensor(upstream))
-                rough = fixed.roughness(tf.concat([adjoint, x], -1))
-                rough_adjoint, rough_x = tf.split(rough, 2, -1)
-                d_similarity = fixed.similarity.outer(
-                    tf.square(fixed.row_scale) * rough, tf.concat([x, adjoint], -1)
+                laplacians = precision.laplacian(tf.concat([adjoint, x], -1))
+                laplacian_adjoint, laplacian_x = tf.split(laplacians, 2, -1)
+                d_similarity = precision.similarity.outer(
+                    tf.square(precision.row_scale) * laplacians, tf.concat([x, adjoint], -1)
                 )
-                d_scale = -2 * fixed.row_scale * _row_dot(rough_adjoint, rough_x)
+                d_scale = -2 * precision.row_scale * _row_dot(laplacian_adjoint, laplacian_x)
                 return adjoint, d_similarity, d_scale, -_row_dot(adjoint, x)
 
             return x, gradient
@@ -86,7 +89,7 @@ class System:
         rhs = require(tf.math.is_finite(rhs), "the unary holds a NaN or an infinity", rhs)
         x = solve(rhs, self.similarity.values, self.row_scale, self.weight)
         return require(
-            tf.math.is_finite(x) & self._anchored,
+            tf.math.is_finite(x) & self._connected,
             "it is singular, since some places are not connected to any positive weight",
             x,
         )
