@@ -56,6 +56,11 @@ def _standardize(x: tf.Tensor) -> tf.Tensor:
     return centered * tf.math.rsqrt(tf.reduce_mean(tf.square(centered), -1, keepdims=True) + 1e-6)
 
 
+def _gelu(x: tf.Tensor) -> tf.Tensor:
+    """The exact form. `tf.nn.gelu` uses erfc, which takes four times as long as erf on a CPU."""
+    return x * (0.5 + 0.5 * tf.math.erf(x * 0.5**0.5))
+
+
 class _Block(_Frozen):
     """One transformer block. Norm gains and layer scales are folded into the adjacent products."""
 
@@ -91,7 +96,7 @@ class _Block(_Frozen):
         attention = tf.nn.softmax(tf.matmul(query, key, transpose_b=True))
         mixed = tf.reshape(tf.transpose(attention @ value, [0, 2, 1, 3]), [-1, WIDTH])
         x += tf.cast(self.project.apply(mixed), tf.float32)
-        hidden = tf.nn.gelu(self.expand.apply(_standardize(x)))
+        hidden = _gelu(self.expand.apply(_standardize(x)))
         return x + tf.cast(self.contract.apply(hidden), tf.float32)
 
 
