@@ -6,8 +6,10 @@ from tfgcrf.model.compact import CompactModel
 from tfgcrf.model.config import ModelConfig, PaperConfig
 from tfgcrf.model.folder import StoredModel
 from tfgcrf.model.paper import PaperModel
+from tfgcrf.networks.parts import default_keras_settings
 
 
+@default_keras_settings()
 def new_model(config: ModelConfig) -> ColorModel:
     model = PaperModel(config) if isinstance(config, PaperConfig) else CompactModel(config)
     model.create_weights()

@@ -1,11 +1,33 @@
 """Small pieces that several networks use."""
 
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
 import keras
 import tensorflow as tf
 from keras import layers
 
 AB_UNIT = 32.0  # networks and the G-CRF count color in Lab a/b ÷ this
 GRID = 32  # cells along the side of a square picture
+
+
+@contextmanager
+def default_keras_settings() -> Iterator[None]:
+    """Layers made in this block compute in float32, channels last. Also a decorator.
+
+    A layer keeps the global settings of the moment when it is made. A program may have changed
+    them for its own models, as for mixed precision, and finds them as it left them afterwards.
+    """
+    config = keras.config
+    with ExitStack() as undo:
+        for before, change, default in (
+            (config.dtype_policy(), config.set_dtype_policy, "float32"),
+            (config.floatx(), config.set_floatx, "float32"),
+            (config.image_data_format(), config.set_image_data_format, "channels_last"),
+        ):
+            undo.callback(change, before)
+            change(default)
+        yield
 
 
 class Network(keras.layers.Layer):
