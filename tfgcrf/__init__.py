@@ -7,10 +7,22 @@ from tfgcrf.errors import InputError
 
 if TYPE_CHECKING:
     from tfgcrf.colorizer.colorizer import Colorizer
-    from tfgcrf.colorizer.edits import Hint, Link, Stroke
+    from tfgcrf.colorizer.edits import Hint, Link, Outline, Stroke
+    from tfgcrf.colorizer.photo import Photo
+    from tfgcrf.colorizer.result import Result
     from tfgcrf.crf.layer import GaussianCRF
 
-__all__ = ["Colorizer", "GaussianCRF", "Hint", "InputError", "Link", "Stroke"]
+__all__ = [
+    "Colorizer",
+    "GaussianCRF",
+    "Hint",
+    "InputError",
+    "Link",
+    "Outline",
+    "Photo",
+    "Result",
+    "Stroke",
+]
 
 # Imported on first use, so that `--help` and usage errors need not wait for TensorFlow.
 _HOMES = {
@@ -18,6 +30,9 @@ _HOMES = {
     "GaussianCRF": "crf.layer",
     "Hint": "colorizer.edits",
     "Link": "colorizer.edits",
+    "Outline": "colorizer.edits",
+    "Photo": "colorizer.photo",
+    "Result": "colorizer.result",
     "Stroke": "colorizer.edits",
 }
 

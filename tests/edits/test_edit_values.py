@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tfgcrf import Hint, InputError, Link, Stroke
-from tfgcrf.colorizer.edits import MAX_HINTS, check_edits, check_settings, parse_color, to_hex
+from tfgcrf.colorizer.edits import Edits, parse_color, to_hex
 
 FIREBRICK = (178, 34, 34)
 
@@ -39,13 +39,13 @@ def test_colors_as_people_write_them(color):
         (lambda: Stroke([], "red"), "one or more"),
         (lambda: Stroke((1, 2), "red"), r"points\[0\] must be an \(x, y\) pair"),
         (lambda: Link((1, 2), (1, 2, 3)), "end must be"),
-        (lambda: check_settings(seed=2**31), "seed must be from 0 to 2147483647"),
-        (lambda: check_settings(pick=1.5), "pick must be a whole number"),
-        (lambda: check_settings(diversity=4.1), "diversity must be from 0 to 4"),
-        (lambda: check_settings(saturation=float("nan")), "saturation"),
-        (lambda: check_edits(hints=[(1, 2, "red")]), r"hints\[0\] must be a Hint"),
-        (lambda: check_edits(hints=Hint(1, 2, "red")), "hints must be a list"),
-        (lambda: check_edits(hints=[Hint(1, 2, "red")] * (MAX_HINTS + 1)), "limit is 100,000"),
+        (lambda: Edits(seed=2**31), "seed must be from 0 to 2147483647"),
+        (lambda: Edits(pick=1.5), "pick must be a whole number"),
+        (lambda: Edits(diversity=4.1), "diversity must be from 0 to 4"),
+        (lambda: Edits(saturation=float("nan")), "saturation"),
+        (lambda: Edits(hints=[(1, 2, "red")]), r"hints\[0\] must be a Hint"),
+        (lambda: Edits(hints=Hint(1, 2, "red")), "hints must be a list"),
+        (lambda: Edits(hints=[Hint(1, 2, "red")] * 100_001), "limit is 100,000"),
     ],
 )
 def test_refusals_name_the_cause(make, cause):

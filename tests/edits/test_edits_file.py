@@ -6,18 +6,22 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tfgcrf import Hint, InputError, Link, Stroke
-from tfgcrf.colorizer.edits_file import Edits
+from tfgcrf.colorizer.edits import Edits, edits_to_json, load_edits, parse_edits
+from tfgcrf.scans.settings import ScanSettings
 
 VERSION_1 = Path(__file__).parents[1] / "fixtures" / "edits-v1.json"
 
 
 def test_version_1_still_reads():
-    edits = Edits.load(VERSION_1)
-    keywords = edits.keywords()
+    edits = load_edits(VERSION_1)
+    keywords = vars(edits).copy()
     assert keywords.pop("reference").startswith(b"\x89PNG")
     assert keywords.pop("scribbles").startswith(b"\x89PNG")
-    assert (edits.pick, edits.size) == (2, (800, 600))
+    assert (keywords.pop("pick"), keywords.pop("size")) == (2, (800, 600))
     assert keywords == {
+        "scan": ScanSettings(),
+        "warmth": 0,
+        "reference_strength": 1,
         "seed": 7,
         "diversity": 1.5,
         "saturation": 0.8,
@@ -25,13 +29,13 @@ def test_version_1_still_reads():
         "strokes": (Stroke([(40, 80), (120, 95)], "gray", 6), Stroke([(80, 88)], "erase", 10)),
         "links": (Link((90, 500), (640, 520)),),
     }
-    assert edits.to_json() == VERSION_1.read_text()
+    assert edits_to_json(edits) == VERSION_1.read_text()
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
 def test_as_windows_saves_it(encoding):
     text = VERSION_1.read_text().replace("\n", "\r\n")
-    assert Edits.parse(text.encode(encoding)) == Edits.load(VERSION_1)
+    assert parse_edits(text.encode(encoding)) == load_edits(VERSION_1)
 
 
 @pytest.mark.parametrize(
@@ -55,13 +59,13 @@ def test_as_windows_saves_it(encoding):
 )
 def test_a_wrong_field_is_named(fields, cause):
     with pytest.raises(InputError, match=cause):
-        Edits.parse(f'{{"version": 1, {fields}}}')
+        parse_edits(f'{{"version": 1, {fields}}}')
 
 
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (b'{"version": 2, "layers": []}', "version 2.*upgrade"),
+        (b'{"version": 3, "layers": []}', "version 3.*upgrade"),
         (b'{"hints": []}', "'version' is missing"),
         (b"", "not valid JSON"),
         (b"\x89PNG\r\n", "not an edits file"),
@@ -72,11 +76,11 @@ def test_a_wrong_field_is_named(fields, cause):
 def test_other_files_are_refused_by_name(tmp_path, content, cause):
     (tmp_path / "mine.json").write_bytes(content)
     with pytest.raises(InputError, match=f"mine.json: .*{cause}"):
-        Edits.load(tmp_path / "mine.json")
+        load_edits(tmp_path / "mine.json")
 
 
 def test_edits_fit_a_scan_three_times_as_large():
-    fitted = Edits.load(VERSION_1).fitted_to((2400, 1800))
+    fitted = load_edits(VERSION_1).fitted_to((2400, 1800))
     assert fitted.hints[0] == Hint(1237, 901, "#b22222", 10)  # pixels 409..415 are now 1227..1247
     assert fitted.strokes[1] == Stroke([(241, 265)], "erase", 31)
     assert fitted.links == (Link((271, 1501), (1921, 1561)),)
@@ -92,7 +96,7 @@ def test_corners_stay_on_a_smaller_scan_and_strokes_may_overrun():
 
 def test_edits_do_not_fit_another_shape():
     with pytest.raises(InputError, match=r"800×600.*600×800"):
-        Edits.load(VERSION_1).fitted_to((600, 800))
+        load_edits(VERSION_1).fitted_to((600, 800))
     with pytest.raises(InputError, match="outside the 800×600"):
         Edits(size=(800, 600), hints=[Hint(800, 0, "red")]).fitted_to((80, 60))
 
@@ -111,7 +115,7 @@ colors = st.just("olive") | st.tuples(*[st.integers(0, 255)] * 3)
 )
 def test_round_trip_is_exact(**fields):
     edits = Edits(**fields)
-    assert Edits.parse(edits.to_json().encode()) == edits
+    assert parse_edits(edits_to_json(edits).encode()) == edits
 
 
 json_values = st.recursive(
@@ -124,12 +128,12 @@ json_values = st.recursive(
 )
 
 
-@pytest.mark.parametrize("field", Edits.model_fields)
+@pytest.mark.parametrize("field", list(vars(Edits())))
 @given(value=json_values)
 def test_any_value_is_read_or_refused_by_name(field, value):
     try:
-        edits = Edits.parse(json.dumps({"version": 1, field: value}))
+        edits = parse_edits(json.dumps({"version": 1, field: value}))
     except InputError as error:
         assert field in str(error)
     else:
-        assert Edits.parse(edits.to_json()) == edits
+        assert parse_edits(edits_to_json(edits)) == edits

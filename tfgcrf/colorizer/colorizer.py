@@ -12,20 +12,60 @@ from tfgcrf.model.folder import Folder, read_folder
 
 @dataclass(frozen=True, eq=False)
 class Colorizer:
-    """A trained model. Make one with `Colorizer.load()`."""
+    """A trained model, which opens photos. Make one with `Colorizer.load()`.
 
-    model_id: str  # the architecture and a hash of the weights, as written into outputs
+    Attributes:
+        model_id: The architecture and a hash of the weights, as written into every output.
+
+    Example:
+
+    >>> photo = Colorizer.load().open("scan.jpg")
+    >>> photo.colorize()[0].save("scan-color.jpg")
+    """
+
+    model_id: str
     _model: ColorModel = field(repr=False)
     _crf: bool = field(default=True, repr=False)
 
     @classmethod
     def load(cls, model_folder: Folder = None) -> "Colorizer":
-        """The shipped model, or one that `python -m tfgcrf.train` left in `model_folder`."""
+        """Loads a model.
+
+        Args:
+            model_folder: A folder that `tfgcrf train` wrote, or `None` for the shipped model.
+
+        Returns:
+            The colorizer. Threads may share it.
+
+        Raises:
+            InputError: If the folder holds no model that this release can read.
+
+        Example:
+
+        >>> colorizer = Colorizer.load()
+        """
         stored = read_folder(model_folder)
         return cls(stored.id, load_model(stored))
 
     def open(self, source: ImageSource | Picture) -> Photo:
-        """Read a path, bytes, a PIL image or a uint8/uint16 array, and run the networks on it."""
+        """Reads a photo and runs the networks on it. This is the slow step, done once.
+
+        Args:
+            source: A path, a file's bytes, a PIL image, or a uint8 or uint16 array of shape
+                (H, W), (H, W, 3) or (H, W, 4). Only its lightness is used.
+
+        Returns:
+            A `Photo`, on which coloring and editing are cheap.
+
+        Raises:
+            InputError: If the source is no picture that can be read, or if the backbone is needed
+                for the first time and cannot be downloaded.
+
+        Example:
+
+        >>> colorizer.open("scan.jpg").size
+        (512, 512)
+        """
         picture = source if isinstance(source, Picture) else read_picture(source)
         return Photo(self._model, self.model_id, picture, self._crf)
 

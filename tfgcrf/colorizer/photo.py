@@ -1,30 +1,24 @@
 """An opened photo, on which coloring and editing are cheap."""
 
-from collections.abc import Callable, Iterable, Sequence
+import threading
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache, partial
+from functools import lru_cache, partial
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 import tensorflow as tf
 
-from tfgcrf.colorizer.attachments import Attachments
-from tfgcrf.colorizer.canvas import Canvas
-from tfgcrf.colorizer.editing import Editing
-from tfgcrf.colorizer.edits import (
-    MAX_PICK,
-    Hint,
-    Link,
-    Point,
-    Stroke,
-    check_edits,
-    check_settings,
-)
+from tfgcrf.colorizer.edits import MAX_PICK, Edits, Hint, Link, Outline, Point, Stroke
+from tfgcrf.colorizer.edits.checks import check_number
+from tfgcrf.colorizer.edits.value import check_pick, require_inside
 from tfgcrf.colorizer.guidance import Guidance, Suggestion
 from tfgcrf.colorizer.result import Result
+from tfgcrf.colorizer.solving.solver import Coloring, Solver
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.picture import ImageSource, Picture
-from tfgcrf.imaging.render import Colors, shrink
+from tfgcrf.imaging.render import shrink
 from tfgcrf.imaging.writing import Provenance
 from tfgcrf.model.base import ColorModel
 
@@ -37,21 +31,30 @@ class Explanation:
 
 
 class Photo:
-    """Made by `Colorizer.open`. It never changes, and threads may share it."""
+    """A photo that the networks have seen, as `Colorizer.open` gives it.
+
+    It never changes, and threads may share it. Places are pixels of the upright photo, counted
+    from 0, with x to the right and y down.
+
+    Example:
+
+    >>> photo = colorizer.open("scan.jpg")
+    >>> results = photo.colorize(samples=3, hints=[Hint(150, 330, "steelblue")])
+    """
 
     def __init__(self, model: ColorModel, model_id: str, picture: Picture, crf: bool) -> None:
-        self._model, self._picture, self._provenance = model, picture, Provenance(model_id)
-        self._canvas = Canvas.of(model, tf.constant(picture.gray), crf)
-        self._guidance = Guidance(model, self._canvas, self.size)
-        self._attachments = Attachments(model, self._canvas)
-        # None of these refers back to the photo, so its memory is freed as soon as it is dropped.
-        self._coloring = lru_cache(maxsize=64)(partial(_coloring, model, self._canvas))
+        self._picture, self._provenance = picture, Provenance(model_id)
+        self._solver = Solver(model, picture.gray, crf)
+        self._guidance = Guidance(model, self._solver.copy, self.size)
+        # This does not refer back to the photo, so its memory is freed as soon as it is dropped.
         self._gray_within = lru_cache(maxsize=4)(partial(_gray_within, picture.gray))
+        self._finder: Any = None
+        self._finder_lock = threading.Lock()
 
     @property
     def size(self) -> tuple[int, int]:
         """Width and height, upright."""
-        return self._picture.gray.shape[1], self._picture.gray.shape[0]
+        return self._picture.size
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -69,19 +72,59 @@ class Photo:
         links: Iterable[Link] = (),
         scribbles: ImageSource | None = None,
         reference: ImageSource | None = None,
+        *,
+        warmth: float = 0.0,
+        reference_strength: float = 1.0,
     ) -> list[Result]:
-        """Results 0 to `samples` − 1. Result 0 is the model's pick, and the MDN draws the rest.
+        """Colors the photo, once or in several ways, under any edits.
 
-        `diversity=0` gives the least-error guess, and larger values move away from it.
-        `saturation` scales the model's own colors; edits keep theirs.
+        Args:
+            samples: How many results to give. Result 0 is the model's pick, and the others are
+                drawn at random. No result depends on how many are asked for.
+            seed: Chooses the random results; from 0 to 2³¹ − 1.
+            diversity: From 0 to 4. At 0 every result is the least-error guess, which is muted,
+                and larger values move away from it.
+            saturation: From 0 to 4. It scales the model's own colors; edits keep theirs.
+            hints: `Hint`s, which color the things at some places.
+            strokes: `Stroke`s, which do so along paths.
+            links: `Link`s, which make two places share a color.
+            scribbles: A copy of the photo with color painted on it, or a transparent layer of
+                paint, in any form that `Colorizer.open` takes.
+            reference: A color photo, in any such form, that lends its colors to matching things.
+            warmth: From −1 (cool) to 1 (warm). It shifts the model's own colors; edits keep theirs.
+            reference_strength: From 0 (no effect) to 1 (the reference's own colors).
+
+        Returns:
+            A list of `samples` results.
+
+        Raises:
+            InputError: If a setting is out of range, an edit lies outside the photo, or the
+                scribbles or the reference cannot be read.
+
+        Example:
+
+        >>> results = photo.colorize(samples=3, warmth=0.3, hints=[Hint(150, 330, "steelblue")])
+        >>> len(results)
+        3
         """
         whole = isinstance(samples, int | np.integer) and not isinstance(samples, bool)
         if not (whole and 1 <= samples <= MAX_PICK + 1):
             raise InputError(
                 f"samples must be a whole number from 1 to {MAX_PICK + 1}: {samples!r}"
             )
-        edits = (hints, strokes, links, scribbles, reference)
-        return self._results(range(samples), seed, diversity, saturation, *edits)
+        edits = Edits(
+            seed=seed,
+            diversity=diversity,
+            saturation=saturation,
+            warmth=warmth,
+            hints=_listed(hints),
+            strokes=_listed(strokes),
+            links=_listed(links),
+            scribbles=scribbles,
+            reference=reference,
+            reference_strength=reference_strength,
+        )
+        return self.apply_to_picks(edits, range(samples))
 
     def result(
         self,
@@ -94,87 +137,198 @@ class Photo:
         links: Iterable[Link] = (),
         scribbles: ImageSource | None = None,
         reference: ImageSource | None = None,
+        *,
+        warmth: float = 0.0,
+        reference_strength: float = 1.0,
     ) -> Result:
-        """Result `pick` of `colorize`, without the work for the others."""
-        edits = (hints, strokes, links, scribbles, reference)
-        return self._results([check_settings(pick=pick)[3]], seed, diversity, saturation, *edits)[0]
+        """Gives one result of `colorize`, without the work for the others.
+
+        Args:
+            pick: The result's number, from 0 to 9,999. The other arguments are `colorize`'s.
+
+        Returns:
+            What `colorize(samples=pick + 1, ...)[pick]` would be.
+
+        Raises:
+            InputError: As `colorize` does.
+
+        Example:
+
+        >>> photo.result(2, seed=7).save("third.jpg")
+        """
+        edits = Edits(
+            pick=check_pick(pick),
+            seed=seed,
+            diversity=diversity,
+            saturation=saturation,
+            warmth=warmth,
+            hints=_listed(hints),
+            strokes=_listed(strokes),
+            links=_listed(links),
+            scribbles=scribbles,
+            reference=reference,
+            reference_strength=reference_strength,
+        )
+        return self.apply(edits)
+
+    def outlines(self, x: float, y: float) -> list[Outline]:
+        """Finds the things that a place may belong to, such as an iris, a face and a person.
+
+        The first call runs a segmenter on the photo, which takes some seconds, and the first on a
+        machine downloads it.
+
+        Args:
+            x: Pixels from the left of the photo.
+            y: Pixels from its top.
+
+        Returns:
+            Up to four outlines, the likeliest meant first, for the `within` of a hint or a stroke.
+
+        Raises:
+            InputError: If the place is outside the photo, or the segmenter cannot be downloaded.
+
+        Example:
+
+        >>> suit = photo.outlines(150, 330)[0]  # doctest: +SKIP
+        >>> result = photo.result(0, hints=[Hint(150, 330, "navy", within=suit)])  # doctest: +SKIP
+        """
+        x, y = self._place(x, y)
+        return [Outline(rings) for rings in self._outline_finder().at(x, y, self.affinity(x, y))]
 
     def affinity(self, x: float, y: float) -> np.ndarray:
-        """How far a hint at (x, y) would move each place toward its color: a map in 0..1."""
+        """Shows what a plain hint at (x, y) would recolor.
+
+        Args:
+            x: Pixels from the left of the photo.
+            y: Pixels from its top.
+
+        Returns:
+            A float32 map of the photo's aspect ratio, 256 on its longer side. At 1 a place would
+            take the hint's color, and at 0 it would keep its own.
+
+        Raises:
+            InputError: If the place is outside the photo.
+
+        Example:
+
+        >>> photo.affinity(150, 330).shape
+        (256, 256)
+        """
         return self._guidance.affinity(self._place(x, y))
 
     def uncertainty(self, hints: Iterable[Hint] = ()) -> np.ndarray:
-        """A map of how unsure each place's color is, given `hints`, in the G-CRF's own units."""
-        return self._guidance.uncertainty(self._checked(hints)[0])
+        """Shows how unsure the color of each place is.
+
+        Args:
+            hints: The hints so far, which settle the things that they lie on.
+
+        Returns:
+            A map like that of `affinity`, of the G-CRF's standard deviation. Its values compare
+            within one photo only.
+
+        Raises:
+            InputError: If a hint is outside the photo.
+
+        Example:
+
+        >>> bool(photo.uncertainty([Hint(150, 330, "navy")]).mean() < photo.uncertainty().mean())
+        True
+        """
+        return self._guidance.uncertainty(self._checked(Edits(hints=_listed(hints))).hints)
 
     def suggest(self, hints: Iterable[Hint] = ()) -> Suggestion:
-        """The most useful place for the next hint, with a few likely colors there."""
-        return self._guidance.suggest(self._checked(hints)[0])
+        """Finds the most useful place for the next hint.
+
+        Args:
+            hints: The hints so far.
+
+        Returns:
+            An object with the place as `x` and `y`, and a few likely hex `colors` for it.
+
+        Raises:
+            InputError: If a hint is outside the photo.
+
+        Example:
+
+        >>> place = photo.suggest()
+        >>> result = photo.result(0, hints=[Hint(place.x, place.y, place.colors[0])])
+        """
+        return self._guidance.suggest(self._checked(Edits(hints=_listed(hints))).hints)
 
     def likely_colors(self, x: float, y: float) -> list[str]:
-        """A few hex colors that (x, y) may have had, the likeliest first."""
+        """Lists colors that a place may have had.
+
+        Args:
+            x: Pixels from the left of the photo.
+            y: Pixels from its top.
+
+        Returns:
+            Up to five distinct hex colors, the likeliest first.
+
+        Raises:
+            InputError: If the place is outside the photo.
+
+        Example:
+
+        >>> hints = [Hint(150, 330, color) for color in photo.likely_colors(150, 330)]
+        """
         return self._guidance.likely_colors(self._place(x, y))
+
+    # The members below are internal: the editor and the commands use them.
+
+    def apply(self, edits: Edits) -> Result:
+        """The result that `edits` picks."""
+        return self.apply_to_picks(edits, [edits.pick or 0])[0]
+
+    def apply_to_picks(self, edits: Edits, picks: Iterable[int]) -> list[Result]:
+        """The results numbered `picks`. Edits made on another scan are first fitted to this one."""
+        return [self._result(each) for each in self._solver.solve(self._checked(edits), picks)]
+
+    def prepare_outlines(self) -> None:
+        """Do the slow part of `outlines` ahead of the first call."""
+        self._outline_finder().prepare()
+
+    @property
+    def outlines_ready(self) -> bool:
+        return self._finder is not None and self._finder.ready
+
+    @property
+    def tokens(self) -> np.ndarray:
+        """The backbone's features [h,w,T], on a grid that covers the whole photo."""
+        return self._solver.copy.encoded.tokens[0].numpy()
 
     def explain(self, places: Sequence[Point]) -> Explanation:
         """The parts of the paper's figures; for `tfgcrf explain`."""
         similarity = [self._guidance.similarity(self._place(*place)) for place in places]
-        fields = self._model.sample(self._canvas.scene, tf.constant(0), tf.constant(1))
-        unary, smoothed = (self._result(self._canvas.colors(field), tuple) for field in fields)
+        copy = self._solver.copy
+        fields = self._solver.model.sample(copy.encoded, tf.constant(0), tf.constant(1))
+        unary, smoothed = (self._result(Coloring(copy.colors(field))) for field in fields)
         return Explanation(unary, smoothed, similarity)
 
-    def _results(
-        self, picks: Iterable[int], seed: int, diversity: float, saturation: float, *edits: Any
-    ) -> list[Result]:
-        seed, diversity, saturation, _ = check_settings(seed, diversity, saturation)
-        hints, strokes, links = self._checked(*edits[:3])
-        scribbles, reference, notes = self._attachments.prepare(*edits[3:])
-        editing = Editing(self._canvas, hints, strokes, links, scribbles, reference)
-        # A second Editing, so that a result does not keep the first one's solves alive.
-        gamut_notes = Editing(self._canvas, hints, strokes).notes
-        all_notes = cache(lambda: (*notes, *gamut_notes()))
-        mean, results = self._canvas.scene.mean, []
-        for pick in picks:
-            own = self._coloring(seed if pick else 0, pick) if diversity else mean
-            cells = saturation * (mean + diversity * (own - mean))
-            results.append(self._result(editing.colors(cells), all_notes))
-        return results
+    def _result(self, coloring: Coloring) -> Result:
+        return Result(self._picture, coloring, self._provenance, self._gray_within)
 
-    def _result(self, colors: Colors, notes: Callable[[], tuple[str, ...]]) -> Result:
-        return Result(self._picture, colors, self._provenance, self._gray_within, notes)
-
-    def _checked(
-        self, hints: Any, strokes: Any = (), links: Any = ()
-    ) -> tuple[tuple[Hint, ...], tuple[Stroke, ...], tuple[Link, ...]]:
-        hints, strokes, links = check_edits(hints, strokes, links)
-        for hint in hints:
-            self._require_inside("the hint at", (hint.x, hint.y))
-        for link in links:
-            for end in (link.start, link.end):
-                self._require_inside("the link's end", end)
-        for stroke in strokes:  # a hand may run over the edge, but not miss the photo
-            if not any(map(self._contains, stroke.points)):
-                self._require_inside("the stroke from", stroke.points[0])
-        return hints, strokes, links
+    def _checked(self, edits: Edits) -> Edits:
+        edits = edits.fitted_to(self.size)
+        edits.require_inside(self.size)
+        return edits
 
     def _place(self, x: float, y: float) -> Point:
-        checked = Hint(x, y, "gray")
-        self._require_inside("the place", (checked.x, checked.y))
-        return checked.x, checked.y
+        place = check_number(x, "x"), check_number(y, "y")
+        require_inside("the place", place, self.size)
+        return place
 
-    def _contains(self, point: Point) -> bool:
-        width, height = self.size
-        return 0 <= point[0] < width and 0 <= point[1] < height
-
-    def _require_inside(self, what: str, point: Point) -> None:
-        if not self._contains(point):
-            raise InputError(
-                f"{what} ({point[0]:g}, {point[1]:g}) is outside the photo, "
-                f"which is {self.size[0]}×{self.size[1]} pixels"
-            )
+    def _outline_finder(self) -> Any:
+        with self._finder_lock:
+            if self._finder is None:  # imported here, so that plain coloring never pays for it
+                finder = import_module("tfgcrf.outlines.finder")
+                self._finder = finder.OutlineFinder(self._picture.gray)
+            return self._finder
 
 
-def _coloring(model: ColorModel, canvas: Canvas, seed: int, index: int) -> tf.Tensor:
-    return model.coloring(canvas.scene, tf.constant(seed), tf.constant(index))
+def _listed(items: Iterable[Any]) -> Sequence[Any]:
+    """What is not iterable is left for `Edits` to refuse by name."""
+    return tuple(items) if isinstance(items, Iterable) else items
 
 
 def _gray_within(gray: np.ndarray, max_side: int) -> np.ndarray:

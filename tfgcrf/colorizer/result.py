@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+from tfgcrf.colorizer.solving.solver import Coloring
 from tfgcrf.imaging.picture import Picture
-from tfgcrf.imaging.render import Colors, render
 from tfgcrf.imaging.writing import Provenance, encode_picture, write_picture
 
 _NOTEBOOK_SIDE = 768
@@ -18,33 +18,85 @@ _NOTEBOOK_SIDE = 768
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """Holds small fields only, and renders at full size when asked: `np.asarray(result)`."""
+    """One coloring of a photo, as `Photo.colorize` and `Photo.result` give it.
+
+    It holds small fields only, and renders at full size when asked. `np.asarray(result)` is the
+    sRGB picture, uint16 if the photo was deeper than 8 bits. In a notebook it shows itself.
+
+    Example:
+
+    >>> rgb = np.asarray(photo.result(0))
+    >>> rgb.shape, rgb.dtype.name
+    ((512, 512, 3), 'uint8')
+    """
 
     _picture: Picture = field(repr=False)
-    _colors: Colors = field(repr=False)
+    _coloring: Coloring = field(repr=False)
     _provenance: Provenance
     _gray_within: Callable[[int], np.ndarray] = field(repr=False)
-    _notes: Callable[[], tuple[str, ...]] = field(repr=False)
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What the person should know of their edits, such as a color that sRGB cannot show."""
-        return self._notes()
+        return self._coloring.notes()
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
-        rgb = render(self._picture.gray, self._colors, self._picture.depth)
+        rgb = self._coloring.render(self._picture.gray, self._picture.depth)
         return rgb if dtype is None else rgb.astype(dtype, copy=False)
 
     def preview(self, max_side: int) -> np.ndarray:
-        """The same picture as uint8 [h,w,3], with no side over `max_side`."""
-        return render(self._gray_within(max_side), self._colors)
+        """Renders a smaller copy, at a fraction of the full picture's cost.
+
+        Args:
+            max_side: The most pixels on the longer side. A smaller photo is not enlarged.
+
+        Returns:
+            A uint8 sRGB array of shape (h, w, 3).
+
+        Raises:
+            InputError: If `max_side` is under 1.
+
+        Example:
+
+        >>> photo.result(0).preview(128).shape
+        (128, 128, 3)
+        """
+        return self._coloring.render(self._gray_within(max_side))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write it in the format that the suffix names, atomically, and never over its photo."""
+        """Writes the picture at full size, with the photo's depth, transparency and metadata.
+
+        The file appears whole or not at all.
+
+        Args:
+            path: Where to write. Its suffix chooses the format.
+
+        Raises:
+            InputError: If the suffix names no format that can be written, or `path` is the photo.
+
+        Example:
+
+        >>> photo.result(0).save("scan-color.png")
+        """
         write_picture(path, np.asarray(self), self._picture, self._provenance)
 
     def encode(self, format: str) -> bytes:
-        """The bytes of a "png", "jpg", "tif" or "webp" file."""
+        """Makes the file that `save` would write, in memory.
+
+        Args:
+            format: "png", "jpg", "tif" or "webp".
+
+        Returns:
+            The file's bytes.
+
+        Raises:
+            InputError: If the format is none of these.
+
+        Example:
+
+        >>> photo.result(0).encode("png")[1:4]
+        b'PNG'
+        """
         return encode_picture(np.asarray(self), format, self._picture, self._provenance)
 
     def _repr_png_(self) -> bytes:

@@ -3,10 +3,10 @@
 import keras
 import tensorflow as tf
 
-from tfgcrf.colorizer.canvas import Canvas
 from tfgcrf.colorizer.edits import MAX_PICK, MAX_PIXELS, MAX_SEED
+from tfgcrf.colorizer.solving.working_copy import WorkingCopy
 from tfgcrf.imaging.lab_ops import ab_of
-from tfgcrf.imaging.render import Colors, no_overlay
+from tfgcrf.imaging.render import Colors
 from tfgcrf.model.base import ColorModel
 from tfgcrf.serving.checks import require
 from tfgcrf.serving.pixels import decode, encode
@@ -35,10 +35,10 @@ def add_signatures(archive: keras.export.ExportArchive, model: ColorModel, softw
         radii = hints[:, 2]
         hints = tf.boolean_mask(hints, (radii >= 0) | tf.math.is_nan(radii))  # a NaN is refused
         photo = decode(_once_request_is_valid(seed, pick, hints, content))
-        canvas = Canvas.of(model, _once_hints_are_inside(hints, photo.gray))
-        cells = model.coloring(canvas.scene, seed, pick)
+        copy = WorkingCopy.of(model, _once_hints_are_inside(hints, photo.gray))
+        cells = model.coloring(copy.encoded, seed, pick)
         colors = tf.cond(
-            tf.size(hints) > 0, lambda: _hinted(canvas, cells, hints), lambda: canvas.colors(cells)
+            tf.size(hints) > 0, lambda: _hinted(copy, cells, hints), lambda: copy.colors(cells)
         )
         return encode(photo, colors, software)
 
@@ -64,10 +64,9 @@ def add_signatures(archive: keras.export.ExportArchive, model: ColorModel, softw
     archive.add_endpoint("colorize", colorize, _INPUTS)
 
 
-def _hinted(canvas: Canvas, cells: tf.Tensor, hints: tf.Tensor) -> Colors:
-    marks = canvas.marks(hints[:, 1::-1], hints[:, 2], ab_of(tf.round(hints[:, 3:]) / 255))
-    terms, overlay = canvas.mark_terms(marks, tf.shape(hints)[0], no_overlay())
-    return canvas.colors(cells, canvas.steering([terms], overlay))
+def _hinted(copy: WorkingCopy, cells: tf.Tensor, hints: tf.Tensor) -> Colors:
+    squares = copy.squares(hints[:, 1::-1], hints[:, 2], ab_of(tf.round(hints[:, 3:]) / 255))
+    return copy.hinted_colors(cells, squares)
 
 
 def _once_request_is_valid(

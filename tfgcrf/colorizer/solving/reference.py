@@ -2,7 +2,8 @@
 
 import tensorflow as tf
 
-from tfgcrf.colorizer.canvas import Canvas, Terms
+from tfgcrf.colorizer.solving.observations import ObservedColors
+from tfgcrf.colorizer.solving.working_copy import WorkingCopy
 from tfgcrf.imaging.lab_ops import ab_of, gray_of
 from tfgcrf.imaging.resize import resize, stretch_levels
 from tfgcrf.model.base import ColorModel
@@ -15,9 +16,11 @@ _LIGHTNESS_COST = 0.25
 _LEAST_COLOR = 2.5  # a/b deviation; gray and lightly toned photos have less
 
 
-def reference_terms(model: ColorModel, canvas: Canvas, rgba: tf.Tensor) -> Terms | None:
-    """Terms for the best matches with `rgba` [H,W,4] in 0..1, or None if it has nothing to lend."""
-    rgb, scene = rgba[..., :3], canvas.scene
+def observe_reference(
+    model: ColorModel, copy: WorkingCopy, rgba: tf.Tensor
+) -> ObservedColors | None:
+    """The colors of the best matches with `rgba` [H,W,4] in 0..1; None if there are none."""
+    rgb, encoded = rgba[..., :3], copy.encoded
     gray = gray_of(rgb)[None, ..., None]
     # The backbone tells left from right, and the thing may face the other way.
     views = [model.tokens(gray), model.tokens(gray[:, :, ::-1])[:, :, ::-1]]
@@ -27,28 +30,32 @@ def reference_terms(model: ColorModel, canvas: Canvas, rgba: tf.Tensor) -> Terms
     if not len(colors) or tf.norm(tf.math.reduce_std(colors, 0)) < _LEAST_COLOR:
         return None
 
-    grid = (scene.upsampling.rows, scene.upsampling.columns)
-    own = tf.reshape(_features(scene.tokens, grid), [grid[0] * grid[1], -1])
+    grid = (encoded.upsampling.rows, encoded.upsampling.columns)
+    own = tf.reshape(_features(encoded.tokens, grid), [grid[0] * grid[1], -1])
     cosines = tf.maximum(
         *(tf.matmul(own, _features(view, size)[shown], transpose_b=True) for view in views)
     )  # [P,Q]
-    own_gray = tf.reshape(resize(stretch_levels(scene.guide), grid), [-1, 1])
+    own_gray = tf.reshape(resize(stretch_levels(encoded.guide), grid), [-1, 1])
     unlike = tf.abs(own_gray - resize(stretch_levels(gray), size)[0, ..., 0][shown])
     shares = tf.nn.softmax(_SHARPNESS * (cosines - _LIGHTNESS_COST * unlike))
-    lent = shares @ colors / AB_UNIT
-    dispute = tf.reduce_sum(shares @ tf.square(colors / AB_UNIT) - tf.square(lent), 1)
-    trust = tf.minimum((tf.reduce_max(cosines, 1) - _WEAK) / (_SURE - _WEAK), 1)
+    borrowed = shares @ colors / AB_UNIT
+    disagreement = tf.reduce_sum(shares @ tf.square(colors / AB_UNIT) - tf.square(borrowed), 1)
+    confidence = tf.minimum((tf.reduce_max(cosines, 1) - _WEAK) / (_SURE - _WEAK), 1)
 
     # The surest cell of each 2×2 is enough: the G-CRF fills in the rest.
-    score = tf.reshape(trust - 4 * dispute, [1, *grid, 1])
+    score = tf.reshape(confidence - 4 * disagreement, [1, *grid, 1])
     cells = tf.reshape(tf.nn.max_pool_with_argmax(score, 2, 2, "SAME").argmax, [-1])
-    cells = cells[tf.gather(trust, cells) > 0.02]
+    cells = cells[tf.gather(confidence, cells) > 0.02]
     if not len(cells):
         return None
-    trust, dispute, lent = (tf.gather(part, cells)[None] for part in (trust, dispute, lent))
+    confidence, disagreement, borrowed = (
+        tf.gather(part, cells)[None] for part in (confidence, disagreement, borrowed)
+    )
     rows = tf.one_hot(cells, len(own))[None]
-    doubt = (0.1 + 20 * tf.nn.relu(dispute)) / tf.square(trust) + 25 * tf.square(1 / trust - 1)
-    return Terms(rows, lent, canvas.hint_noise(rows), doubt)
+    extra_variance = (0.1 + 20 * tf.nn.relu(disagreement)) / tf.square(confidence) + 25 * tf.square(
+        1 / confidence - 1
+    )
+    return ObservedColors.of(encoded.system, rows, borrowed, copy.hint_noise(rows), extra_variance)
 
 
 def _features(tokens: tf.Tensor, size: tf.Tensor | tuple) -> tf.Tensor:

@@ -6,37 +6,37 @@ from typing import Any
 import cv2
 import numpy as np
 
-from tfgcrf.colorizer.canvas import Canvas, Steering
-from tfgcrf.colorizer.reference import reference_terms
-from tfgcrf.colorizer.scribbles import find_scribbles
+from tfgcrf.colorizer.edits.value import SHAPE_TOLERANCE
+from tfgcrf.colorizer.solving.observations import ObservedColors
+from tfgcrf.colorizer.solving.reference import observe_reference
+from tfgcrf.colorizer.solving.scribbles import find_scribbles
+from tfgcrf.colorizer.solving.working_copy import WorkingCopy
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.picture import ImageSource
 from tfgcrf.imaging.reading import read_colors
-from tfgcrf.imaging.render import WORKING_SIDE, no_overlay
+from tfgcrf.imaging.render import WORKING_SIDE
 from tfgcrf.model.base import ColorModel
-
-_SHAPE_TOLERANCE = 0.02
 
 
 class Attachments:
     """Prepares them for one photo. The last of each kind given as bytes is remembered."""
 
-    def __init__(self, model: ColorModel, canvas: Canvas) -> None:
-        self._model, self._canvas = model, canvas
+    def __init__(self, model: ColorModel, copy: WorkingCopy) -> None:
+        self._model, self._copy = model, copy
         self._last: dict[str, tuple[bytes, Any]] = {}
 
     def prepare(
         self, scribbles: ImageSource | None, reference: ImageSource | None
-    ) -> tuple[np.ndarray | None, Steering | None, list[str]]:
-        """The scribbles' overlay, the reference's terms, and notes on any that came to nothing."""
+    ) -> tuple[np.ndarray | None, ObservedColors | None, list[str]]:
+        """The scribbles' overlay, the reference's observations, and notes on either."""
         paint = self._prepared("scribbles", scribbles, self._paint)
-        terms = self._prepared("reference", reference, self._terms)
+        observed = self._prepared("reference", reference, self._observe)
         notes = []
         if scribbles is not None and paint is None:
             notes.append("no painted strokes were found in the scribbles")
-        if reference is not None and terms is None:
+        if reference is not None and observed is None:
             notes.append("the reference was not used: it shows nothing like this photo in color")
-        return paint, terms, notes
+        return paint, observed, notes
 
     def _prepared(self, kind: str, source: ImageSource | None, prepare: Callable) -> Any:
         if source is None:
@@ -53,10 +53,10 @@ class Attachments:
         return prepared
 
     def _paint(self, rgba: np.ndarray) -> np.ndarray | None:
-        gray = self._canvas.gray.numpy()
+        gray = self._copy.gray.numpy()
         (height, width), (rows, columns) = gray.shape, rgba.shape[:2]
         rounding = 1 / min(height, width) + 1 / min(rows, columns)
-        if abs(np.log(width * rows / (height * columns))) > _SHAPE_TOLERANCE + rounding:
+        if abs(np.log(width * rows / (height * columns))) > SHAPE_TOLERANCE + rounding:
             raise InputError(
                 f"they must have the photo's shape, {width / height:.2f} times as wide as high, "
                 f"but are {columns / rows:.2f} times"
@@ -66,6 +66,5 @@ class Attachments:
         mask, ab = find_scribbles(rgba, gray)
         return np.dstack([ab * mask[..., None], mask]).astype(np.float32) if mask.any() else None
 
-    def _terms(self, rgba: np.ndarray) -> Steering | None:
-        terms = reference_terms(self._model, self._canvas, rgba.astype(np.float32) / 255)
-        return self._canvas.steering([terms], no_overlay()) if terms else None
+    def _observe(self, rgba: np.ndarray) -> ObservedColors | None:
+        return observe_reference(self._model, self._copy, rgba.astype(np.float32) / 255)

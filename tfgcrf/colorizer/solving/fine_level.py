@@ -23,7 +23,7 @@ _FEATHER = 0.3  # cells
 _LIPS = 1.2  # cells that they may reach sideways from their mark; up and down, a third of it
 
 
-class Marks(NamedTuple):
+class Squares(NamedTuple):
     """Colored squares, in pixels of the working copy."""
 
     centers: tf.Tensor  # [K,2]: y and x, with pixel i spanning i to i + 1
@@ -31,7 +31,7 @@ class Marks(NamedTuple):
     colors: tf.Tensor  # [K,2]: Lab a and b
 
 
-MARKS_SPEC = Marks(*[tf.TensorSpec([None, 2])] * 3)
+SQUARES_SPEC = Squares(*[tf.TensorSpec([None, 2])] * 3)
 
 
 def smooth_lightness(lightness: tf.Tensor) -> tf.Tensor:
@@ -40,7 +40,7 @@ def smooth_lightness(lightness: tf.Tensor) -> tf.Tensor:
 
 
 def regions(
-    lightness: tf.Tensor, marks: Marks, cell: tf.Tensor, red_on_skin: tf.Tensor
+    lightness: tf.Tensor, squares: Squares, cell: tf.Tensor, red_on_skin: tf.Tensor
 ) -> tuple[tf.Tensor, tf.Tensor]:
     """The marks' overlay [h,w,3], and how surely each is on a small thing, [K] in 0..1.
 
@@ -48,7 +48,7 @@ def regions(
     `red_on_skin` [K] in 0..1 says which marks may be meant for lips.
     """
     size = tf.shape(lightness)
-    count = tf.cast(tf.shape(marks.centers)[0], tf.float32)
+    count = tf.cast(tf.shape(squares.centers)[0], tf.float32)
     reach = tf.minimum(_REACH * cell, tf.sqrt(_MOST_SAMPLES / count) / 2)
     reach = tf.math.ceil(tf.maximum(reach, 3.0))
     span = tf.range(-reach, reach + 1)
@@ -63,13 +63,13 @@ def regions(
         """Two axes' values [2R+1,K] -> the window's [N,K]."""
         return tf.reshape(join(along[0][:, None], along[1][None]), [tf.size(radii), -1])
 
-    places = [tf.floor(marks.centers[:, axis]) + span[:, None] for axis in (0, 1)]
+    places = [tf.floor(squares.centers[:, axis]) + span[:, None] for axis in (0, 1)]
     held = [tf.clip_by_value(tf.cast(places[i], tf.int32), 0, size[i] - 1) for i in (0, 1)]
     pixels = grid([held[0] * size[1], held[1]], tf.add)
     framed = [tf.cast(tf.cast(held[i], tf.float32) == places[i], tf.float32) for i in (0, 1)]
     gaps = [
         tf.nn.relu(
-            tf.abs(places[i] + 0.5 - marks.centers[:, i]) - tf.maximum(marks.halves[:, i], 0.51)
+            tf.abs(places[i] + 0.5 - squares.centers[:, i]) - tf.maximum(squares.halves[:, i], 0.51)
         )
         for i in (0, 1)
     ]
@@ -98,7 +98,7 @@ def regions(
     # Texture also rings a mark, but then much of the window is like the mark again.
     alike = tf.reduce_mean(tf.cast(change < edge, tf.float32), 0)
     # A mark that fills a cell is seldom meant for less than one, and must be on an even spot.
-    pointed = ramp(tf.reduce_max(marks.halves, 1) / cell, 0.4, 0.25)
+    pointed = ramp(tf.reduce_max(squares.halves, 1) / cell, 0.4, 0.25)
     small = ramp(ring - (3 - 1.5 * pointed) * unevenness, 3, 6) * ramp(alike, 0.26, 0.16)
     lips = red_on_skin * pointed * ramp(ring, 3, 5)
 
@@ -112,7 +112,7 @@ def regions(
 
     # Where marks meet, the one that covers a pixel most gives it most of its color.
     votes = tf.square(tf.square(opacity))[..., None] * tf.pad(
-        marks.colors, [[0, 0], [0, 1]], constant_values=1
+        squares.colors, [[0, 0], [0, 1]], constant_values=1
     )
     sums = tf.math.unsorted_segment_sum(votes, pixels, tf.size(lightness))
     cover = tf.nn.relu(tf.math.unsorted_segment_max(opacity, pixels, tf.size(lightness)))
@@ -120,19 +120,19 @@ def regions(
     return tf.reshape(overlay, [size[0], size[1], 3]), small
 
 
-def squares(marks: Marks, size: tf.Tensor, margin: tf.Tensor) -> tf.Tensor:
+def squares_overlay(squares: Squares, size: tf.Tensor, margin: tf.Tensor) -> tf.Tensor:
     """An opaque overlay [h,w,3] of the marks' own squares, each widened by `margin` pixels."""
     rows, columns = (
         tf.cast(
-            tf.abs(tf.range(size[i], dtype=tf.float32) + 0.5 - marks.centers[:, i, None])
-            < marks.halves[:, i, None] + margin,
+            tf.abs(tf.range(size[i], dtype=tf.float32) + 0.5 - squares.centers[:, i, None])
+            < squares.halves[:, i, None] + margin,
             tf.float32,
         )
         for i in (0, 1)
     )  # [K,h] and [K,w]
     # A small square inside a large one wins.
-    strength = tf.pow(tf.reduce_max(marks.halves, 1, keepdims=True) + margin, -3)
-    votes = strength * tf.pad(marks.colors, [[0, 0], [0, 1]], constant_values=1)
+    strength = tf.pow(tf.reduce_max(squares.halves, 1, keepdims=True) + margin, -3)
+    votes = strength * tf.pad(squares.colors, [[0, 0], [0, 1]], constant_values=1)
     across = tf.reshape(columns[..., None] * votes[:, None], [-1, 3 * size[1]])
     sums = tf.reshape(tf.matmul(rows, across, transpose_a=True), [size[0], size[1], 3])
     return tf.math.divide_no_nan(sums, tf.tile(sums[..., 2:], [1, 1, 3]))

@@ -1,0 +1,42 @@
+"""What a person asks of a result, and the file that stores it. None of this loads TensorFlow."""
+
+from tfgcrf.colorizer.edits.checks import MAX_PIXELS, Point
+from tfgcrf.colorizer.edits.colors import RGB, parse_color, to_hex
+from tfgcrf.colorizer.edits.file import (
+    edits_from_document,
+    edits_to_document,
+    edits_to_json,
+    load_edits,
+    parse_edits,
+)
+from tfgcrf.colorizer.edits.marks import DEFAULT_RADIUS, ERASE, Hint, Link, Mark, Stroke
+from tfgcrf.colorizer.edits.outline import Outline
+from tfgcrf.colorizer.edits.value import MAX_PICK, MAX_SEED, Edits
+
+__all__ = [
+    "DEFAULT_RADIUS",
+    "ERASE",
+    "MAX_PICK",
+    "MAX_PIXELS",
+    "MAX_SEED",
+    "RGB",
+    "Edits",
+    "Hint",
+    "Link",
+    "Mark",
+    "Outline",
+    "Point",
+    "Stroke",
+    "edits_from_document",
+    "edits_to_document",
+    "edits_to_json",
+    "load_edits",
+    "parse_color",
+    "parse_edits",
+    "to_hex",
+]
+
+
+def check_settings(**settings: float) -> None:
+    """The former way to check a setting; make an `Edits` instead."""
+    Edits(**settings)  # type: ignore[arg-type]

@@ -1,0 +1,1 @@
+"""From edits to colors: each edit becomes observations of the G-CRF. Start at `solver`."""

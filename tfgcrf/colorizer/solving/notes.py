@@ -1,0 +1,32 @@
+"""What a person should know of their edits."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tfgcrf.colorizer.edits import ERASE, Mark, to_hex
+from tfgcrf.colorizer.solving.paint import ab_of
+from tfgcrf.colorizer.solving.squares import pixels_at
+from tfgcrf.colorizer.solving.working_copy import WorkingCopy
+from tfgcrf.imaging.lab_ops import shown_ab
+
+_MET = 2.0  # a/b distance within which a color counts as the one asked for
+_MOST_NOTES = 3
+
+
+def gamut_notes(copy: WorkingCopy, marks: Sequence[Mark]) -> list[str]:
+    """Which colors sRGB cannot show at the lightness where they were put."""
+    asked = [(m.points[len(m.points) // 2], m.rgb) for m in marks if m.color != ERASE]
+    if not asked:
+        return []
+    wanted = ab_of([rgb for _, rgb in asked]).astype(np.float32)
+    gray = copy.gray.numpy()[pixels_at(copy, [point for point, _ in asked])]
+    missed = np.flatnonzero(np.linalg.norm(shown_ab(gray, wanted) - wanted, axis=1) > _MET)
+    notes = [
+        f"{to_hex(asked[i][1])} at ({asked[i][0][0]:.0f}, {asked[i][0][1]:.0f}) is more vivid "
+        "than sRGB can show at the photo's lightness there; its hue was kept"
+        for i in missed[-_MOST_NOTES:]  # the newest
+    ]
+    if len(missed) > _MOST_NOTES:
+        notes.append(f"the same goes for {len(missed) - _MOST_NOTES} more")
+    return notes

@@ -1,0 +1,37 @@
+"""Places of the photo as squares on its working copy."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import tensorflow as tf
+
+from tfgcrf.colorizer.edits import DEFAULT_RADIUS, Hint, Point
+from tfgcrf.colorizer.solving.fine_level import Squares
+from tfgcrf.colorizer.solving.paint import ab_of
+from tfgcrf.colorizer.solving.working_copy import WorkingCopy
+
+
+def squares_at(
+    copy: WorkingCopy,
+    points: Sequence[Point],
+    radii: Sequence[float] | float = DEFAULT_RADIUS,
+    colors: np.ndarray | tuple[float, float] = (0, 0),
+) -> Squares:
+    count = len(points)
+    return copy.squares(
+        np.array(points, np.float32).reshape(count, 2)[:, ::-1],
+        np.broadcast_to(np.array(radii, np.float32), count),
+        tf.constant(np.broadcast_to(colors, (count, 2)), tf.float32),
+    )
+
+
+def hint_squares(copy: WorkingCopy, hints: Sequence[Hint]) -> Squares:
+    points, radii = [(hint.x, hint.y) for hint in hints], [hint.radius for hint in hints]
+    return squares_at(copy, points, radii, ab_of([hint.rgb for hint in hints]))
+
+
+def pixels_at(copy: WorkingCopy, points: Sequence[Point]) -> tuple[np.ndarray, np.ndarray]:
+    """The rows and the columns of the working pixels that hold `points`."""
+    centers = squares_at(copy, points).centers.numpy().astype(int)
+    rows, columns = centers.clip(0, np.array(copy.gray.shape) - 1).T
+    return rows, columns

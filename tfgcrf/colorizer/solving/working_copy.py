@@ -1,0 +1,136 @@
+"""The small copy of a photo that edits are laid on. TensorFlow ops alone, for the export."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import tensorflow as tf
+
+from tfgcrf.colorizer.solving.fine_level import (
+    SQUARES_SPEC,
+    Squares,
+    over,
+    ramp,
+    regions,
+    smooth_lightness,
+    squares_overlay,
+)
+from tfgcrf.colorizer.solving.observations import ObservedColors
+from tfgcrf.imaging.lab_ops import lightness
+from tfgcrf.imaging.render import Colors, fit_to_edges, no_overlay, shrink
+from tfgcrf.model.base import ColorModel, EncodedPhoto
+from tfgcrf.networks.parts import AB_UNIT
+from tfgcrf.networks.upsampler import Upsampling
+
+_LATTICE = (np.array(list(np.ndindex(5, 5)), np.float32) - 2) / 2.5  # 25 points over a square
+
+
+@dataclass(frozen=True)
+class WorkingCopy:
+    encoded: EncodedPhoto
+    gray: tf.Tensor  # [h,w] in 0..1, at most `render.WORKING_SIDE` long
+    scale: tf.Tensor  # [2]: working pixels to a pixel of the photo, down and across
+
+    @classmethod
+    def of(cls, model: ColorModel, codes: tf.Tensor, crf: bool = True) -> "WorkingCopy":
+        """Run the networks on `codes`, the whole photo as uint16 sRGB gray [H,W]."""
+        gray = shrink(codes) / 65535
+        scale = tf.cast(tf.shape(gray) / tf.shape(codes), tf.float32)
+        return cls(model.encode(gray[None, ..., None], crf), gray, scale)
+
+    def squares(self, places: tf.Tensor, radii: tf.Tensor, colors: tf.Tensor) -> Squares:
+        """From `places` [K,2] (y, x) and `radii` [K], both in pixels of the photo."""
+        return Squares((places + 0.5) * self.scale, (radii[:, None] + 0.5) * self.scale, colors)
+
+    def rows(self, squares: Squares) -> tf.Tensor:
+        """The rows of H that read the mean color under each square, [1,K,P]."""
+        grid = self.encoded.upsampling
+        return _rows(grid.mix, grid.rows, grid.columns, tf.shape(self.gray), squares)
+
+    def hint_noise(self, rows: tf.Tensor) -> tf.Tensor:
+        """N [1,K] for hints with these rows."""
+        return self.encoded.hint_noise * (tf.abs(rows) @ self.encoded.cell_noise)[..., 0]
+
+    def observe(
+        self, squares: Squares, hints: tf.Tensor | int, paint: tf.Tensor
+    ) -> tuple[ObservedColors, tf.Tensor]:
+        """What one or more squares tell the G-CRF, and the overlay of their fine level.
+
+        The first `hints` of them hold their own pixels to their colors. The rest stand for `paint`,
+        an overlay that holds its own pixels, or is empty.
+        """
+        encoded, rows = self.encoded, self.rows(squares)
+        cells = encoded.upsampling.rows * encoded.upsampling.columns
+        predicted = (rows @ tf.concat([encoded.mean, encoded.skin], -1))[0]
+        overlay, extra_variance = _fine_level(
+            self.gray, self.scale, cells, squares, predicted, hints, paint
+        )
+        values, noise = squares.colors[None] / AB_UNIT, self.hint_noise(rows)
+        return ObservedColors.of(encoded.system, rows, values, noise, extra_variance), overlay
+
+    def colors(self, cells: tf.Tensor, overlay: tf.Tensor | None = None) -> Colors:
+        """What to render for the field `cells` [1,P,2]."""
+        grid = self.encoded.upsampling
+        fit = _fit(grid.mix, grid.rows, grid.columns, self.encoded.guide, cells)
+        return Colors(fit, no_overlay() if overlay is None else overlay)
+
+    def hinted_colors(self, cells: tf.Tensor, hints: Squares) -> Colors:
+        """The same under one or more plain hints."""
+        observed, overlay = self.observe(hints, tf.shape(hints.centers)[0], no_overlay())
+        return self.colors(observed.condition(cells), overlay)
+
+
+# These are many small ops, so each is traced, and once for all sizes.
+_INTEGER = tf.TensorSpec([], tf.int32)
+_GRID = [tf.TensorSpec([1, None, 16, 9]), _INTEGER, _INTEGER]
+
+
+@tf.function(input_signature=[*_GRID, tf.TensorSpec([2], tf.int32), SQUARES_SPEC], autograph=False)
+def _rows(
+    mix: tf.Tensor, rows: tf.Tensor, columns: tf.Tensor, size: tf.Tensor, squares: Squares
+) -> tf.Tensor:
+    points = squares.centers[:, None] + squares.halves[:, None] * _LATTICE
+    return Upsampling(mix, rows, columns).mean_rows(points[None] / tf.cast(size, tf.float32))
+
+
+@tf.function(
+    input_signature=[*_GRID, tf.TensorSpec([1, None, None, 1]), tf.TensorSpec([1, None, 2])],
+    autograph=False,
+)
+def _fit(
+    mix: tf.Tensor, rows: tf.Tensor, columns: tf.Tensor, guide: tf.Tensor, cells: tf.Tensor
+) -> tf.Tensor:
+    field = Upsampling(mix, rows, columns).field(AB_UNIT * cells)
+    return fit_to_edges(guide[0], tf.ensure_shape(field[0], [None, None, 2]))
+
+
+@tf.function(
+    input_signature=[
+        tf.TensorSpec([None, None]),
+        tf.TensorSpec([2]),
+        _INTEGER,
+        SQUARES_SPEC,
+        tf.TensorSpec([None, 3]),
+        _INTEGER,
+        tf.TensorSpec([None, None, 3]),
+    ],
+    autograph=False,
+)
+def _fine_level(
+    gray: tf.Tensor,
+    scale: tf.Tensor,
+    cells: tf.Tensor,
+    squares: Squares,
+    predicted: tf.Tensor,
+    hints: tf.Tensor,
+    paint: tf.Tensor,
+) -> tuple[tf.Tensor, tf.Tensor]:
+    cell = tf.sqrt(tf.cast(tf.size(gray) / cells, tf.float32))
+    a, b = tf.unstack(squares.colors, axis=1)
+    red = ramp(a - AB_UNIT * predicted[:, 0], 7, 12) * ramp(a - tf.abs(b), 0, 6)
+    red_on_skin = red * ramp(predicted[:, 2], 0.4, 0.55)
+    overlay, small = regions(smooth_lightness(lightness(gray)), squares, cell, red_on_skin)
+    overlay = tf.cond(tf.size(paint) > 0, lambda: over(paint, overlay), lambda: overlay)
+    # Enlarging blends neighbors, so on a shrunken copy a square needs one pixel to spare.
+    margin = tf.where(tf.reduce_min(scale) < 1, 1.0, 0.01)
+    pinned = squares_overlay(Squares(*(part[:hints] for part in squares)), tf.shape(gray), margin)
+    return over(pinned, overlay), tf.square(small / (1.02 - small))[None]
