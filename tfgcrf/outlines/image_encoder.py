@@ -180,7 +180,8 @@ class ImageEncoder(Frozen):
         ]
 
     def apply(self, gray: tf.Tensor, pause: Pause = lambda: None) -> ImageEmbedding:
-        x, levels = self._patches(gray), []
+        x = self._patches(gray)
+        levels: list[tf.Tensor] = []
         for number, block in enumerate(self.blocks):
             x = block.apply(x, pause)
             if number in _STAGE_ENDS:

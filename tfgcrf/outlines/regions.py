@@ -22,24 +22,27 @@ def tidied(logits: np.ndarray, row: int, column: int) -> np.ndarray | None:
     logits = logits.copy()
     around = logits[max(row - 1, 0) : row + 2, max(column - 1, 0) : column + 2]
     area = np.count_nonzero(logits > 0)
-    _, holes, stats, _ = cv2.connectedComponentsWithStats(
-        (logits <= 0).view(np.uint8), connectivity=4
-    )
-    is_pinhole = stats[:, cv2.CC_STAT_AREA] < _PINHOLE * area
+    holes, areas = _components(logits <= 0, connectivity=4)
+    is_pinhole = areas < _PINHOLE * area
     is_pinhole[0] = False
     logits[is_pinhole[holes]] = _SURE
     if around.max() <= 0:
         return None
     logits[row, column] = max(logits[row, column], _SURE)
 
-    count, pieces, stats, _ = cv2.connectedComponentsWithStats(
-        (logits > 0).view(np.uint8), connectivity=8
-    )
-    is_sure = np.bincount(pieces[logits >= _SURE], minlength=count) > 0
-    is_speck = ~is_sure | (stats[:, cv2.CC_STAT_AREA] < _SPECK * area)
+    pieces, areas = _components(logits > 0, connectivity=8)
+    is_sure = np.bincount(pieces[logits >= _SURE], minlength=len(areas)) > 0
+    is_speck = ~is_sure | (areas < _SPECK * area)
     is_speck[[0, pieces[row, column]]] = False
     logits[is_speck[pieces]] = -_SURE
     return logits
+
+
+def _components(mask: np.ndarray, connectivity: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each cell's connected piece, with 0 for what is not in the mask, and the pieces' areas."""
+    _, labels = cv2.connectedComponents(mask.view(np.uint8), connectivity=connectivity)
+    pieces = np.asarray(labels, np.intp)
+    return pieces, np.bincount(pieces.ravel())
 
 
 def traced(logits: np.ndarray) -> list[np.ndarray]:
