@@ -50,6 +50,11 @@ def standardize(x: tf.Tensor, epsilon: float = 1e-6) -> tf.Tensor:
     return centered * tf.math.rsqrt(variance + epsilon)
 
 
+def gelu(x: tf.Tensor) -> tf.Tensor:
+    """The exact form. `tf.nn.gelu` uses erfc, which takes four times as long as erf on a CPU."""
+    return x * (0.5 + 0.5 * tf.math.erf(x * 0.5**0.5))
+
+
 def cubic_matrix(size: int | tf.Tensor, source_size: int) -> tf.Tensor:
     """PyTorch's bicubic resize (a = -0.75, clamped edges) as a [size,source_size] matrix."""
     source = (tf.range(size, dtype=tf.float32) + 0.5) * source_size / tf.cast(size, tf.float32)

@@ -17,6 +17,7 @@ from tfgcrf.networks.frozen import (
     Linear,
     Weights,
     cubic_matrix,
+    gelu,
     standardize,
     weight_and_bias,
 )
@@ -137,7 +138,7 @@ class _Block(Frozen):
         if self.widen:
             x = _halve(_on_grid(self.widen, normed))
         flat = tf.reshape(x + _on_grid(self.project, mixed), [-1, x.shape[-1]])
-        flat += self.contract.apply(tf.nn.gelu(self.expand.apply(standardize(flat))))
+        flat += self.contract.apply(gelu(self.expand.apply(standardize(flat))))
         return tf.reshape(flat, x.shape)
 
 

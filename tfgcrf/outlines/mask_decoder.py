@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import tensorflow as tf
 
-from tfgcrf.networks.frozen import Frozen, Linear, Weights, standardize, weight_and_bias
+from tfgcrf.networks.frozen import Frozen, Linear, Weights, gelu, standardize, weight_and_bias
 from tfgcrf.outlines.image_encoder import ImageEmbedding
 
 MASKS = 4  # SAM's one answer for a clear prompt, then its three for an ambiguous one
@@ -179,9 +179,9 @@ class MaskDecoder(Frozen):
         tokens = self.norm.apply(tokens)
 
         quarters = tf.reshape(self.to_quarters.apply(cells), image.quarters.shape)
-        quarters = tf.nn.gelu(self.quarter_norm.apply(quarters + image.quarters))
+        quarters = gelu(self.quarter_norm.apply(quarters + image.quarters))
         sixteenths = tf.reshape(self.to_sixteenths.apply(quarters), image.sixteenths.shape)
-        sixteenths = tf.nn.gelu(sixteenths + image.sixteenths)
+        sixteenths = gelu(sixteenths + image.sixteenths)
         mask_tokens = tokens[_FIRST_MASK_TOKEN : _FIRST_MASK_TOKEN + MASKS]
         filters = [net.apply(mask_tokens[i : i + 1]) for i, net in enumerate(self.hypernetworks)]
         logits = tf.matmul(tf.concat(filters, 0), sixteenths, transpose_b=True)
