@@ -26,11 +26,21 @@ class Source:
     name: str  # the same on every machine; decides splits, order and augmentation
     stamp: str  # changes when the content does; part of the cache key
     load: Callable[[], np.ndarray]  # -> uint8 [H,W,3], or raises InputError
+    view: int = 0  # training may take further views of a photo, each a random part of it
 
     @property
     def number(self) -> int:
-        """A fixed pseudo-random number for this photo."""
-        return int.from_bytes(hashlib.sha256(os.fsencode(self.name)).digest()[:8], "big")
+        """A fixed pseudo-random number for this view of the photo."""
+        return int.from_bytes(hashlib.sha256(os.fsencode(self.key)).digest()[:8], "big")
+
+    @property
+    def key(self) -> str:
+        return f"{self.name}#{self.view}" if self.view else self.name
+
+
+def cache_root() -> Path:
+    """The folder for all that is slow to make, and can be made again."""
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "tfgcrf"
 
 
 def folder_sources(folder: str | os.PathLike[str]) -> list[Source]:

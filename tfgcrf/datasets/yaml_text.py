@@ -1,0 +1,50 @@
+"""YAML as people save and type it, with errors that name the line."""
+
+import codecs
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from tfgcrf.errors import InputError
+
+_LARGEST_FILE = 100_000
+
+
+def read_yaml(path: Path) -> Any:
+    return parse_yaml(_read_text(path), path)
+
+
+def _read_text(path: Path) -> str:
+    if path.stat().st_size > _LARGEST_FILE:
+        raise InputError(f"{path}: too large for a config (over {_LARGEST_FILE:,} bytes)")
+    content = path.read_bytes()
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return content.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}: line {line} is not UTF-8; save the file as UTF-8") from None
+
+
+class _Loader(yaml.SafeLoader):
+    """PyYAML lets the last of two equal keys win in silence."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict:
+        keys = [key.value for key, _ in node.value]
+        for number, (key, _) in enumerate(node.value):
+            if key.value in keys[:number]:
+                raise yaml.MarkedYAMLError(
+                    None, None, f"{key.value} is given twice", key.start_mark
+                )
+        return super().construct_mapping(node, deep)
+
+
+def parse_yaml(text: str, origin: object) -> Any:
+    try:
+        return yaml.load(text, _Loader)
+    except yaml.MarkedYAMLError as error:
+        line = f" line {error.problem_mark.line + 1}:" if error.problem_mark else ""
+        raise InputError(f"{origin}:{line} not valid YAML ({error.problem})") from None
+    except (yaml.YAMLError, ValueError, RecursionError) as error:
+        raise InputError(f"{origin}: not valid YAML ({str(error).splitlines()[0]})") from None
