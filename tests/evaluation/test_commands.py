@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.io
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
@@ -144,3 +145,26 @@ def test_explain_refuses_what_it_cannot_use(
 def test_places_are_read_as_people_type_them(x, y, form):
     context = explain.make_context("explain", ["a.jpg", "-o", "b.png", "--at", form.format(x, y)])
     assert context.params["places"] == [(x, y)]
+
+
+def test_old_prints_are_scored_as_they_are(call, tmp_path):
+    Image.fromarray(data.camera()).save(tmp_path / "print.png")
+    path = tmp_path / "out" / "report.json"
+    status, out, err = call(evaluate, "--data", tmp_path, "--prints", "--json", path)
+    assert status == 0, err
+    (model,) = json.loads(path.read_text())["methods"].values()
+    assert model["print_colorfulness"]["value"] > 5 and "pick_gain" not in model
+    assert "Flat" in out and "PSNR" not in out
+    assert call(evaluate, "--data", tmp_path, "--prints", "--extra=aged")[0] == 2
+
+
+def test_a_quick_run_takes_the_measures_on_people(call, cat):
+    labels = cat.parent.with_name("annotations") / "pixel-level" / "cat.mat"
+    labels.parent.mkdir(parents=True)
+    scipy.io.savemat(labels, {"groundtruth": np.pad(np.full((3, 3), 5, np.uint8), 6)})
+    Image.fromarray(data.coffee()).save(cat.with_name("unlabelled.png"))
+    extras = ["--extra=garments", "--extra=cheeks"]
+    status, out, err = call(evaluate, "--data", cat.parent, "--quick", *extras)
+    assert status == 0 and "unlabelled.mat: no pixel labels" in err
+    assert "1 scored" in out and "Two-colored" in out and "quarter 4" in out
+    assert "Levin" not in out

@@ -15,7 +15,8 @@ def values(results, truth):
 
 def test_gray_results_score_as_gray(small_astronaut):
     scores = values([small_astronaut.painted(0 * small_astronaut.ab)] * 8, small_astronaut)
-    ones = {"energy": 1, "pairwise_ssim": 1}
+    ones = {"energy": 1, "pairwise_ssim": 1, "flat": 100}
+    assert scores.pop("true_mauve") > 0
     assert scores.pop("error_of_best") == approx(np.abs(small_astronaut.ab).mean() / 128, rel=0.01)
     assert scores == approx(dict.fromkeys(scores, 0) | ones, abs=0.01)
 

@@ -35,10 +35,13 @@ _MOST_SKIPS_SHOWN = 10
 @click.option(
     "--extra",
     "extras",
-    type=click.Choice(["suggest", "reference", "aged"]),
+    type=click.Choice(["suggest", "reference", "aged", "garments", "cheeks"]),
     multiple=True,
-    help="Also measure suggested clicks, a reference photo or an aged print. May be repeated.",
+    help="Also measure suggested clicks, a reference photo, an aged print, labelled garments or "
+    "the cheeks of aligned faces. May be repeated.",
 )
+@click.option("--quick", is_flag=True, help="Score the model alone, and without hints.")
+@click.option("--prints", is_flag=True, help="The photos are old prints, with no true colors.")
 @verbose_option
 def evaluate(
     data: str,
@@ -47,6 +50,8 @@ def evaluate(
     report_path: Path | None,
     figures: Path | None,
     extras: tuple[str, ...],
+    quick: bool,
+    prints: bool,
     verbose: bool,
 ) -> None:
     """Score a model, with and without hints, beside its baselines."""
@@ -57,6 +62,8 @@ def evaluate(
     from tfgcrf.model.folder import model_id
 
     # A run is long, so whatever can be refused is refused first.
+    if prints and extras:
+        raise click.UsageError("--extra needs true colors, which --prints do not have")
     identity = model_id(model)
     if report_path:
         _check_replaceable(report_path)
@@ -79,7 +86,8 @@ def evaluate(
     colorizer = Colorizer.load(model)
     with Progress(*columns, console=console, disable=not console.is_terminal) as progress:
         task = progress.add_task("Evaluating", total=total)
-        evaluation = run.evaluate(colorizer, sources, limit, extras, lambda: progress.advance(task))
+        plan = run.Plan(extras, quick, prints, data)
+        evaluation = run.evaluate(colorizer, sources, plan, limit, lambda: progress.advance(task))
     for reason in list(evaluation.skipped.values())[:_MOST_SKIPS_SHOWN]:
         say(f"Skipped {reason}")
 
@@ -92,7 +100,8 @@ def evaluate(
         _write(report_path, report.to_json(evaluation, summary, data, identity))
     if figures:
         stem = report_path.stem if report_path else "evaluation"
-        _write(figures / f"{stem}{_PLOT_SUFFIX}", hints_plot(summary, count))
+        if "levin" in summary:
+            _write(figures / f"{stem}{_PLOT_SUFFIX}", hints_plot(summary, count))
         _write(figures / f"{stem}{_SHEET_SUFFIX}", samples_sheet(evaluation.shown))
 
 

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
+from tfgcrf.datasets.sources import cache_root
 from tfgcrf.files import atomic_file
-from tfgcrf.training.cache import default_cache_folder
 
 
 def cache_folder() -> Path:
-    return default_cache_folder().with_name("evaluation")
+    return cache_root() / "evaluation"
 
 
 def cached(

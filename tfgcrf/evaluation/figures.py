@@ -42,7 +42,7 @@ def hints_plot(summary: Summary, photo_count: int) -> bytes:
 
 def samples_sheet(shown: Sequence[tuple[Truth, np.ndarray]]) -> bytes:
     """A row for each photo: what the model saw, its results, and the truth."""
-    labels = ["Input", *(f"Result {i}" for i in range(len(shown[0][1]))), "Truth"]
+    labels = ["Input", *(f"Result {i}" for i in range(len(shown[0][1]))), "Original"]
     step = SIDE + _GAP
     sheet = Image.new("RGB", (_GAP + len(labels) * step, _HEADING + len(shown) * step), "white")
     draw, font = ImageDraw.Draw(sheet), ImageFont.load_default(22)

@@ -9,6 +9,8 @@ from skimage.segmentation import felzenszwalb
 _ROUNDING_ERROR = 1 / 12  # the MSE of rounding to 8 bits; as a floor it keeps PSNR finite
 _AB_RANGE = 128  # the paper's measures take a/b in -1..1
 _LEAST_REGION_SHARE, _MOST_EVEN_DEVIATION = 0.01, 4.0
+_MAUVE_HUES, _LEAST_MAUVE_CHROMA = (-35, 20), 6.0
+_LEAST_VARIETY = 2.0
 
 
 def psnr(rgb: np.ndarray, true_rgb: np.ndarray) -> float:
@@ -29,10 +31,27 @@ def colorfulness(rgb: np.ndarray) -> float:
     return float(np.hypot(rg.std(), yb.std()) + 0.3 * np.hypot(rg.mean(), yb.mean()))
 
 
+def principal_deviations(ab: np.ndarray) -> np.ndarray:
+    """How far the a/b values deviate across their main axis, and along it."""
+    return np.sqrt(np.linalg.eigvalsh(np.cov(ab.reshape(-1, 2).T, bias=True)).clip(0))
+
+
 def variety(ab: np.ndarray) -> float:
     """The lesser principal deviation of the a/b values: 0 for shades of one color."""
-    covariance = np.cov(ab.reshape(-1, 2).T, bias=True)
-    return float(np.sqrt(max(np.linalg.eigvalsh(covariance)[0], 0)))
+    return float(principal_deviations(ab)[0])
+
+
+def mauve(ab: np.ndarray) -> float:
+    """The percentage of pixels with the color that averaging red and blue gives."""
+    a, b = ab[..., 0], ab[..., 1]
+    hue = np.degrees(np.arctan2(b, a))
+    in_hues = (hue >= _MAUVE_HUES[0]) & (hue <= _MAUVE_HUES[1])
+    return 100 * float(np.mean(in_hues & (np.hypot(a, b) >= _LEAST_MAUVE_CHROMA)))
+
+
+def flat(samples: np.ndarray) -> float:
+    """The percentage of `samples` [N,H,W,2] that are gray, or shades of one tint."""
+    return 100 * float(np.mean([variety(ab) < _LEAST_VARIETY for ab in samples]))
 
 
 def spread(samples: np.ndarray) -> float:

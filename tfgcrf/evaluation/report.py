@@ -5,6 +5,7 @@ import math
 from typing import Any
 
 from tfgcrf.evaluation.hints import HINT_COUNTS
+from tfgcrf.evaluation.people import QUARTERS
 from tfgcrf.evaluation.run import Evaluation
 from tfgcrf.evaluation.statistics import Estimate, Ratio, summarize
 
@@ -22,9 +23,14 @@ _UNHINTED = {
     "colorfulness": ("Colorfulness, result 0", ".2f"),
     "other_colorfulness": ("Colorfulness, results 1-7", ".2f"),
     "variety": ("Variety", ".2f"),
+    "print_colorfulness": ("Colorfulness, result 0", ".1f"),
+    "print_variety": ("Variety", ".2f"),
     "spread": ("Spread", ".1f"),
     "energy": ("Energy", ".3f"),
     "blotch": ("Blotch", ".2f"),
+    "mauve": ("Mauve, % of result 0", ".1f"),
+    "true_mauve": ("Mauve, % of the true photos", ".1f"),
+    "flat": ("Flat, % of results 1-7", ".0f"),
     "error_of_best": ("Error-of-best", ".4f"),
     "variance": ("Variance", ".4f"),
     "pairwise_ssim": ("Pairwise SSIM", ".3f"),
@@ -33,34 +39,53 @@ _EXTRAS = {
     "suggest_gain": ("10 suggested clicks over 10 random, dB", ".2f"),
     "reference_gain": ("Gain from a mirrored, cropped reference, dB", ".2f"),
     "aged_error": ("a/b error, aged print over clean photo", ".3f"),
+    "two_colored": ("Two-colored, % of plain garments", ".0f"),
+    **{
+        f"cheek_{measure}_error_{quarter}": (
+            f"Cheeks' {label}, lightness quarter {quarter}",
+            "+.1f",
+        )
+        for measure, label in (("chroma", "chroma error"), ("hue", "hue error in °"))
+        for quarter in QUARTERS
+    },
 }
 
 Summary = dict[str, dict[str, Estimate]]  # by method, then by measure
 
 
 def summarize_methods(evaluation: Evaluation) -> Summary:
-    photos = evaluation.photos.values()
-    return {method: summarize([photo[method] for photo in photos]) for method in METHODS}
+    photos = list(evaluation.photos.values())
+    return {method: summarize([photo[method] for photo in photos]) for method in photos[0]}
 
 
 def tables(summary: Summary) -> str:
-    models = ["model", "without_crf"]
-    unhinted = [["Without hints", *(METHODS[method] for method in models)]]
-    for measure, (label, spec) in _UNHINTED.items():
-        unhinted.append([label, *(_cell(summary[method][measure], spec) for method in models)])
+    """Of whatever was measured."""
+    models: list[str] = [method for method in ("model", "without_crf") if method in summary]
+    parts = [
+        _measure_rows("Without hints", _UNHINTED, summary, models),
+        _hinted_rows(summary) if "levin" in summary else [],
+        _measure_rows("Extras", _EXTRAS, summary, ["model"]),
+    ]
+    return "\n\n".join(_markdown(rows) for rows in parts if len(rows) > 1)
 
-    counts = (0, *HINT_COUNTS)
-    hinted = [["PSNR, dB", *(f"{n} hints" for n in counts)]]
-    for method, label in METHODS.items():
-        hinted.append([label, *(_cell(summary[method][f"psnr_{n}"], ".1f") for n in counts)])
-    margins = (_cell(summary["model"][f"over_levin_{n}"], "+.2f") for n in HINT_COUNTS)
-    hinted.append(["Model over Levin", "", *margins])
 
-    extras = [["Extras", METHODS["model"]]]
-    for measure, (label, spec) in _EXTRAS.items():
+def _measure_rows(
+    title: str, measures: dict[str, tuple[str, str]], summary: Summary, methods: list[str]
+) -> list[list[str]]:
+    rows = [[title, *(METHODS[method] for method in methods)]]
+    for measure, (label, spec) in measures.items():
         if measure in summary["model"]:
-            extras.append([label, _cell(summary["model"][measure], spec)])
-    return "\n\n".join(_markdown(rows) for rows in (unhinted, hinted, extras) if len(rows) > 1)
+            rows.append([label, *(_cell(summary[method][measure], spec) for method in methods)])
+    return rows
+
+
+def _hinted_rows(summary: Summary) -> list[list[str]]:
+    counts = (0, *HINT_COUNTS)
+    rows = [["PSNR, dB", *(f"{n} hints" for n in counts)]]
+    for method, label in METHODS.items():
+        rows.append([label, *(_cell(summary[method][f"psnr_{n}"], ".1f") for n in counts)])
+    margins = (_cell(summary["model"][f"over_levin_{n}"], "+.2f") for n in HINT_COUNTS)
+    return [*rows, ["Model over Levin", "", *margins]]
 
 
 def to_json(evaluation: Evaluation, summary: Summary, data: str, model_id: str) -> bytes:

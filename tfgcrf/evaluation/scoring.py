@@ -43,12 +43,27 @@ def score_unhinted(results: np.ndarray, truth: Truth, ssim: bool = True) -> Scor
         "spread": measures.spread(ab),
         "energy": Ratio(measures.energy_score(ab, truth.ab), measures.distance(truth.ab, 0)),
         "blotch": float(np.mean([measures.blotch(sample, truth.regions) for sample in ab])),
+        "mauve": measures.mauve(ab[0]),
+        "true_mauve": measures.mauve(truth.ab),
+        "flat": measures.flat(ab[1:]),
         "error_of_best": measures.error_of_best(ab, truth.ab),
         "variance": measures.variance(ab),
     }
     if ssim:
         scores["pairwise_ssim"] = measures.pairwise_ssim(ab)
     return scores
+
+
+def score_print(results: np.ndarray) -> Scores:
+    """Judge the uint8 `results` [N,H,W,3] of an old print, whose true colors are unknown."""
+    ab = rgb_to_lab(results)[..., 1:]
+    return {
+        "print_colorfulness": measures.colorfulness(results[0]),
+        "print_variety": measures.variety(ab[0]),
+        "spread": measures.spread(ab),
+        "mauve": measures.mauve(ab[0]),
+        "flat": measures.flat(ab[1:]),
+    }
 
 
 def score_hinted(photo: "Photo", truth: Truth) -> Scores:

@@ -32,6 +32,9 @@ def estimate(scores: Sequence[float | Ratio]) -> Estimate:
     if not bottom.any():
         return Estimate(np.nan, np.nan, np.nan)
     value = float(_ratio(top, bottom))
+    # A photo with no part in a ratio, such as one with no plain garment, could fill a resample.
+    counted = (top != 0) | (bottom != 0)
+    top, bottom = top[counted], bottom[counted]
     if len(top) == 1:
         return Estimate(value, np.nan, np.nan)
     interval = bootstrap(
