@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tfgcrf.training.altering import age, random_view
+from tfgcrf.training.altering import age, age_on_early_film, random_view
 
 
 @pytest.mark.parametrize("size", [(600, 900), (224, 224), (3, 500), (1, 1)])
@@ -25,3 +25,12 @@ def test_an_aged_copy_keeps_its_colors_in_place_and_its_border_neutral():
         assert np.corrcoef(inside.ravel(), a.ravel())[0, 1] > 0.9
         borders += not colors[:2].any()
     assert 5 < borders < 20
+
+
+def test_early_film_makes_a_blue_sky_light_and_red_of_the_same_lightness_dark():
+    rgb = np.zeros((128, 128, 3), np.uint8)
+    rgb[:, :64], rgb[:, 64:] = (70, 130, 220), (225, 70, 70)  # both have L* 53
+    for seed in range(20):
+        ab = np.zeros((128, 128, 2), np.float32)
+        gray, _ = age_on_early_film(rgb, ab, np.random.default_rng(seed))
+        assert gray[48:80, 40:56].mean() > gray[48:80, 72:88].mean() + 0.08

@@ -124,3 +124,16 @@ def test_a_version_1_checkpoint_resumes(photos, changes, tmp_path, capsys):
 
 def _settings(changes):
     return load_config(CONFIG, changes).settings() | {"photos": 9}
+
+
+def test_further_views_of_a_subfolder_are_other_crops(photos, changes, tmp_path):
+    for subfolder, names in {"thrice": ["a0"], "once": ["r0", "r1"]}.items():
+        (folder := tmp_path / "photos" / "train" / subfolder).mkdir(parents=True)
+        for name in names:
+            shutil.copy(photos / "train" / f"{name}.jpg", folder)
+    shutil.copytree(photos / "val", tmp_path / "photos" / "val")
+    skipped = [f"stages.{stage}.epochs=0" for stage in ("unary", "structure", "mdn")]
+    config = load_config(CONFIG, [*skipped, "data.views.thrice=3", f"data.cache={tmp_path / 'c'}"])
+    train(config, str(tmp_path / "photos"), tmp_path / "out")
+    assert json.loads((tmp_path / "out/record.json").read_text())["data"]["used"] == 5
+    assert len({np.load(path)["ab"].tobytes() for path in tmp_path.glob("c/*/*.npz")}) == 5 + 1

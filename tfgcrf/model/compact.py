@@ -13,6 +13,7 @@ from tfgcrf.crf.system import System
 from tfgcrf.imaging.resize import pool, resize, stretch_levels
 from tfgcrf.model.base import ColorModel, EncodedPhoto
 from tfgcrf.model.config import CompactConfig
+from tfgcrf.model.layout import token_layout
 from tfgcrf.model.support import support_points, tinted_last
 from tfgcrf.networks import backbone
 from tfgcrf.networks.bins import BIN_COLORS, Bins, cast_of, near, skin_share, tilted_color
@@ -25,7 +26,6 @@ from tfgcrf.networks.trunk import CELL, Trunk
 from tfgcrf.networks.upsampler import Upsampler, Upsampling
 
 SLOT_NOISE = 0.05  # 1/β for the decoder's colors
-_MOST_SQUASH = 1.6  # training photos were squashed square, by up to about this much
 _MOST_LIFT = 1.6
 _SET, _POOL = 7, 96  # results that are drawn together, and the draws that they stand for
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -98,12 +98,12 @@ class CompactModel(ColorModel):
         return base + reading.slots.assignment @ (slot_colors - reading.slots.pooling @ base)
 
     def tokens(self, gray: tf.Tensor) -> tf.Tensor:
-        size = backbone.PATCH * _layout(gray, self.config.backbone_tokens)
+        size = backbone.PATCH * token_layout(gray, self.config.backbone_tokens)
         small = stretch_levels(resize(gray, size))
         return backbone.load_backbone()(small, blocks=self.config.backbone_blocks)
 
     def encode(self, gray: tf.Tensor, crf: bool = True) -> CompactEncoding:
-        guide = resize(gray, 2 * CELL * _layout(gray, GRID // 2))
+        guide = resize(gray, 2 * CELL * token_layout(gray, GRID // 2))
         return replace(
             self.encode_tokens(self.tokens(gray), stretch_levels(guide), crf), guide=guide
         )
@@ -210,15 +210,6 @@ class CompactModel(ColorModel):
     def palette(self, encoded: EncodedPhoto, row: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
         assert isinstance(encoded, CompactEncoding)
         return tf.constant(BIN_COLORS), (row @ tf.nn.softmax(encoded.reading.bin_logits))[0, 0]
-
-
-def _layout(gray: tf.Tensor, side: int) -> tf.Tensor:
-    """Rows and columns, about side² in all: a square, unless that squashes the photo too far."""
-    height, width = tf.unstack(tf.cast(tf.shape(gray)[1:3], tf.float32))
-    aspect = width / height
-    aspect /= tf.clip_by_value(aspect, 1 / _MOST_SQUASH, _MOST_SQUASH)
-    stretch = tf.clip_by_value(tf.sqrt(aspect), 1 / 4, 4)
-    return tf.cast(tf.round(side * tf.stack([1 / stretch, stretch])), tf.int32)
 
 
 def _photo_noise(slots: Slots, seed: tf.Tensor, stream: tf.Tensor | int) -> tf.Tensor:

@@ -41,6 +41,24 @@ class CompactConfig(Section):
     hint_noise: float = Field(1.0, gt=0)  # times the learned noise
 
 
+class SitesConfig(Section):
+    architecture: Literal["sites"] = "sites"
+    tuned_blocks: int = Field(2, ge=0, le=2)  # of the backbone's last two
+    tuning_step: float = Field(1.0, ge=0)  # their learning rate, relative to their weights' size
+    token_width: int = Field(256, ge=8, le=2048)
+    cell_width: int = Field(128, ge=8, le=1024)
+    refinements: int = Field(1, ge=1, le=8)
+    pixel_width: int = Field(16, ge=1, le=128)
+    embedding_width: int = Field(32, ge=1, le=512)
+    sites: int = Field(48, ge=4, le=128)
+    mdn_width: int = Field(128, ge=8, le=2048, multiple_of=4)
+    # The rest is read only at use, and can be changed without training again.
+    vividness: float = 1.0  # the chroma and variety asked of the MDN, in deviations over its guess
+    neutrality: float = Field(1.0, ge=0)  # how many deviations the cast may be moved toward none
+    temperature: float = Field(0.7, gt=0)  # of the mixture's weights
+    gain: float = Field(1.1, ge=0)  # on the chroma of every result
+
+
 class PaperConfig(Section):
     architecture: Literal["paper"] = "paper"
     width: float = Field(1.0, gt=0, le=1)  # times every hidden layer's channels
@@ -49,7 +67,7 @@ class PaperConfig(Section):
     floor: float = Field(1e-3, ge=1e-4, le=1)  # every cell's least weight; less is lost in float32
 
 
-_TAGS = ("<compact>", "<paper>")  # pydantic puts these among an error's keys
+_TAGS = ("<compact>", "<paper>", "<sites>")  # pydantic puts these among an error's keys
 
 
 def _tag(model: Any) -> str:
@@ -58,10 +76,12 @@ def _tag(model: Any) -> str:
 
 
 ModelConfig = Annotated[
-    Annotated[CompactConfig, Tag(_TAGS[0])] | Annotated[PaperConfig, Tag(_TAGS[1])],
+    Annotated[CompactConfig, Tag(_TAGS[0])]
+    | Annotated[PaperConfig, Tag(_TAGS[1])]
+    | Annotated[SitesConfig, Tag(_TAGS[2])],
     Discriminator(
         _tag,
         custom_error_type="architecture",
-        custom_error_message="architecture should be 'compact' or 'paper'",
+        custom_error_message="architecture should be 'sites', 'compact' or 'paper'",
     ),
 ]

@@ -51,12 +51,12 @@ class _Linear(_Frozen):
         return tf.nn.bias_add(product, self.bias.value)
 
 
-def _standardize(x: tf.Tensor) -> tf.Tensor:
+def standardize(x: tf.Tensor) -> tf.Tensor:
     centered = x - tf.reduce_mean(x, -1, keepdims=True)
     return centered * tf.math.rsqrt(tf.reduce_mean(tf.square(centered), -1, keepdims=True) + 1e-6)
 
 
-def _gelu(x: tf.Tensor) -> tf.Tensor:
+def gelu(x: tf.Tensor) -> tf.Tensor:
     """The exact form. `tf.nn.gelu` uses erfc, which takes four times as long as erf on a CPU."""
     return x * (0.5 + 0.5 * tf.math.erf(x * 0.5**0.5))
 
@@ -86,7 +86,7 @@ class _Block(_Frozen):
         self.contract = before_scale("mlp.fc2", "layer_scale2")
 
     def apply(self, x: tf.Tensor, batch: tf.Tensor) -> tf.Tensor:  # x [B·T,384]
-        normed = tf.cast(_standardize(x), self.query.dtype)
+        normed = tf.cast(standardize(x), self.query.dtype)
         query, key, value = (
             tf.transpose(
                 tf.reshape(linear.apply(normed), [batch, -1, _HEADS, WIDTH // _HEADS]), [0, 2, 1, 3]
@@ -96,7 +96,7 @@ class _Block(_Frozen):
         attention = tf.nn.softmax(tf.matmul(query, key, transpose_b=True))
         mixed = tf.reshape(tf.transpose(attention @ value, [0, 2, 1, 3]), [-1, WIDTH])
         x += tf.cast(self.project.apply(mixed), tf.float32)
-        hidden = _gelu(self.expand.apply(_standardize(x)))
+        hidden = gelu(self.expand.apply(standardize(x)))
         return x + tf.cast(self.contract.apply(hidden), tf.float32)
 
 
@@ -132,21 +132,31 @@ class Backbone(_Frozen):
         self.shift = self.hold(weights["layernorm.bias"])
 
     def call(self, gray: tf.Tensor, blocks: Sequence[int] = (_BLOCKS,)) -> tf.Tensor:
+        streams = self.streams(gray, blocks)
+        tokens = [standardize(stream) * self.gain + self.shift for stream in streams]
+        return patch_grid(tf.concat(tokens, -1), gray)
+
+    def streams(self, gray: tf.Tensor, blocks: Sequence[int]) -> list[tf.Tensor]:
+        """The residual stream [B,1+h·w,384] after each of `blocks`; the class token is first."""
         batch, rows, columns = tf.unstack(tf.shape(gray)[:3] // [1, PATCH, PATCH])
         patches = tf.reshape(tf.nn.space_to_depth(gray, PATCH), [-1, PATCH * PATCH])
         positions = tf.tensordot(_cubic_matrix(rows), self.positions.value, 1)
         positions = tf.reshape(_cubic_matrix(columns) @ positions, [-1, WIDTH])
         x = tf.reshape(self.embed.apply(patches), [batch, -1, WIDTH]) + positions
         x = tf.reshape(tf.concat([tf.tile(self.class_token, [batch, 1, 1]), x], 1), [-1, WIDTH])
-        tokens = []
+        streams = []
         for number, block in enumerate(self.blocks[: max(blocks)], start=1):
             x = block.apply(x, batch)
             if number in blocks:
-                tokens.append(_standardize(x) * self.gain + self.shift)
-        width = WIDTH * len(blocks)
-        joined = tf.reshape(tf.concat(tokens, -1), [batch, -1, width])[:, 1:]
-        # A graph must know a batch of one as such: see `parts.Conv`.
-        return tf.reshape(joined, [gray.shape[0] or batch, rows, columns, width])
+                streams.append(tf.reshape(x, [batch, -1, WIDTH]))
+        return streams
+
+
+def patch_grid(stream: tf.Tensor, gray: tf.Tensor) -> tf.Tensor:
+    """The patch tokens of `stream` [B,1+h·w,C], laid out as in the picture `gray`: [B,h,w,C]."""
+    batch, rows, columns = tf.unstack(tf.shape(gray)[:3] // [1, PATCH, PATCH])
+    # A graph must know a batch of one as such: see `parts.Conv`.
+    return tf.reshape(stream[:, 1:], [gray.shape[0] or batch, rows, columns, stream.shape[-1]])
 
 
 @functools.cache

@@ -21,7 +21,14 @@ class Mixture(NamedTuple):
 
     def draw(self, uniform: tf.Tensor, normal: tf.Tensor) -> tf.Tensor:
         """`uniform` [...] in 0..1 picks the component, and `normal` [...,D] the point in it."""
+        points = self.means + tf.reduce_sum(self.scale_tril * normal[..., None, None, :], -1)
+        return tf.reduce_sum(self._chosen(uniform) * points, -2)
+
+    def component_mean(self, uniform: tf.Tensor) -> tf.Tensor:
+        """The mean of the component that `uniform` [...] in 0..1 picks."""
+        return tf.reduce_sum(self._chosen(uniform) * self.means, -2)
+
+    def _chosen(self, uniform: tf.Tensor) -> tf.Tensor:
         edges = tf.cumsum(tf.nn.softmax(self.logits), -1)[..., :-1]
         component = tf.reduce_sum(tf.cast(edges < uniform[..., None], tf.int32), -1)
-        points = self.means + tf.reduce_sum(self.scale_tril * normal[..., None, None, :], -1)
-        return tf.reduce_sum(tf.one_hot(component, self.logits.shape[-1])[..., None] * points, -2)
+        return tf.one_hot(component, self.logits.shape[-1])[..., None]

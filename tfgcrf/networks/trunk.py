@@ -7,7 +7,7 @@ from tfgcrf.networks.parts import Conv, Network
 CELL = 4  # pixels of the guide, and of the color field, along a cell's side
 
 
-class _Residual(Network):
+class Residual(Network):
     def __init__(self, width: int, hidden: int, kernels: tuple[int, int]) -> None:
         super().__init__()
         self.first = Conv(hidden, kernels[0], padding="same", activation="relu")
@@ -17,7 +17,7 @@ class _Residual(Network):
         return x + self.second(self.first(x))
 
 
-def _normalize(x: tf.Tensor) -> tf.Tensor:
+def normalize(x: tf.Tensor) -> tf.Tensor:
     x = tf.cast(x, tf.float32)
     return x * tf.math.rsqrt(tf.reduce_mean(tf.square(x), -1, keepdims=True) + 1e-6)
 
@@ -29,20 +29,20 @@ class Trunk(Network):
         super().__init__()
         self.project = Conv(token_width, 1)
         self.context = Conv(token_width, 1, kernel_initializer="zeros")
-        self.think = _Residual(token_width, 2 * token_width, (1, 1))
-        self.look_around = _Residual(token_width, token_width // 3, (3, 1))
+        self.think = Residual(token_width, 2 * token_width, (1, 1))
+        self.look_around = Residual(token_width, token_width // 3, (3, 1))
         self.quarters = Conv(4 * cell_width, 1)
         self.edges = Conv(16, 4, 2, padding="same", activation="relu")
         self.texture = Conv(48, 4, 2, padding="same", activation="relu")
         self.detail = Conv(cell_width, 1)
-        self.refine = _Residual(cell_width, 2 * cell_width // 3, (3, 3))
+        self.refine = Residual(cell_width, 2 * cell_width // 3, (3, 3))
 
     def call(self, tokens: tf.Tensor, guide: tf.Tensor) -> tf.Tensor:
-        x = _normalize(self.project(tokens))
+        x = normalize(self.project(tokens))
         x += tf.cast(self.context(tf.reduce_mean(x, (1, 2), keepdims=True)), tf.float32)
-        x = _normalize(self.look_around(self.think(x)))
+        x = normalize(self.look_around(self.think(x)))
         x = tf.nn.depth_to_space(self.quarters(x), 2)
         detail = self.detail(self.texture(self.edges(4 * guide - 2)))
         if not (x.shape[1] and x.shape[1:3] == detail.shape[1:3]):  # the backbone saw a larger copy
             x = tf.image.resize(x, tf.shape(detail)[1:3], antialias=True)
-        return _normalize(self.refine(x + detail))
+        return normalize(self.refine(x + detail))

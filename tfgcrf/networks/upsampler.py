@@ -10,6 +10,7 @@ from tfgcrf.networks.parts import Conv, Network, bounded
 from tfgcrf.networks.trunk import CELL
 
 _DETAILS = 6
+_FAINT = 0.06  # the chroma, in a/b ÷ 32, under which a cell counts as gray
 _STEPS = np.array([-1, 0, 1], np.int32)
 # From each of a cell's 4 pixel centers to the centers of the 3 cells around, along one axis.
 _GAPS = np.abs((np.arange(CELL)[:, None] + 0.5) / CELL - 0.5 - _STEPS)
@@ -40,6 +41,7 @@ class Upsampling:
     mix: tf.Tensor  # [B,P,16,9]
     rows: tf.Tensor  # of cells
     columns: tf.Tensor
+    detail: tf.Tensor | None = None  # [B,P,16,2]: what a pixel's color adds to its mix of cells
 
     @classmethod
     def bilinear(cls, grid: tf.Tensor) -> "Upsampling":
@@ -50,6 +52,15 @@ class Upsampling:
     def blocks(self, cells: tf.Tensor) -> tf.Tensor:
         """U·cells: [B,P,C] -> [B,P,16,C]."""
         return self.mix @ tf.gather(cells, _neighbors(self.rows, self.columns), axis=1)
+
+    def color_blocks(self, cells: tf.Tensor) -> tf.Tensor:
+        """`blocks` for C/2 color fields side by side, with the detail. Gray cells get none."""
+        if self.detail is None:
+            return self.blocks(cells)
+        a, b = cells[..., ::2], cells[..., 1::2]
+        colored = tf.repeat(1 - tf.exp(-(a * a + b * b) / _FAINT**2), 2, -1)
+        detail = tf.tile(self.detail, [1, 1, 1, a.shape[-1]])
+        return self.blocks(cells) + tf.stop_gradient(colored)[:, :, None] * detail
 
     def field(self, cells: tf.Tensor) -> tf.Tensor:
         """U·cells as a picture: [B,P,C] -> [B,4H,4W,C]."""
@@ -106,18 +117,22 @@ class Upsampler(Network):
         self.shader = Shader() if shading else None
 
     def call(self, features: tf.Tensor, guide: tf.Tensor) -> tf.Tensor:
+        logits = self.logits(features, guide)
+        if self.shader is None:
+            return tf.nn.softmax(logits)
+        correction, shade = self.shader(features, guide)
+        return shade * tf.nn.softmax(logits + correction)
+
+    def logits(self, features: tf.Tensor, guide: tf.Tensor) -> tf.Tensor:
+        """Of each pixel's share in the nine cells around it, [B,P,16,9]."""
         pixels = to_blocks(guide)  # [B,P,16,1]
         means = tf.reduce_mean(pixels, (2, 3))
         around = tf.gather(means, _neighbors(*tf.unstack(tf.shape(features)[1:3])), axis=1)
         slope, sharp, near = tf.split(flatten(self.slopes(features))[:, :, None], [9, 1, 1], -1)
         layout = tf.reshape(self.layout(features), tf.concat([tf.shape(pixels)[:3], [9]], 0))
-        logits = (
+        return (
             0.5 * layout
             + bounded(0.1 * near, 0.7, 1.5) * np.log(_by_pixel(np.exp(-(_GAPS**2))))
             + 2 * slope * (pixels - means[..., None, None])
             - bounded(0.1 * sharp, 2.3, 2) * tf.abs(pixels - around[:, :, None])
         )
-        if self.shader is None:
-            return tf.nn.softmax(logits)
-        correction, shade = self.shader(features, guide)
-        return shade * tf.nn.softmax(logits + correction)

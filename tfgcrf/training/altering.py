@@ -3,7 +3,12 @@
 import cv2
 import numpy as np
 
+from tfgcrf.imaging.color import to_encoded, to_linear
+
 _MOST_ENLARGED = 1.3  # more would teach the networks soft color edges
+# How much red, green and blue light exposes each kind of early film.
+_BLUE_SENSITIVE = np.array([0.0, 0.2, 0.8], np.float32)  # plates until the 1880s
+_ORTHOCHROMATIC = np.array([0.03, 0.6, 0.37], np.float32)  # most film until the 1930s
 
 
 def random_view(rgb: np.ndarray, side: int, rng: np.random.Generator) -> np.ndarray:
@@ -20,9 +25,40 @@ def age(
     gray: np.ndarray, ab: np.ndarray, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
     """Blur, fade and grain `gray` [S,S] in 0..1; sometimes add a paper border, neutral in `ab`."""
-    side = gray.shape[0]
-    # Early film saw blue as bright and red as dark.
+    # Most black-and-white film sees blue a little brighter, and red darker, than the eye does.
     gray = gray - rng.uniform(0, 0.0025) * (0.5 * ab[..., 0] + ab[..., 1])
+    return _printed(gray, ab, rng)
+
+
+def age_on_early_film(
+    rgb: np.ndarray, ab: np.ndarray, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """As `age`, from uint8 `rgb` [S,S,3] on film that is blind to red: white skies, dark lips."""
+    blindness = rng.uniform() ** 2
+    sensitivity = blindness * _BLUE_SENSITIVE + (1 - blindness) * _ORTHOCHROMATIC
+    exposure = to_linear(rgb / np.float32(255)) @ sensitivity
+    gray = to_encoded(exposure * rng.uniform(1, 1.5))  # exposed for the faces, not for the sky
+    if rng.random() < 0.15:
+        gray, ab = _in_oval(gray, ab, rng)
+    return _printed(gray, ab, rng)
+
+
+def _in_oval(
+    gray: np.ndarray, ab: np.ndarray, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """Behind an oval mat, or fading out into the paper as a vignetted portrait does."""
+    down, across = (np.linspace(-1, 1, gray.shape[0]) / rng.uniform(0.8, 1.1) for _ in range(2))
+    radius = np.hypot(down[:, None], across)
+    softness = 0.01 if rng.random() < 0.5 else rng.uniform(0.1, 0.4)
+    inside = np.clip((1 - radius) / softness + 0.5, 0, 1).astype(np.float32)
+    paper = rng.uniform(0.75, 1) if rng.random() < 0.75 else rng.uniform(0, 0.3)
+    return inside * gray + (1 - inside) * paper, inside[..., None] * ab
+
+
+def _printed(
+    gray: np.ndarray, ab: np.ndarray, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    side = gray.shape[0]
     gray = cv2.GaussianBlur(gray, (0, 0), rng.uniform(0.2, 1.4) * side / 256)
     if rng.random() < 0.3:  # a hard paper loses the ends of the range
         gray = (gray - rng.uniform(0, 0.08)) * rng.uniform(1, 1.3)

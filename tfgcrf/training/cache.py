@@ -1,4 +1,4 @@
-"""The feature cache: one file a photo, so that the frozen backbone sees each photo once."""
+"""The feature cache: one file for each view of a photo, so that the backbone sees it once."""
 
 import hashlib
 import os
@@ -7,20 +7,21 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 
+from tfgcrf.datasets.screening import LEAST_COLOR, color_and_cast
 from tfgcrf.datasets.sources import Source
 from tfgcrf.errors import InputError
 from tfgcrf.files import atomic_file
 from tfgcrf.imaging.color import lightness_to_gray, rgb_to_lab
-from tfgcrf.training.altering import age, random_view
+from tfgcrf.training.altering import age, age_on_early_film, random_view
 from tfgcrf.training.config import DataConfig
 
-_LAYOUT = 2  # part of every key: raise it when what an entry holds changes
+_LAYOUT = 3  # part of every key: raise it when what an entry holds changes
 _CHUNK = 4
-_LEAST_COLOR = 1.8  # a/b deviation that lightness does not explain; sepia and gray have less
 
 SKIP_REASONS = ("unreadable", "gray", "tinted")
 
@@ -33,12 +34,29 @@ class Extractor:
 
     key: str  # differs whenever the output would
     side: int  # photos are squashed to this square first
-    # gray [B,S,S,1] in 0..1 and Lab a/b [B,S,S,2] -> "tokens", "gray" and "ab", batched
+    # gray [B,S,S,1] in 0..1 and Lab a/b [B,S,S,2] -> "tokens" and any other arrays, batched
     extract: Callable[[np.ndarray, np.ndarray], Example]
 
 
-def default_cache_folder() -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "tfgcrf" / "features"
+class _Alterations(NamedTuple):
+    aged: bool
+    early_film: bool
+    cropped: bool
+
+    @classmethod
+    def of(cls, source: Source, data: DataConfig) -> "_Alterations":
+        def among(share: float, prime: int) -> bool:  # each prime gives an independent draw
+            return source.number % prime < share * prime
+
+        aged = among(data.aged_share, 1009)
+        cropped = source.view > 0 or among(data.cropped_share, 1013)
+        return cls(aged, aged and among(data.early_film_share, 1019), cropped)
+
+
+class _View(NamedTuple):
+    gray: np.ndarray
+    ab: np.ndarray
+    cast: float
 
 
 class FeatureCache:
@@ -49,79 +67,79 @@ class FeatureCache:
     def fill(
         self, sources: Sequence[Source], data: DataConfig, advance: Callable[[], None]
     ) -> dict[str, Path]:
-        """Return each usable photo's entry by name, making those that are missing."""
+        """Return each usable view's entry by its key, making those that are missing."""
         entries: dict[str, Path] = {}
-        pending: list[tuple[Path, np.ndarray, np.ndarray, float]] = []
+        pending: dict[Path, _View] = {}
         for source in sources:
             advance()
-            aged = source.number % 1009 < data.aged_share * 1009
-            cropped = source.number % 1013 < data.cropped_share * 1013
-            path = self._path(source, aged, cropped)
+            alterations = _Alterations.of(source, data)
+            path = self._path(source, alterations)
             cast = _stored_cast(path)
             if cast is None:
                 try:
-                    gray, ab, cast = self._read(source, aged, cropped)
+                    view = self._read(source, alterations)
                 except _Unusable as reason:
                     self.skipped[str(reason)] += 1
                     continue
+                cast = view.cast
                 if cast <= data.max_cast:
-                    pending.append((path, gray, ab, cast))
+                    pending[path] = view
             if cast > data.max_cast:
                 self.skipped["tinted"] += 1
                 continue
-            entries[source.name] = path
+            entries[source.key] = path
             if len(pending) == _CHUNK:
                 self._store(pending)
-                pending = []
+                pending = {}
         if pending:
             self._store(pending)
         return entries
 
-    def _path(self, source: Source, aged: bool, cropped: bool) -> Path:
-        key = f"{_LAYOUT}|{self._extractor.key}|{source.name}|{source.stamp}|{aged}|{cropped}"
+    def _path(self, source: Source, alterations: _Alterations) -> Path:
+        key = f"{_LAYOUT}|{self._extractor.key}|{source.key}|{source.stamp}|{tuple(alterations)}"
         digest = hashlib.sha256(os.fsencode(key)).hexdigest()[:32]
         return self._folder / digest[:2] / f"{digest}.npz"
 
-    def _read(
-        self, source: Source, aged: bool, cropped: bool
-    ) -> tuple[np.ndarray, np.ndarray, float]:
+    def _read(self, source: Source, alterations: _Alterations) -> _View:
         try:
             rgb = source.load()
         except InputError:
             raise _Unusable("unreadable") from None
         side, rng = self._extractor.side, np.random.default_rng(source.number)
-        if cropped:
+        if alterations.cropped:
             rgb = random_view(rgb, side, rng)
         method = cv2.INTER_AREA if min(rgb.shape[:2]) >= side else cv2.INTER_CUBIC
-        lab = rgb_to_lab(cv2.resize(rgb, (side, side), interpolation=method))
-        color, cast = _color_and_cast(lab)
-        if color < _LEAST_COLOR:
+        rgb = cv2.resize(rgb, (side, side), interpolation=method)
+        lab = rgb_to_lab(rgb)
+        color, cast = color_and_cast(lab[::4, ::4])
+        if color < LEAST_COLOR:
             raise _Unusable("gray")
-        gray, ab = lightness_to_gray(lab[..., 0]), lab[..., 1:]
-        if aged:
-            gray, ab = age(gray, np.ascontiguousarray(ab), rng)
-        return gray, ab, cast
+        gray, ab = lightness_to_gray(lab[..., 0]), np.ascontiguousarray(lab[..., 1:])
+        if alterations.early_film:
+            gray, ab = age_on_early_film(rgb, ab, rng)
+        elif alterations.aged:
+            gray, ab = age(gray, ab, rng)
+        return _View(gray, ab, cast)
 
-    def _store(self, pending: list[tuple[Path, np.ndarray, np.ndarray, float]]) -> None:
-        paths, grays, abs_, casts = zip(*pending, strict=True)
+    def _store(self, views: dict[Path, _View]) -> None:
+        grays, abs_, casts = zip(*views.values(), strict=True)
         batch = self._extractor.extract(np.stack(grays)[..., None], np.stack(abs_))
-        for i, path in enumerate(paths):
+        for i, path in enumerate(views):
+            entry = {
+                name: values[i].astype(np.float16) if values.dtype.kind == "f" else values[i]
+                for name, values in batch.items()
+                if name != "tokens"
+            }
             # One byte a number, with a scale for each channel, halves the cache.
-            scale = np.abs(batch["tokens"][i]).max((0, 1)) / 127 + 1e-8
+            entry["token_scale"] = scale = np.abs(batch["tokens"][i]).max((0, 1)) / 127 + 1e-8
+            entry["tokens"] = np.rint(batch["tokens"][i] / scale).astype(np.int8)
             with atomic_file(path, durable=False) as file:
-                np.savez(
-                    file,
-                    tokens=np.rint(batch["tokens"][i] / scale).astype(np.int8),
-                    token_scale=scale,
-                    gray=batch["gray"][i].astype(np.float16),
-                    ab=batch["ab"][i].astype(np.float16),
-                    cast=casts[i],
-                )
+                np.savez(file, cast=casts[i], allow_pickle=False, **entry)
 
 
 def read_entry(path: Path) -> Example:
     with np.load(path) as entry:
-        return {name: entry[name] for name in ("tokens", "token_scale", "gray", "ab")}
+        return {name: entry[name] for name in entry if name != "cast"}
 
 
 class _Unusable(Exception):
@@ -134,14 +152,3 @@ def _stored_cast(path: Path) -> float | None:
             return float(entry["cast"])
     except (OSError, EOFError, ValueError, KeyError, zipfile.BadZipFile):
         return None
-
-
-def _color_and_cast(lab: np.ndarray) -> tuple[float, float]:
-    """How much color is not a toning, and how far even the most neutral parts lean to one hue."""
-    pixels = lab[::4, ::4].reshape(-1, 3).astype(np.float64)
-    lightness, ab = pixels[:, 0], pixels[:, 1:]
-    tones = np.vander(lightness / 100, 4)
-    untoned = ab - tones @ np.linalg.lstsq(tones, ab, rcond=None)[0]
-    lit = ab[lightness >= min(25, np.median(lightness))]
-    hue = lit.mean(0) / (np.linalg.norm(lit.mean(0)) + 1e-6)
-    return float(np.sqrt((untoned**2).sum(1).mean())), float(np.percentile(lit @ hue, 4))

@@ -1,20 +1,18 @@
 """Training configs: YAML files, with `--set` changes. Imports no TensorFlow."""
 
-import codecs
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-import yaml
 from pydantic import Field, ValidationError, model_validator
 
+from tfgcrf.datasets.yaml_text import parse_yaml, read_yaml
 from tfgcrf.engine.settings import Section, describe
 from tfgcrf.errors import InputError
 from tfgcrf.model.config import ModelConfig
 
 FORMAT_VERSION = 1
 STAGE_NAMES = ("unary", "structure", "mdn")
-_LARGEST_FILE = 100_000
 _SMOKE_PHOTOS = 16
 _SMOKE_STEPS = 5
 
@@ -35,7 +33,10 @@ class DataConfig(Section):
     limit: int | None = Field(None, ge=1)  # of training photos
     validation_limit: int = Field(128, ge=1)
     aged_share: float = Field(0.0, ge=0, le=1)  # of photos made to look like old prints
+    early_film_share: float = Field(0.0, ge=0, le=1)  # of the aged ones: on film blind to red
     cropped_share: float = Field(0.0, ge=0, le=1)  # of photos of which a random part is taken
+    # How many views to take of each photo in a subfolder; the default is one.
+    views: dict[str, Annotated[int, Field(ge=1, le=100)]] = Field(default_factory=dict)
     max_cast: float = Field(128.0, ge=0)  # photos whose every part leans further are skipped
     precision: Literal["float32", "bfloat16"] = "float32"  # of the backbone and the trunk
     cache: str | None = None  # a folder; by default tfgcrf/features in the user's cache
@@ -82,7 +83,7 @@ def load_config(name: str, changes: Sequence[str] = (), smoke: bool = False) -> 
     path = shipped.get(name, Path(name))
     if not path.is_file():
         raise InputError(f"{name}: no such config file, and not one of {', '.join(shipped)}")
-    values = _parse(_read_text(path), path)
+    values = read_yaml(path)
     if not isinstance(values, dict):
         raise InputError(f"{path}: a config holds `key: value` lines, such as `model:`")
     shrink = values.pop("smoke", None) or {}
@@ -98,46 +99,11 @@ def load_config(name: str, changes: Sequence[str] = (), smoke: bool = False) -> 
         key, equals, text = change.partition("=")
         if not equals:
             raise InputError(f"--set {change}: expected KEY=VALUE, such as batch_size=16")
-        _set(values, key.strip(), _parse(text, f"--set {change}"))
+        _set(values, key.strip(), parse_yaml(text, f"--set {change}"))
     try:
         return TrainingConfig.model_validate(values)
     except ValidationError as error:
         raise InputError(f"config {name}: {describe(error)}") from None
-
-
-def _read_text(path: Path) -> str:
-    if path.stat().st_size > _LARGEST_FILE:
-        raise InputError(f"{path}: too large for a config (over {_LARGEST_FILE:,} bytes)")
-    content = path.read_bytes()
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return content.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}: line {line} is not UTF-8; save the file as UTF-8") from None
-
-
-class _Loader(yaml.SafeLoader):
-    """PyYAML lets the last of two equal keys win in silence."""
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict:
-        keys = [key.value for key, _ in node.value]
-        for number, (key, _) in enumerate(node.value):
-            if key.value in keys[:number]:
-                raise yaml.MarkedYAMLError(
-                    None, None, f"{key.value} is given twice", key.start_mark
-                )
-        return super().construct_mapping(node, deep)
-
-
-def _parse(text: str, origin: object) -> Any:
-    try:
-        return yaml.load(text, _Loader)
-    except yaml.MarkedYAMLError as error:
-        line = f" line {error.problem_mark.line + 1}:" if error.problem_mark else ""
-        raise InputError(f"{origin}:{line} not valid YAML ({error.problem})") from None
-    except (yaml.YAMLError, ValueError, RecursionError) as error:
-        raise InputError(f"{origin}: not valid YAML ({str(error).splitlines()[0]})") from None
 
 
 def _set(values: dict[str, Any], key: str, value: Any) -> None:

@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import keras
 import numpy as np
 import tensorflow as tf
 
-from tfgcrf.datasets.sources import Source, training_sources
+from tfgcrf.datasets.sources import Source, cache_root, training_sources
 from tfgcrf.engine.batches import Arrays, Batches, deal, stack
 from tfgcrf.engine.checkpoint import Checkpoint
 from tfgcrf.engine.cluster import Cluster, lost_workers_explained
@@ -25,11 +26,13 @@ from tfgcrf.model.base import ColorModel
 from tfgcrf.model.compact import CompactModel
 from tfgcrf.model.folder import CONFIG_FILE, read_folder, write_folder
 from tfgcrf.model.paper import PaperModel
-from tfgcrf.training.cache import SKIP_REASONS, FeatureCache, default_cache_folder, read_entry
+from tfgcrf.model.sites import SitesModel
+from tfgcrf.training.cache import SKIP_REASONS, FeatureCache, read_entry
 from tfgcrf.training.compact_recipe import CompactRecipe
 from tfgcrf.training.config import STAGE_NAMES, DataConfig, TrainingConfig
 from tfgcrf.training.paper_recipe import PaperRecipe
 from tfgcrf.training.recipe import Recipe
+from tfgcrf.training.sites_recipe import SitesRecipe
 
 _GRID_PHOTOS = 4
 
@@ -38,7 +41,9 @@ _GRID_PHOTOS = 4
 def train(config: TrainingConfig, data: str, out: Path) -> None:
     cluster = Cluster.join()
     monitor = Monitor(out if cluster.is_chief else None)
-    photos, held_out = (sorted(part, key=lambda s: s.number) for part in training_sources(data))
+    photos, held_out = training_sources(data)
+    photos = _with_views(photos, config.data.views)
+    photos, held_out = (sorted(part, key=lambda s: s.number) for part in (photos, held_out))
     photos, held_out = photos[: config.data.limit], held_out[: config.data.validation_limit]
     settings = config.settings() | {"photos": len(photos)}
     if Checkpoint.read(out, settings) is None and (out / CONFIG_FILE).exists():
@@ -77,9 +82,19 @@ def train(config: TrainingConfig, data: str, out: Path) -> None:
         write_folder(out, config.model, weights, record_of(run, summary))
 
 
+def _with_views(photos: Sequence[Source], views: Mapping[str, int]) -> list[Source]:
+    return [
+        replace(photo, view=view)
+        for photo in photos
+        for view in range(views.get(photo.name.partition("/")[0], 1))
+    ]
+
+
 def _recipe(model: ColorModel, config: TrainingConfig) -> Recipe:
     if isinstance(model, PaperModel):
         return PaperRecipe(model, config)
+    if isinstance(model, SitesModel):
+        return SitesRecipe(model, config)
     assert isinstance(model, CompactModel)
     return CompactRecipe(model, config)
 
@@ -96,7 +111,7 @@ def _steps(config: TrainingConfig, photos: int) -> dict[str, int]:
 def _fill(
     monitor: Monitor, recipe: Recipe, title: str, sources: Sequence[Source], data: DataConfig
 ) -> tuple[dict[str, Path], Counter[str]]:
-    folder = Path(data.cache).expanduser() if data.cache else default_cache_folder()
+    folder = Path(data.cache).expanduser() if data.cache else cache_root() / "features"
     cache = FeatureCache(folder, recipe.extractor())
     with monitor.progress(title, len(sources)) as advance:
         return cache.fill(sources, data, advance), cache.skipped
@@ -108,7 +123,7 @@ def _cache_share(
     """Cache this worker's photos. Returns their entries by shard, and counts over all workers."""
     size = recipe.config.batch_size
     dealt = deal(photos, size, cluster.shards(size))
-    mine = list({source.name: source for shard in dealt.values() for source in shard}.values())
+    mine = list({source.key: source for shard in dealt.values() for source in shard}.values())
     entries, skipped = _fill(monitor, recipe, "features", mine, recipe.config.data)
     totals = cluster.total(
         np.array([len(entries), not entries, *map(skipped.__getitem__, SKIP_REASONS)])
@@ -121,7 +136,7 @@ def _cache_share(
     monitor.say(f"training on {used} photos (skipped: {reasons})")
     # A shard whose photos were all skipped borrows from the worker's others.
     return {
-        shard: [entries[s.name] for s in sources if s.name in entries] or list(entries.values())
+        shard: [entries[s.key] for s in sources if s.key in entries] or list(entries.values())
         for shard, sources in dealt.items()
     }, counts
 
@@ -141,7 +156,7 @@ def _load_flipped(path: Path, rng: np.random.Generator) -> Arrays:
     """A mirrored photo takes the mirrored tokens: not what the backbone would give, but close."""
     example = read_entry(path)
     if rng.random() < 0.5:
-        example |= {name: example[name][:, ::-1] for name in ("tokens", "gray", "ab")}
+        example |= {name: grid[:, ::-1] for name, grid in example.items() if grid.ndim == 3}
     return example
 
 
@@ -150,7 +165,7 @@ def _sample_grid(recipe: Recipe, examples: Sequence[Arrays]) -> np.ndarray:
     rows = []
     for example in examples:
         batch = {name: tf.constant(value[None]) for name, value in example.items()}
-        gray = tf.cast(batch["gray"][0, ..., 0], tf.float32)
+        gray = tf.image.convert_image_dtype(batch["gray"][0, ..., 0], tf.float32)
         fields = [tf.cast(batch["ab"], tf.float32), *recipe.colorings(batch)]
         rows.append(np.hstack([render_field(gray, field[0]) for field in fields]))
     return np.vstack(rows)

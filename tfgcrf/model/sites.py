@@ -1,0 +1,209 @@
+"""The sites model: an MDN draws the colors of a few places, and the G-CRF spreads them."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import tensorflow as tf
+
+from tfgcrf.crf.conditioning import Observations
+from tfgcrf.crf.layer import GaussianCRF
+from tfgcrf.crf.similarity import flatten
+from tfgcrf.crf.system import System
+from tfgcrf.imaging.resize import pool, resize, stretch_levels
+from tfgcrf.model.base import ColorModel, EncodedPhoto
+from tfgcrf.model.config import SitesConfig
+from tfgcrf.model.layout import token_layout
+from tfgcrf.model.site_choice import choose_sites, select
+from tfgcrf.networks import backbone
+from tfgcrf.networks.bins import BIN_COLORS, Bins, skin_share
+from tfgcrf.networks.parts import GRID, Mlp
+from tfgcrf.networks.pixel_decoder import PixelDecoder
+from tfgcrf.networks.scene_trunk import Features, SceneTrunk
+from tfgcrf.networks.site_mdn import Prior, SiteMdn
+from tfgcrf.networks.structure_encoder import Structure, StructureEncoder
+from tfgcrf.networks.style import STYLE_WIDTH, StyleGuess, StyleHead
+from tfgcrf.networks.trunk import CELL
+from tfgcrf.networks.tuned_backbone import FROZEN_BLOCKS, FrozenTokens
+from tfgcrf.networks.upsampler import Upsampling
+
+TOKEN = 4 * CELL  # pixels of the trunk's gray along a token's side
+
+
+class TrunkOutputs(NamedTuple):
+    features: Features
+    structure: Structure
+    guide: tf.Tensor  # [B,4H,4W,1]
+
+
+@dataclass(frozen=True)
+class SitesEncoding(EncodedPhoto):
+    outputs: TrunkOutputs
+    sites: Observations
+    prior: Prior
+    style: StyleGuess
+
+
+class SitesModel(ColorModel):
+    config: SitesConfig
+
+    def __init__(self, config: SitesConfig) -> None:
+        super().__init__(config)
+        self.trunk = SceneTrunk(
+            config.tuned_blocks,
+            config.token_width,
+            config.cell_width,
+            config.pixel_width,
+            config.refinements,
+        )
+        self.structure_encoder = StructureEncoder(config.cell_width, config.embedding_width, True)
+        self.bins = Bins(config.cell_width)
+        self.pixel_decoder = PixelDecoder(config.pixel_width)
+        self.style_head = StyleHead(config.mdn_width)
+        self.mdn = SiteMdn(config.mdn_width)
+        self.decoder = Mlp(config.cell_width // 2, 2, start_at_zero=True)
+        self.crf = GaussianCRF(metric="distance", attend_self=False)
+
+    def create_weights(self) -> None:
+        tokens = tf.zeros([1, 2, 2, backbone.WIDTH * len(FROZEN_BLOCKS)])
+        frozen = FrozenTokens(tokens, tokens[..., :1], tf.zeros([1, backbone.WIDTH]))
+        outputs = self.read(frozen, tf.zeros([1, 2 * TOKEN, 2 * TOKEN, 1]))
+        self.upsampling(outputs)
+        self.likely_style(outputs)
+        mean = flatten(outputs.structure.color)
+        rows = tf.eye(2, mean.shape[1], [1])
+        sites = Observations(rows, tf.ones([1, 2]), tf.linalg.matrix_transpose(rows))
+        prior = self.prior(outputs, mean, sites)
+        self.mdn.mixtures(prior, tf.zeros([1, STYLE_WIDTH]), prior.mean)
+        self.decode(outputs.features.cells, mean, mean)
+
+    def start_from_backbone(self) -> None:
+        """Before training: the tuned blocks take the pretrained weights."""
+        for number, block in enumerate(self.trunk.tuned, start=FROZEN_BLOCKS[-1] + 1):
+            block.start_from(backbone.load_backbone(), number, self.config.tuning_step)
+
+    def read(
+        self, frozen: FrozenTokens, gray: tf.Tensor, kept: tf.Tensor | None = None
+    ) -> TrunkOutputs:
+        features, guide = self.trunk(frozen, gray, kept), pool(gray, 2)
+        return TrunkOutputs(
+            features, self.structure_encoder(features.cells, pool(guide, CELL)), guide
+        )
+
+    def upsampling(self, outputs: TrunkOutputs) -> Upsampling:
+        _, rows, columns, _ = tf.unstack(tf.shape(outputs.features.cells))
+        mix, detail = self.pixel_decoder(outputs.features, outputs.guide)
+        return Upsampling(mix, rows, columns, detail)
+
+    def system(self, structure: Structure, crf: bool = True) -> System:
+        row_scale = float(crf) * structure.row_scale
+        system = self.crf.system(structure.embedding, structure.weight, row_scale)
+        return system.shaded(flatten(structure.shade))
+
+    def likely_style(self, outputs: TrunkOutputs) -> StyleGuess:
+        tokens, cells, _ = outputs.features
+        return self.style_head(tf.concat([tf.reduce_mean(x, (1, 2)) for x in (tokens, cells)], -1))
+
+    def prior(self, outputs: TrunkOutputs, mean: tf.Tensor, sites: Observations) -> Prior:
+        """What the MDN knows of each site: the place itself, and all that a hint there moves."""
+        rows, noise, cross, mean = map(
+            tf.stop_gradient, (sites.rows, sites.noise, sites.cross_covariance, mean)
+        )
+        covariance = rows @ cross + tf.linalg.diag(noise)
+        variance = tf.linalg.diag_part(covariance)[..., None]
+        moved = tf.square(tf.linalg.matrix_transpose(cross) / variance)  # [B,K,P]
+        area = tf.reduce_sum(moved, -1, keepdims=True) + 1e-6
+        tokens, cells, _ = outputs.features
+        by_cell = tf.reshape(tf.transpose(moved / area, [0, 2, 1]), _grid_shape(cells, rows))
+        by_token = tf.linalg.matrix_transpose(flatten(4 * pool(by_cell, 2)))
+        own = rows @ flatten(cells)
+        features = [
+            own,
+            (moved / area) @ flatten(cells),
+            by_token @ flatten(tokens),
+            4 * tf.sqrt(tf.nn.softmax(tf.stop_gradient(self.bins(own))) + 1e-6),
+            3 * rows @ mean,
+            tf.math.log(tf.concat([area + 0.1, variance, noise[..., None]], -1)),
+        ]
+        return self.mdn(tf.concat(features, -1), rows @ mean, covariance)
+
+    def decode(self, cells: tf.Tensor, mean: tf.Tensor, field: tf.Tensor) -> tf.Tensor:
+        """The G-CRF's `field` [B,P,2] from the sites, with each cell moved as its kind would be."""
+        return field + 0.3 * self.decoder(tf.concat([flatten(cells), 6 * field, 6 * mean], -1))
+
+    def tokens(self, gray: tf.Tensor) -> tf.Tensor:
+        return self._frozen_tokens(gray).tokens
+
+    def encode(self, gray: tf.Tensor, crf: bool = True) -> SitesEncoding:
+        small = resize(gray, TOKEN * token_layout(gray, GRID // 2))
+        encoded = self.encode_tokens(self._frozen_tokens(gray), stretch_levels(small), crf)
+        return replace(encoded, guide=pool(small, 2))
+
+    def encode_tokens(
+        self, frozen: FrozenTokens, gray: tf.Tensor, crf: bool = True
+    ) -> SitesEncoding:
+        outputs = self.read(frozen, gray)
+        system, upsampling = self.system(outputs.structure, crf), self.upsampling(outputs)
+        mean, noise = system.smooth(flatten(outputs.structure.color)), outputs.structure.hint_noise
+        rows = upsampling.mean_rows(_lattice(upsampling.rows, upsampling.columns))
+        candidates = Observations.of(system, rows, (rows @ flatten(noise))[..., 0])
+        sites = select(candidates, choose_sites(candidates, self.config.sites))
+        return SitesEncoding(
+            system=system,
+            upsampling=upsampling,
+            cell_noise=flatten(noise),
+            hint_noise=1.0,
+            guide=outputs.guide,
+            mean=mean,
+            skin=skin_share(self.bins(flatten(outputs.features.cells))),
+            tokens=frozen.tokens,
+            outputs=outputs,
+            sites=sites,
+            prior=self.prior(outputs, mean, sites),
+            style=self.likely_style(outputs),
+        )
+
+    def pick(self, encoded: EncodedPhoto) -> tf.Tensor:
+        assert isinstance(encoded, SitesEncoding)
+        draws = self._draws(encoded, tf.constant([0, 0]), 64)
+        return self.field(encoded, draws[:1])
+
+    def sample(
+        self, encoded: EncodedPhoto, seed: tf.Tensor, index: tf.Tensor
+    ) -> tuple[tf.Tensor, tf.Tensor]:
+        assert isinstance(encoded, SitesEncoding)
+        field = self.field(encoded, self._draws(encoded, tf.stack([seed, index]), 1))
+        return field, field
+
+    def field(self, encoded: SitesEncoding, colors: tf.Tensor) -> tf.Tensor:
+        """From the sites' `colors` [1,K,2] to every cell's."""
+        spread = encoded.sites.condition(encoded.mean, colors)
+        return self.config.gain * self.decode(encoded.outputs.features.cells, encoded.mean, spread)
+
+    def _draws(self, encoded: SitesEncoding, seed: tf.Tensor, count: int) -> tf.Tensor:
+        config = self.config
+        style = tf.tile(encoded.style.asked(config.vividness, config.neutrality), [count, 1])
+        uniform = tf.random.stateless_uniform([count, config.sites], seed)
+        return self.mdn.draw(encoded.prior, style, uniform, config.temperature)
+
+    def palette(self, encoded: EncodedPhoto, row: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
+        assert isinstance(encoded, SitesEncoding)
+        logits = self.bins(flatten(encoded.outputs.features.cells))
+        return tf.constant(BIN_COLORS), (row @ tf.nn.softmax(logits))[0, 0]
+
+    def _frozen_tokens(self, gray: tf.Tensor) -> FrozenTokens:
+        small = resize(gray, backbone.PATCH * token_layout(gray, GRID // 2))
+        return FrozenTokens.of(backbone.load_backbone(), stretch_levels(small))
+
+
+def _grid_shape(cells: tf.Tensor, rows: tf.Tensor) -> list:
+    return [*tf.unstack(tf.shape(cells)[:3]), rows.shape[1]]
+
+
+def _lattice(rows: tf.Tensor, columns: tf.Tensor) -> tf.Tensor:
+    """One cell of each 2×2, as the places of its pixels in 0..1: [1,P/4,16,2]."""
+    row, column = tf.meshgrid(tf.range(0, rows, 2), tf.range(0, columns, 2), indexing="ij")
+    cells = tf.stack([row + column // 2 % 2, column + row // 2 % 2], -1)  # staggered
+    pixels = (np.array(list(np.ndindex(CELL, CELL)), np.float32) + 0.5) / CELL
+    corners = tf.cast(tf.reshape(cells, [1, -1, 1, 2]), tf.float32)
+    return (corners + pixels) / tf.cast(tf.stack([rows, columns]), tf.float32)
