@@ -1,9 +1,9 @@
-"""Atomic writes: a reader, or a run after a kill, sees a whole file or none."""
+"""Files' identities, and atomic writes: a reader, or a later run, sees a whole file or none."""
 
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -48,6 +48,22 @@ def _name(file: BinaryIO, path: Path) -> None:
         file.seek(0)
         with open(path, "xb") as named:
             shutil.copyfileobj(file, named)
+
+
+def file_identity(path: str | os.PathLike[str]) -> Hashable | None:
+    """Equal for all the names of one file or folder. None if there is none."""
+    try:
+        status = os.stat(path)
+    except (OSError, ValueError):
+        return None
+    if status.st_ino == 0:  # as network drives on Windows report for every file
+        return os.path.normcase(os.path.realpath(path))
+    return status.st_dev, status.st_ino
+
+
+def same_file(first: str | os.PathLike[str], second: str | os.PathLike[str]) -> bool:
+    identity = file_identity(first)
+    return identity is not None and identity == file_identity(second)
 
 
 def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:

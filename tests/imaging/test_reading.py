@@ -14,6 +14,7 @@ from skimage import color, data
 
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.color import to_encoded
+from tfgcrf.imaging.picture import IN_COLOR_NOTE
 from tfgcrf.imaging.reading import read_colors, read_picture
 
 RGB = np.ascontiguousarray(data.astronaut()[::8, :384:8])  # [64,48,3]
@@ -113,7 +114,7 @@ SHALLOW_FILES = {
 @pytest.mark.parametrize("kind", SHALLOW_FILES)
 def test_color_files_give_the_same_lightness(kind):
     picture = read_picture(SHALLOW_FILES[kind]())
-    assert (picture.depth, picture.alpha, picture.notes) == (8, None, ())
+    assert (picture.depth, picture.alpha, picture.notes) == (8, None, (IN_COLOR_NOTE,))
     assert np.abs(lightness(picture) - color.rgb2lab(RGB)[..., 0]).mean() < 0.7
 
 
@@ -170,7 +171,7 @@ def test_an_srgb_profile_changes_nothing_and_a_broken_one_is_noted():
     plain = read_picture(RGB).gray
     tagged = read_picture(pillow(RGB, "PNG", icc_profile=imagecodecs.cms_profile("srgb")))
     broken = read_picture(pillow(RGB, "PNG", icc_profile=b"junk" * 50))
-    assert np.array_equal(tagged.gray, plain) and not tagged.notes
+    assert np.array_equal(tagged.gray, plain) and tagged.notes == (IN_COLOR_NOTE,)
     assert np.array_equal(broken.gray, plain) and "profile" in broken.notes[0]
 
 

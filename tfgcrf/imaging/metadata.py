@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 from xml.etree import ElementTree
 
+import numpy as np
 from PIL import Image, IptcImagePlugin, TiffImagePlugin
 from PIL.ExifTags import GPS, IFD
 from PIL.ExifTags import Base as Tag
@@ -55,6 +56,16 @@ class Metadata:
     subdirectories: Mapping[int, Tags] = field(default_factory=dict)  # Exif and GPS
     xmp: bytes = b""
     png_text: Mapping[str, str] = field(default_factory=dict)
+
+    def warped(
+        self, matrix: np.ndarray, old_size: tuple[int, int], size: tuple[int, int]
+    ) -> "Metadata":
+        """For the picture that the affine `matrix` [2,3] makes of this one."""
+        if not self.dpi:
+            return self
+        inches = np.linalg.inv(matrix[:, :2]) / np.array(self.dpi)[:, None]  # of a step in x, in y
+        across, down = (1 / np.hypot(*inches)).round(4).tolist()
+        return replace(self, dpi=(across, down))
 
     def exif(self, software: str) -> bytes:
         """An EXIF block, from its TIFF header on."""

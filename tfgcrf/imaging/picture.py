@@ -1,16 +1,20 @@
 """A photo as it was read: its lightness, and what must come through to the output."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 from PIL import Image
 
 from tfgcrf.imaging.metadata import Metadata
+from tfgcrf.imaging.toning import THUMBNAIL_SIDE, is_in_color
+from tfgcrf.imaging.warping import warp
 
 ImageSource: TypeAlias = str | os.PathLike[str] | bytes | Image.Image | np.ndarray
+IN_COLOR_NOTE = "it is already in color; its own colors are replaced by the model's"
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,8 +26,48 @@ class Picture:
     notes: tuple[str, ...] = ()  # for the person
     metadata: Metadata = field(default_factory=Metadata)
     path: Path | None = None
+    thumbnail: np.ndarray | None = None  # its own colors, squeezed square; None for a gray file
 
     @property
     def size(self) -> tuple[int, int]:
         """(width, height)"""
         return self.gray.shape[1], self.gray.shape[0]
+
+    @property
+    def in_color(self) -> bool:
+        """Whether it was a color photo. Sepia, cyanotype and yellowed prints are not."""
+        return self.thumbnail is not None and is_in_color(self.thumbnail)
+
+    def with_thumbnail(self, thumbnail: np.ndarray) -> "Picture":
+        """The picture with these as its own colors, and with the note that they call for."""
+        notes = [note for note in self.notes if note != IN_COLOR_NOTE]
+        notes += [IN_COLOR_NOTE] * is_in_color(thumbnail)
+        return replace(self, thumbnail=thumbnail, notes=tuple(notes))
+
+    def warped(self, matrix: ArrayLike, size: tuple[int, int]) -> "Picture":
+        """The picture turned or cut, with its alpha, resolution and face regions following.
+
+        Args:
+            matrix: A 2×3 affine map from old pixels to new, as `cv2.warpAffine` takes it: (0, 0) is
+                the center of the first pixel, so a quarter turn clockwise is
+                `[[0, -1, height - 1], [1, 0, 0]]`. Quarter turns and whole shifts are exact.
+            size: The new (width, height). Beyond the old picture, its border is repeated.
+        """
+        affine = np.asarray(matrix, np.float64)
+        picture = replace(
+            self,
+            gray=warp(self.gray, affine, size),
+            alpha=None if self.alpha is None else warp(self.alpha, affine, size),
+            metadata=self.metadata.warped(affine, self.size, size),
+        )
+        if self.thumbnail is None:
+            return picture
+        to_new = np.vstack([affine, (0, 0, 1)]) @ _from_thumbnail(self.size)
+        between = np.linalg.solve(_from_thumbnail(size), to_new)[:2]
+        return picture.with_thumbnail(warp(self.thumbnail, between, (THUMBNAIL_SIDE,) * 2))
+
+
+def _from_thumbnail(size: tuple[int, int]) -> np.ndarray:
+    """The [3,3] map from a thumbnail's pixels to those of a picture of `size`."""
+    x, y = np.divide(size, THUMBNAIL_SIDE)
+    return np.array([[x, 0, (x - 1) / 2], [0, y, (y - 1) / 2], [0, 0, 1]])

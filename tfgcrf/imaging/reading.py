@@ -18,12 +18,24 @@ from tfgcrf.imaging.formats import SIGNATURE_BYTES, check_pixel_count, identify
 from tfgcrf.imaging.picture import ImageSource, Picture
 from tfgcrf.imaging.profiles import conversion_to_srgb
 from tfgcrf.imaging.raster import CHANNELS, Raster, bands, from_array
+from tfgcrf.imaging.toning import THUMBNAIL_SIDE, thumbnail_places
 
 _LINEAR = {size: to_linear(np.linspace(0, 1, 256**size)).astype(np.float32) for size in (1, 2)}
 _SIDEWAYS = (5, 6, 7, 8)  # EXIF orientations
 
 
-def read_picture(source: ImageSource) -> Picture:
+def read_pictures(source: ImageSource) -> Iterator[Picture]:
+    """Every page of a PDF, each read when it is asked for; one picture for any other source."""
+    for page in range(1, count_pages(source) + 1):
+        yield read_picture(source, page)
+
+
+def count_pages(source: ImageSource) -> int:
+    """How many pictures `read_pictures` gives. Nothing is decoded. Raises InputError."""
+    return 1
+
+
+def read_picture(source: ImageSource, page: int | None = None) -> Picture:
     """The upright lightness of `source`, with its alpha and metadata. Raises InputError."""
     with _failures_named(source):
         raster, format = _decode(source)
@@ -32,8 +44,12 @@ def read_picture(source: ImageSource) -> Picture:
         alpha = stored_alpha = None
         if first.shape[-1] > CHANNELS[raster.space]:
             alpha, stored_alpha = _upright_array(raster, first.dtype)
+        sample_rows, sample_columns = map(thumbnail_places, (raster.height, raster.width))
+        samples = []
         for rows, colors, opacity in _srgb_bands(raster):
             stored_gray[rows] = _gray_of(colors)
+            here = sample_rows[(sample_rows >= rows.start) & (sample_rows < rows.stop)] - rows.start
+            samples.append(to_8_bits(colors[here].take(sample_columns, 1)))
             if stored_alpha is not None:
                 stored_alpha[rows] = opacity
     for array in (gray, alpha):
@@ -44,7 +60,12 @@ def read_picture(source: ImageSource) -> Picture:
         metadata = dataclasses.replace(metadata, dpi=metadata.dpi[::-1])
     name = _file_name(source)
     path = Path(name).absolute() if name else None
-    return Picture(gray, alpha, 8 * first.itemsize, format, tuple(raster.notes), metadata, path)
+    picture = Picture(gray, alpha, 8 * first.itemsize, format, tuple(raster.notes), metadata, path)
+    if raster.space == "gray":
+        return picture
+    thumbnail = np.empty((THUMBNAIL_SIDE, THUMBNAIL_SIDE, 3), np.uint8)
+    _as_stored(thumbnail, raster.orientation)[:] = np.concatenate(samples)
+    return picture.with_thumbnail(thumbnail)
 
 
 def read_colors(source: ImageSource, max_side: int | None = None) -> np.ndarray:
@@ -132,10 +153,14 @@ def _upright_array(raster: Raster, dtype: Any, *channels: int) -> tuple[np.ndarr
     sideways = raster.orientation in _SIDEWAYS
     shape = (raster.width, raster.height) if sideways else (raster.height, raster.width)
     upright = np.empty((*shape, *channels), dtype)
-    stored = upright.swapaxes(0, 1) if sideways else upright
-    down = -1 if raster.orientation in (3, 4, 6, 7) else 1
-    across = -1 if raster.orientation in (2, 3, 7, 8) else 1
-    return upright, stored[::down, ::across]
+    return upright, _as_stored(upright, raster.orientation)
+
+
+def _as_stored(upright: np.ndarray, orientation: Any) -> np.ndarray:
+    stored = upright.swapaxes(0, 1) if orientation in _SIDEWAYS else upright
+    down = -1 if orientation in (3, 4, 6, 7) else 1
+    across = -1 if orientation in (2, 3, 7, 8) else 1
+    return stored[::down, ::across]
 
 
 def _srgb_bands(raster: Raster) -> Iterator[tuple[slice, np.ndarray, np.ndarray | None]]:

@@ -9,7 +9,7 @@ from PIL import Image
 from PIL.ExifTags import Base as Tag
 
 from tfgcrf.errors import InputError
-from tfgcrf.files import write_atomically
+from tfgcrf.files import same_file, write_atomically
 from tfgcrf.imaging.decoding import open_header
 from tfgcrf.imaging.encoding import encode_jpeg, encode_png, encode_webp
 from tfgcrf.imaging.formats import (
@@ -87,7 +87,7 @@ def write_picture(
     name, format = os.fspath(path), format_of_suffix(path)
     if format is None:
         raise InputError(f"{name}: the name must end in .png, .jpg, .tif or .webp")
-    if picture.path and leniently(os.path.samefile, path, picture.path):
+    if picture.path and same_file(path, picture.path):
         raise InputError(f"{name}: this is the input, which is never written over")
     try:
         write_atomically(path, encode_picture(rgb, format, picture, provenance))
