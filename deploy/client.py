@@ -6,9 +6,11 @@ python client.py old.jpg color.png --grpc  # after: pip install tensorflow-servi
 
 import argparse
 import base64
+import ipaddress
 import json
 import sys
 import urllib.error
+import urllib.parse
 import urllib.request
 from collections.abc import Sequence
 from pathlib import Path
@@ -19,6 +21,16 @@ Hints = Sequence[Sequence[float]]  # rows of x, y, radius, r, g, b
 NO_HINTS = [[0.0, 0.0, -1.0, 0.0, 0.0, 0.0]]  # an empty JSON list would not have six columns
 
 
+def is_this_machine(server: str) -> bool:
+    """A photo for this machine must not leave it for the proxy that `http_proxy` may name."""
+    host = (urllib.parse.urlsplit(f"//{server}").hostname or "").rstrip(".")
+    try:
+        address = ipaddress.ip_address(host)
+    except ValueError:
+        return host == "localhost" or host.endswith(".localhost")
+    return address.is_loopback or address.is_unspecified
+
+
 def over_rest(server: str, photo: bytes, seed: int = 0, pick: int = 0, hints: Hints = ()) -> bytes:
     image = {"b64": base64.b64encode(photo).decode()}
     instance = {"image_bytes": image, "seed": seed, "pick": pick, "hints": hints or NO_HINTS}
@@ -27,8 +39,10 @@ def over_rest(server: str, photo: bytes, seed: int = 0, pick: int = 0, hints: Hi
         json.dumps({"signature_name": "colorize", "instances": [instance]}).encode(),
         {"Content-Type": "application/json"},
     )
+    proxies = {} if is_this_machine(server) else urllib.request.getproxies()
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler(proxies))
     try:
-        with urllib.request.urlopen(request, timeout=SECONDS) as response:
+        with opener.open(request, timeout=SECONDS) as response:
             return base64.b64decode(json.load(response)["predictions"][0]["b64"])
     except urllib.error.HTTPError as error:
         raise OSError(f"{server}: {error.read().decode(errors='replace')}") from None
@@ -51,8 +65,11 @@ def over_grpc(server: str, photo: bytes, seed: int = 0, pick: int = 0, hints: Hi
             "hints": tf.make_tensor_proto([hints or NO_HINTS], tf.float32),
         },
     )
-    # By default gRPC takes no answer over 4 MB.
-    with grpc.insecure_channel(server, [("grpc.max_receive_message_length", -1)]) as channel:
+    settings = [
+        ("grpc.max_receive_message_length", -1),  # by default gRPC takes no answer over 4 MB
+        ("grpc.enable_http_proxy", int(not is_this_machine(server))),
+    ]
+    with grpc.insecure_channel(server, settings) as channel:
         try:
             response = PredictionServiceStub(channel).Predict(request, timeout=SECONDS)
         except grpc.RpcError as error:

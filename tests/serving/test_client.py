@@ -3,6 +3,7 @@
 import base64
 import json
 import runpy
+import socket
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -15,7 +16,20 @@ import tensorflow as tf
 from PIL import Image
 from tensorflow_serving.apis import prediction_service_pb2_grpc as service
 
-main = runpy.run_path(str(Path(__file__).parents[2] / "deploy/client.py"))["main"]
+client = runpy.run_path(str(Path(__file__).parents[2] / "deploy/client.py"))
+main = client["main"]
+
+
+@pytest.fixture
+def unused_proxy(monkeypatch):
+    """A proxy that refuses every connection: its port is held, and nothing listens."""
+    with socket.socket() as proxy:
+        proxy.bind(("127.0.0.1", 0))
+        for name in ("http_proxy", "grpc_proxy"):
+            monkeypatch.setenv(name, f"http://127.0.0.1:{proxy.getsockname()[1]}")
+        for name in ("no_proxy", "NO_PROXY", "no_grpc_proxy"):
+            monkeypatch.delenv(name, raising=False)
+        yield
 
 
 @pytest.fixture
@@ -60,9 +74,9 @@ def grpc_options(served):
 
 
 # Noise of 2000×2000 makes an answer over gRPC's default limit of 4 MB.
+@pytest.mark.usefixtures("unused_proxy")
 @pytest.mark.parametrize(("protocol", "side"), [("rest_options", 64), ("grpc_options", 2000)])
 def test_the_client_gets_the_picture_or_the_cause(protocol, side, served, request, tmp_path):
-    request.getfixturevalue("monkeypatch").setenv("no_proxy", "127.0.0.1")
     options, photo, out = request.getfixturevalue(protocol), tmp_path / "a.png", tmp_path / "b.png"
     Image.fromarray(np.random.default_rng(0).integers(0, 256, (side, side), np.uint8)).save(photo)
     edits = ["--seed", "3", "--pick", "2", "--hint", "9,20,3,178,34,34"]
@@ -77,3 +91,11 @@ def test_the_client_gets_the_picture_or_the_cause(protocol, side, served, reques
     assert not (tmp_path / "c.png").exists()
     with pytest.raises(SystemExit, match="2"):
         main([str(photo), str(photo), *options])
+
+
+def test_only_this_machine_is_reached_without_the_proxy():
+    """Names are only parsed here."""
+    for server in ("localhost:8501", "LOCALHOST.:1", "127.0.0.2:1", "[::1]:8500", "0.0.0.0:1"):
+        assert client["is_this_machine"](server)
+    for server in ("serving.example:8501", "localhost.example:1", "192.0.2.1:1"):
+        assert not client["is_this_machine"](server)
