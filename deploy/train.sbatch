@@ -6,6 +6,8 @@
 #SBATCH --nodes=4
 #SBATCH --ntasks-per-node=1
 #SBATCH --exclusive
+# All of a node's memory, which --exclusive alone does not grant:
+#SBATCH --mem=0
 #SBATCH --time=24:00:00
 #SBATCH --requeue
 set -euo pipefail

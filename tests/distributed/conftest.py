@@ -32,12 +32,17 @@ class Outcome:
         return {Path(line.removeprefix("wrote ")) for line in lines if line.startswith("wrote ")}
 
 
-def free_addresses(count):
+def _free_addresses(count):
     with ExitStack() as stack:
         servers = [
             stack.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(count)
         ]
         return [f"127.0.0.1:{server.getsockname()[1]}" for server in servers]
+
+
+@pytest.fixture
+def two_addresses():
+    return _free_addresses(2)
 
 
 @pytest.fixture(scope="session")
@@ -49,7 +54,7 @@ def launch(tmp_path_factory):
 
     def run(module, *argument_lists, cpus=1, kill_after=-1):
         folder, count = tmp_path_factory.mktemp("workers"), len(argument_lists)
-        cluster, workers = {"worker": free_addresses(count)}, []
+        cluster, workers = {"worker": _free_addresses(count)}, []
         with ExitStack() as stack:
             for index, arguments in enumerate(argument_lists):
                 config = {"cluster": cluster, "task": {"type": "worker", "index": index}}

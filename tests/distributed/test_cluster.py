@@ -16,7 +16,7 @@ TWO = ["127.0.0.1:1", "127.0.0.1:2"]
 @pytest.fixture
 def join(monkeypatch):
     """`Cluster.join` under a TF_CONFIG, without connecting to anything."""
-    monkeypatch.setattr(cluster, "_connect", tf.distribute.get_strategy)
+    monkeypatch.setattr(cluster, "_connect", lambda *_: tf.distribute.get_strategy())
 
     def place(config):
         monkeypatch.setenv("TF_CONFIG", config if isinstance(config, str) else json.dumps(config))
@@ -60,6 +60,26 @@ def test_a_worker_finds_its_place(join, config, place):
 def test_a_wrong_tf_config_is_explained(join, config):
     with pytest.raises(InputError, match="TF_CONFIG must be JSON like"):
         join(config)
+
+
+def test_joining_says_which_devices_are_used(join, capsys, monkeypatch):
+    gpus = []
+    monkeypatch.setattr(tf.config, "get_visible_devices", lambda kind: gpus)
+    monkeypatch.setattr(
+        tf.config.experimental, "get_device_details", lambda _: {"device_name": "T4"}
+    )
+    join({})
+    assert capsys.readouterr().err.startswith("computing on the CPU (TensorFlow sees no GPU)")
+    gpus += [tf.config.PhysicalDevice(f"/physical_device:GPU:{i}", "GPU") for i in (0, 1)]
+    join(task("worker", 1, worker=TWO))
+    assert "computing on 2 GPUs (T4, T4), as worker 1 of 2" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("script", ["train.sbatch", "colorize.sbatch"])
+def test_a_slurm_script_asks_for_its_memory(script):
+    """Slurm reads options up to the first command."""
+    header = (DEPLOY / script).read_text().partition("\nset ")[0]
+    assert "\n#SBATCH --mem=" in header
 
 
 def submit(script, folder, programs, **variables):

@@ -31,7 +31,7 @@ class Batches(Generic[Item]):
         load: Callable[[Item, np.random.Generator], Arrays],
         seed: int,
     ) -> None:
-        self._lanes, self._load, self._seed = shards, load, seed
+        self._shards, self._load, self._seed = shards, load, seed
 
         @lru_cache(maxsize=len(shards))
         def order(shard: int, epoch: int) -> np.ndarray:
@@ -41,7 +41,7 @@ class Batches(Generic[Item]):
 
     def __call__(self, step: int) -> Arrays:
         examples = []
-        for shard, items in self._lanes.items():
+        for shard, items in self._shards.items():
             epoch, place = divmod(step, len(items))
             rng = np.random.default_rng([self._seed, shard, step, 1])
             example = self._load(items[self._order(shard, epoch)[place]], rng)

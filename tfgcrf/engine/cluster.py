@@ -2,7 +2,9 @@
 
 import json
 import os
+import signal
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 import tensorflow as tf
 
+from tfgcrf.engine.rendezvous import wait_for_workers
 from tfgcrf.errors import InputError
 
 _LOST_PEER = (
@@ -26,7 +29,7 @@ def lost_workers_explained() -> Iterator[None]:
     try:
         yield
     except _LOST_PEER as error:
-        if _place()[1] == 1:
+        if len(_read_tf_config()[1]) <= 1:
             raise
         raise ConnectionError(
             "lost contact with another worker; its own log may say why. "
@@ -42,17 +45,27 @@ class Cluster:
 
     @classmethod
     def join(cls) -> "Cluster":
-        """The workers in TF_CONFIG, or else this machine's GPUs. Call it before any other op."""
+        """The workers in TF_CONFIG, or else this machine's GPUs. Call it before any other op.
+
+        It says on standard error which devices it found, since a GPU without its libraries is
+        passed over in silence.
+        """
+        cluster = cls._find()
+        print(cluster.describe(), file=sys.stderr, flush=True)
+        return cluster
+
+    @classmethod
+    def _find(cls) -> "Cluster":
         if tf.distribute.has_strategy():
             return cls(tf.distribute.get_strategy())
         if not os.environ.get("TF_CONFIG", "").strip():
             os.environ.pop("TF_CONFIG", None)  # MirroredStrategy would fail on an empty one
-        worker, workers = _place()
-        if workers > 1:
+        worker, addresses = _read_tf_config()
+        if (workers := len(addresses)) > 1:
             print(
                 f"worker {worker} of {workers}: waiting for the rest", file=sys.stderr, flush=True
             )
-            return cls(_connect(), worker, workers)
+            return cls(_connect(addresses, worker), worker, workers)
         devices = tf.config.list_logical_devices("GPU") or tf.config.list_logical_devices("CPU")
         if len(devices) > 1:
             return cls(tf.distribute.MirroredStrategy(devices))
@@ -61,6 +74,22 @@ class Cluster:
     @property
     def is_chief(self) -> bool:
         return self.worker == 0
+
+    def describe(self) -> str:
+        """The devices that this worker computes on, in words."""
+        gpus = [
+            tf.config.experimental.get_device_details(gpu).get("device_name", gpu.name)
+            for gpu in tf.config.get_visible_devices("GPU")
+        ]
+        devices = "the CPU (TensorFlow sees no GPU)"
+        if gpus:
+            devices = f"{len(gpus)} GPU{'s' * (len(gpus) > 1)} ({', '.join(gpus)})"
+        replicas = self.strategy.num_replicas_in_sync
+        return (
+            f"computing on {devices}"
+            + f", as worker {self.worker} of {self.workers}" * (self.workers > 1)
+            + f", with {replicas} replicas in all" * (replicas > 1)
+        )
 
     def shards(self, batch_size: int) -> range:
         """The places of the global batch that this worker fills."""
@@ -85,10 +114,12 @@ class Cluster:
         self.total(np.array(0))
 
 
-def _connect() -> tf.distribute.Strategy:
+def _connect(addresses: list[str], worker: int) -> tf.distribute.Strategy:
     try:
-        return tf.distribute.MultiWorkerMirroredStrategy()
-    except (tf.errors.OpError, ValueError) as error:
+        wait_for_workers(addresses[0], worker, len(addresses))
+        with _sigterm_handler_kept():
+            return tf.distribute.MultiWorkerMirroredStrategy()
+    except (tf.errors.OpError, ValueError, OSError, OverflowError) as error:
         cause = " ".join(getattr(error, "message", str(error)).split())
         raise InputError(
             f"could not join the cluster in TF_CONFIG ({cause}). "
@@ -96,16 +127,27 @@ def _connect() -> tf.distribute.Strategy:
         ) from None
 
 
-def _place() -> tuple[int, int]:
-    """This worker's number, and how many there are."""
+@contextmanager
+def _sigterm_handler_kept() -> Iterator[None]:
+    """TensorFlow installs a handler that only notes the signal, so a cancelled job would run on."""
+    handler = signal.getsignal(signal.SIGTERM)
+    try:
+        yield
+    finally:
+        if handler is not None and threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGTERM, handler)
+
+
+def _read_tf_config() -> tuple[int, list[str]]:
+    """This worker's number, and all workers' addresses with the chief's first."""
     try:
         config = json.loads(os.environ.get("TF_CONFIG", "").strip() or "{}")
         if not config.get("cluster"):
-            return 0, 1
+            return 0, []
         jobs = tf.train.ClusterSpec(config["cluster"]).as_dict()  # checks the lists of addresses
-        chiefs, others = (len(jobs.get(kind, ())) for kind in ("chief", "worker"))
+        chiefs, others = (list(jobs.get(kind, ())) for kind in ("chief", "worker"))
         kind, index = config["task"]["type"], int(config["task"]["index"])
-        first, count = {"chief": (0, chiefs), "worker": (chiefs, others)}[kind]
+        first, count = {"chief": (0, len(chiefs)), "worker": (len(chiefs), len(others))}[kind]
         if not 0 <= index < count:
             raise IndexError(index)
         return first + index, chiefs + others
