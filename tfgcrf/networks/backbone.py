@@ -3,10 +3,20 @@
 import functools
 from collections.abc import Sequence
 
-import keras
 import numpy as np
 import tensorflow as tf
 
+from tfgcrf.networks.frozen import (
+    IMAGENET_MEAN,
+    IMAGENET_STD,
+    Frozen,
+    Linear,
+    Weights,
+    cubic_matrix,
+    gelu,
+    standardize,
+    weight_and_bias,
+)
 from tfgcrf.networks.hub import Pretrained, fetch_weights
 
 DINOV2_SMALL = Pretrained(
@@ -19,64 +29,34 @@ WIDTH = 384
 _BLOCKS = 12
 _HEADS = 6
 _TRAINED_GRID = 37
-_MEAN = np.array([0.485, 0.456, 0.406])
-_STD = np.array([0.229, 0.224, 0.225])
-
-Weights = dict[str, np.ndarray]
 
 
-class _Frozen(keras.layers.Layer):
-    """A layer whose weights are given at construction and never trained."""
-
-    def __init__(self, dtype: str = "float32") -> None:
-        # Keras would name it after its class, and a SavedModel takes no name that starts with "_".
-        super().__init__(trainable=False, dtype=dtype, name="backbone")
-        self.built = True
-
-    def hold(self, value: np.ndarray) -> keras.Variable:
-        return self.add_weight(
-            shape=value.shape,
-            initializer=lambda shape, dtype: tf.cast(value.astype(np.float32), dtype),
-            trainable=False,
-        )
+def attend(query: tf.Tensor, key: tf.Tensor, value: tf.Tensor, batch: tf.Tensor) -> tf.Tensor:
+    """A block's attention on tokens [B·T,384]. The query is already scaled."""
+    query, key, value = (
+        tf.transpose(tf.reshape(part, [batch, -1, _HEADS, WIDTH // _HEADS]), [0, 2, 1, 3])
+        for part in (query, key, value)
+    )  # [B,heads,T,64]
+    attention = tf.nn.softmax(tf.matmul(query, key, transpose_b=True))
+    return tf.reshape(tf.transpose(attention @ value, [0, 2, 1, 3]), [-1, WIDTH])
 
 
-class _Linear(_Frozen):
-    def __init__(self, kernel: np.ndarray, bias: np.ndarray, dtype: str) -> None:
-        super().__init__(dtype)
-        self.kernel, self.bias = self.hold(kernel), self.hold(bias)  # [out,in], [out]
-
-    def apply(self, x: tf.Tensor) -> tf.Tensor:
-        product = tf.matmul(tf.cast(x, self.dtype), self.kernel.value, transpose_b=True)
-        return tf.nn.bias_add(product, self.bias.value)
-
-
-def standardize(x: tf.Tensor) -> tf.Tensor:
-    centered = x - tf.reduce_mean(x, -1, keepdims=True)
-    return centered * tf.math.rsqrt(tf.reduce_mean(tf.square(centered), -1, keepdims=True) + 1e-6)
-
-
-def gelu(x: tf.Tensor) -> tf.Tensor:
-    """The exact form. `tf.nn.gelu` uses erfc, which takes four times as long as erf on a CPU."""
-    return x * (0.5 + 0.5 * tf.math.erf(x * 0.5**0.5))
-
-
-class _Block(_Frozen):
+class _Block(Frozen):
     """One transformer block. Norm gains and layer scales are folded into the adjacent products."""
 
     def __init__(self, weights: Weights, prefix: str, dtype: str) -> None:
         super().__init__()
 
         def pair(name: str) -> tuple[np.ndarray, np.ndarray]:
-            return weights[f"{prefix}{name}.weight"], weights[f"{prefix}{name}.bias"]
+            return weight_and_bias(weights, prefix + name)
 
-        def after_norm(name: str, norm: str, scale: float = 1.0) -> _Linear:
+        def after_norm(name: str, norm: str, scale: float = 1.0) -> Linear:
             (kernel, bias), (gain, shift) = pair(name), pair(norm)
-            return _Linear(kernel * (gain * scale), (bias + (kernel * shift).sum(1)) * scale, dtype)
+            return Linear(kernel * (gain * scale), (bias + (kernel * shift).sum(1)) * scale, dtype)
 
-        def before_scale(name: str, scale_name: str) -> _Linear:
+        def before_scale(name: str, scale_name: str) -> Linear:
             (kernel, bias), scale = pair(name), weights[f"{prefix}{scale_name}.lambda1"]
-            return _Linear(kernel * scale[:, None], bias * scale, dtype)
+            return Linear(kernel * scale[:, None], bias * scale, dtype)
 
         self.query = after_norm("attention.attention.query", "norm1", (WIDTH // _HEADS) ** -0.5)
         self.key = after_norm("attention.attention.key", "norm1")
@@ -87,30 +67,14 @@ class _Block(_Frozen):
 
     def apply(self, x: tf.Tensor, batch: tf.Tensor) -> tf.Tensor:  # x [B·T,384]
         normed = tf.cast(standardize(x), self.query.dtype)
-        query, key, value = (
-            tf.transpose(
-                tf.reshape(linear.apply(normed), [batch, -1, _HEADS, WIDTH // _HEADS]), [0, 2, 1, 3]
-            )  # [B,heads,T,64]
-            for linear in (self.query, self.key, self.value)
-        )
-        attention = tf.nn.softmax(tf.matmul(query, key, transpose_b=True))
-        mixed = tf.reshape(tf.transpose(attention @ value, [0, 2, 1, 3]), [-1, WIDTH])
+        query, key, value = (part.apply(normed) for part in (self.query, self.key, self.value))
+        mixed = attend(query, key, value, batch)
         x += tf.cast(self.project.apply(mixed), tf.float32)
         hidden = gelu(self.expand.apply(standardize(x)))
         return x + tf.cast(self.contract.apply(hidden), tf.float32)
 
 
-def _cubic_matrix(size: tf.Tensor) -> tf.Tensor:
-    """PyTorch's bicubic resize (a = -0.75, clamped edges) as a [size,37] matrix."""
-    source = (tf.range(size, dtype=tf.float32) + 0.5) * _TRAINED_GRID / tf.cast(size, tf.float32)
-    taps = tf.floor(source - 0.5)[:, None] + [-1.0, 0.0, 1.0, 2.0]
-    t, a = tf.abs(source[:, None] - 0.5 - taps), -0.75
-    weight = tf.where(t <= 1, ((a + 2) * t - (a + 3)) * t * t + 1, a * (((t - 5) * t + 8) * t - 4))
-    columns = tf.one_hot(tf.cast(tf.clip_by_value(taps, 0, _TRAINED_GRID - 1), tf.int32), 37)
-    return tf.reduce_sum(weight[..., None] * columns, 1)
-
-
-class Backbone(_Frozen):
+class Backbone(Frozen):
     """Gray [B,14h,14w,1] in 0..1 -> patch tokens [B,h,w,384] of each block asked for, joined.
 
     `precision="bfloat16"` is for filling the training cache on processors that have it.
@@ -119,10 +83,12 @@ class Backbone(_Frozen):
     def __init__(self, weights: Weights, precision: str = "float32") -> None:
         super().__init__()
         # All three channels hold the same gray, so they and their normalization fold into one.
-        kernel = weights["embeddings.patch_embeddings.projection.weight"] / _STD[:, None, None]
+        kernel = (
+            weights["embeddings.patch_embeddings.projection.weight"] / IMAGENET_STD[:, None, None]
+        )
         bias = weights["embeddings.patch_embeddings.projection.bias"]
-        self.embed = _Linear(
-            kernel.sum(1).reshape(WIDTH, -1), bias - kernel.sum((2, 3)) @ _MEAN, "float32"
+        self.embed = Linear(
+            kernel.sum(1).reshape(WIDTH, -1), bias - kernel.sum((2, 3)) @ IMAGENET_MEAN, "float32"
         )
         positions = weights["embeddings.position_embeddings"][0]
         self.class_token = self.hold(weights["embeddings.cls_token"] + positions[0])
@@ -140,8 +106,8 @@ class Backbone(_Frozen):
         """The residual stream [B,1+h·w,384] after each of `blocks`; the class token is first."""
         batch, rows, columns = tf.unstack(tf.shape(gray)[:3] // [1, PATCH, PATCH])
         patches = tf.reshape(tf.nn.space_to_depth(gray, PATCH), [-1, PATCH * PATCH])
-        positions = tf.tensordot(_cubic_matrix(rows), self.positions.value, 1)
-        positions = tf.reshape(_cubic_matrix(columns) @ positions, [-1, WIDTH])
+        positions = tf.tensordot(cubic_matrix(rows, _TRAINED_GRID), self.positions.value, 1)
+        positions = tf.reshape(cubic_matrix(columns, _TRAINED_GRID) @ positions, [-1, WIDTH])
         x = tf.reshape(self.embed.apply(patches), [batch, -1, WIDTH]) + positions
         x = tf.reshape(tf.concat([tf.tile(self.class_token, [batch, 1, 1]), x], 1), [-1, WIDTH])
         streams = []

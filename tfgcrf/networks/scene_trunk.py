@@ -5,7 +5,8 @@ from typing import NamedTuple
 import tensorflow as tf
 from keras import layers
 
-from tfgcrf.networks.backbone import WIDTH, standardize
+from tfgcrf.networks.backbone import WIDTH
+from tfgcrf.networks.frozen import standardize
 from tfgcrf.networks.parts import Conv, Network
 from tfgcrf.networks.trunk import Residual, normalize
 from tfgcrf.networks.tuned_backbone import FrozenTokens, TunedBlock

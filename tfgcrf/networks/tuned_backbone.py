@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import tensorflow as tf
 
-from tfgcrf.networks.backbone import WIDTH, Backbone, gelu, patch_grid, standardize
+from tfgcrf.networks.backbone import WIDTH, Backbone, attend, patch_grid
+from tfgcrf.networks.frozen import gelu, standardize
 from tfgcrf.networks.parts import Network
 
 FROZEN_BLOCKS = (4, 7, 10)  # whose tokens the trunk reads; the tuned blocks go on from the last
-_HEADS = 6
 
 
 class FrozenTokens(NamedTuple):
@@ -76,13 +76,6 @@ class TunedBlock(Network):
     def call(self, stream: tf.Tensor) -> tf.Tensor:
         batch, x = tf.shape(stream)[0], tf.reshape(stream, [-1, WIDTH])
         normed = standardize(x)
-        query, key, value = (
-            tf.transpose(
-                tf.reshape(linear(normed), [batch, -1, _HEADS, WIDTH // _HEADS]), [0, 2, 1, 3]
-            )  # [B,heads,T,64]
-            for linear in (self.query, self.key, self.value)
-        )
-        mixed = tf.nn.softmax(tf.matmul(query, key, transpose_b=True)) @ value
-        x += self.project(tf.reshape(tf.transpose(mixed, [0, 2, 1, 3]), [-1, WIDTH]))
+        x += self.project(attend(self.query(normed), self.key(normed), self.value(normed), batch))
         x += self.contract(gelu(self.expand(standardize(x))))
         return tf.reshape(x, [batch, -1, WIDTH])
