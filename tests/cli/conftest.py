@@ -18,3 +18,8 @@ def tfgcrf(capsys, tmp_path, monkeypatch):
         return SimpleNamespace(status=stop.value.code, written=out.splitlines(), said=err)
 
     return call
+
+
+@pytest.fixture
+def shipped_model_loaded_once(colorizer, monkeypatch):
+    monkeypatch.setattr(type(colorizer), "load", lambda folder=None: colorizer)

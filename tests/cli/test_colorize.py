@@ -1,7 +1,6 @@
 import errno
 import json
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -10,43 +9,27 @@ import imagecodecs
 import numpy as np
 import pytest
 import tifffile
-from PIL import Image
 from skimage import color, data
 
 import tfgcrf as library
-from tfgcrf.cli.request import Request, make_request
-from tfgcrf.colorizer.edits_file import Edits
+from tests.cli.photos import GRAY, contents, pixels_of, put
 
-GRAY = np.ascontiguousarray(data.camera()[:384:4, ::4])  # [96,128]
-FIXTURES = Path(__file__).parents[1] / "fixtures/results-v1"
-
-
-@pytest.fixture(autouse=True)
-def load_the_shipped_model_once(colorizer, monkeypatch):
-    monkeypatch.setattr(library.Colorizer, "load", lambda folder=None: colorizer)
-
-
-def put(*names, pixels=GRAY):
-    for path in map(Path, names):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        Image.fromarray(pixels).save(path)
-
-
-def pixels_of(name):
-    return np.asarray(Image.open(name))
-
-
-def contents():
-    return {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
+pytestmark = pytest.mark.usefixtures("shipped_model_loaded_once")
 
 
 def test_samples_match_the_library_and_pick_matches_a_sample(tfgcrf, colorizer):
     put("a.png")
     options = ["--seed", "7", "--diversity", "1.5", "--saturation", "0.8", "--hint", "9,9,0,0,255"]
+    options += ["--warmth", "-0.5"]
     outcome = tfgcrf("colorize", "a.png", "--samples", "3", "--sheet", *options)
     assert outcome.written == ["a-color-0.png", "a-color-1.png", "a-color-2.png", "a-sheet.jpg"]
     results = colorizer.open(GRAY).colorize(
-        samples=3, seed=7, diversity=1.5, saturation=0.8, hints=[library.Hint(9, 9, "blue")]
+        samples=3,
+        seed=7,
+        diversity=1.5,
+        saturation=0.8,
+        warmth=-0.5,
+        hints=[library.Hint(9, 9, "blue")],
     )
     sheet = pixels_of("a-sheet.jpg").astype(int)
     for index, result in enumerate(results):
@@ -73,8 +56,19 @@ def test_scribbles_and_reference_reach_the_model(tfgcrf, colorizer):
     put("a.png")
     put("layer.png", pixels=layer)
     put("like.png", pixels=data.coffee()[::4, ::4])
-    tfgcrf("colorize", "a.png", "--scribbles", "layer.png", "--reference", "like.png")
-    expected = colorizer.open(GRAY).result(0, scribbles="layer.png", reference="like.png")
+    tfgcrf(
+        "colorize",
+        "a.png",
+        "--scribbles",
+        "layer.png",
+        "--reference",
+        "like.png",
+        "--reference-strength",
+        "0.5",
+    )
+    expected = colorizer.open(GRAY).result(
+        0, scribbles="layer.png", reference="like.png", reference_strength=0.5
+    )
     assert np.array_equal(pixels_of("a-color.png"), expected)
 
 
@@ -107,7 +101,7 @@ def test_an_album_is_mirrored_past_strays_and_a_broken_photo(tfgcrf):
     assert (outcome.status, outcome.written) == (1, ["in/out/[red] é 1.jpg", "in/out/sub/b.png"])
     assert outcome.said.splitlines() == [
         "Error: in/broken.jpg: not an image in a supported format",
-        "2 colorized, 1 failed.",
+        "2 colorized, 1 failed. Passed over: 1 document (.txt), 4 hidden or system items.",
     ]
     os.remove("in/broken.jpg")
     before = contents()
@@ -122,6 +116,8 @@ def test_a_glob_run_again_passes_over_its_own_results(tfgcrf):
     os.remove("a-color-1.jpg")
     again = tfgcrf("colorize", *os.listdir(), "--samples", "2", "--sheet")
     assert (again.status, again.written) == (0, ["a-color-1.jpg"])
+    anew = tfgcrf("colorize", *os.listdir(), "--samples", "2", "--seed", "1", "--overwrite")
+    assert (anew.status, anew.written) == (0, ["a-color-0.jpg", "a-color-1.jpg"])
 
 
 def test_an_output_made_in_another_way_needs_overwrite(tfgcrf):
@@ -202,19 +198,6 @@ def test_bad_input_is_named(tfgcrf, args, cause):
     os.mkdir("empty")
     outcome = tfgcrf("colorize", *args.split())
     assert (outcome.status, outcome.written) == (1, []) and cause in outcome.said
-
-
-def test_outputs_of_the_first_release_still_count_as_done(tfgcrf, monkeypatch):
-    shutil.copytree(FIXTURES, "old")
-    monkeypatch.setattr("tfgcrf.cli.request.model_id", lambda _: "compact-0123abcd")
-    for format in ("png", "jpg", "tif", "webp"):
-        outcome = tfgcrf("colorize", "old/scan.png", "--format", format, "--hint", "1,1,red")
-        assert outcome.said == "old/scan.png: already done\n"
-
-
-def test_the_model_is_part_of_the_fingerprint():
-    shipped, other = make_request(None, (), None, None, {}, None), Request(Edits(), (), None, "x")
-    assert shipped.provenance("a", "b").fingerprint != other.provenance("a", "b").fingerprint
 
 
 def test_the_real_program_is_quiet_and_needs_no_tensorflow_when_done(tfgcrf):

@@ -1,3 +1,4 @@
+import os
 import tempfile
 from pathlib import Path
 
@@ -5,15 +6,23 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tfgcrf.cli.finding import Shard, Source, find_photos, fold
+from tests.cli.photos import GRAY, put_pdf
+from tfgcrf.cli.file_names import fold
+from tfgcrf.cli.finding import Shard, Source, find_photos
 from tfgcrf.cli.naming import Layout, plan
 
 OUT = Path("out")
 
 
 def outputs(jobs):
+    """With --split, each page is taken to hold two prints."""
     return {
-        job.source: [str(path) for path in (*job.results().values(), job.sheet) if path]
+        (job.source, job.page): [
+            str(path)
+            for number in ((1, 2) if job.layout.split else (None,))
+            for path in (*job.results(number).values(), job.sheet(number))
+            if path
+        ]
         for job in jobs
     }
 
@@ -34,20 +43,34 @@ def outputs(jobs):
         ("a.jpg:jpg a.heic:heif", Layout(OUT), "out/a.jpg out/a.png"),
         ("a.jpg:jpg A.heic:heif", Layout(OUT, format="png"), "out/a.jpg.png out/A.heic.png"),
         ("x/a.jpg:jpg y/A.jpg:jpg a~2.jpg:jpg", Layout(OUT), "out/a.jpg out/A~3.jpg out/a~2.jpg"),
+        ("a.jpg:jpg", Layout(split=True), "a-print1.jpg a-print2.jpg"),
+        ("a.jpg:jpg", Layout(OUT, split=True), "out/a-print1.jpg out/a-print2.jpg"),
+        ("a.jpg:jpg", Layout(file=Path("b.png"), split=True), "b-print1.png b-print2.png"),
+        (
+            "a.jpg:jpg",
+            Layout(samples=2, sheet=True, split=True),
+            "a-print1-0.jpg a-print1-1.jpg a-print1-sheet.jpg "
+            "a-print2-0.jpg a-print2-1.jpg a-print2-sheet.jpg",
+        ),
+        ("a.pdf:pdf", Layout(), "a-color.png"),
+        ("a.pdf:pdf:1 a.pdf:pdf:2", Layout(), "a-page1-color.png a-page2-color.png"),
+        ("a.pdf:pdf:3", Layout(split=True), "a-page3-print1.png a-page3-print2.png"),
+        ("a-page1.png:png a.pdf:pdf:1", Layout(OUT), "out/a-page1.png.png out/a.pdf-page1.png"),
     ],
 )
 def test_output_names(files, layout, expected):
     pairs = (file.split(":") for file in files.split())
-    jobs = plan([Source(Path(name), Path(), format) for name, format in pairs], layout)
+    photos = [Source(Path(name), Path(), format, *map(int, page)) for name, format, *page in pairs]
+    jobs = plan(photos, layout)
     assert [name for names in outputs(jobs).values() for name in names] == expected.split()
 
 
 NAMES = st.builds(
     lambda *parts: "".join(parts),
     st.sampled_from(["x/", "y/", "x/sub/"]),
-    st.sampled_from(["a", "A", "é", "e\u0301"]),
-    st.sampled_from(["", "", "-0", "-sheet", "-color", "~2", ".jpg", ".gif"]),
-    st.sampled_from([".jpg", ".JPG", ".png", ".gif"]),
+    st.sampled_from(["a", "A", "é", "e\u0301", "n" * 241]),
+    st.sampled_from(["", "", "-0", "-sheet", "-color", "~2", ".jpg", ".gif", "-page1", "-print1"]),
+    st.sampled_from([".jpg", ".JPG", ".png", ".gif", ".pdf"]),
 )
 LAYOUTS = st.builds(
     Layout,
@@ -55,6 +78,7 @@ LAYOUTS = st.builds(
     format=st.sampled_from([None, "jpg"]),
     samples=st.integers(1, 2),
     sheet=st.booleans(),
+    split=st.booleans(),
 )
 
 
@@ -64,6 +88,8 @@ def test_names_never_collide_and_do_not_depend_on_the_split(names, layout, parts
         for path in (Path(folder, name) for name in names):
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(b"\xff\xd8\xff" if path.suffix.lower() == ".jpg" else b"GIF89a")
+            if path.suffix == ".pdf":
+                put_pdf(path, [GRAY[:8, :8]] * 2)
         inputs = sorted(Path(folder).iterdir())
 
         def planned(shard):
@@ -71,9 +97,10 @@ def test_names_never_collide_and_do_not_depend_on_the_split(names, layout, parts
 
         whole = planned(Shard(0, 1))
         shards = [planned(Shard(part + first, parts)) for part in range(parts)]
-        assert len(whole) == sum(path.is_file() for path in Path(folder).rglob("*"))
+        assert {source for source, _ in whole} == set(filter(Path.is_file, Path(folder).rglob("*")))
     written = [fold(name) for names in whole.values() for name in names]
     assert len(set(written)) == len(written)
+    assert all(len(os.fsencode(Path(name).name)) <= 255 for name in written)
     assert sorted(item for shard in shards for item in shard.items()) == sorted(whole.items())
 
 

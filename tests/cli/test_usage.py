@@ -17,6 +17,8 @@ from tfgcrf.errors import InputError
         ("", "Missing argument"),
         ("a.jpg --samples 0", "--samples"),
         ("a.jpg --diversity nan", "diversity must be from 0 to 4"),
+        ("a.jpg --warmth 2", "warmth must be from -1 to 1"),
+        ("a.jpg --reference-strength -1", "must be from 0 to 1"),
         ("a.jpg --seed -1", "seed must be from 0"),
         ("a.jpg --hint 1,2", "X,Y,COLOR"),
         ("a.jpg --hint 1,2,blurple", "not a color"),

@@ -3,26 +3,31 @@
 import os
 import re
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from tfgcrf.cli.console import FAILED, verbose_option
-from tfgcrf.cli.finding import Shard, find_photos
+from tfgcrf.cli.companions import saved_edits_path
+from tfgcrf.cli.console import FAILED, load_tensorflow, verbose_option
+from tfgcrf.cli.finding import Found, Shard, find_photos
 from tfgcrf.cli.naming import Layout, plan
+from tfgcrf.cli.patterns import is_pattern, matches
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.formats import IMAGE_SUFFIXES, OUTPUT_FORMATS, format_of_suffix
+
+if TYPE_CHECKING:
+    from tfgcrf import Colorizer
 
 _MOST_SAMPLES = 10_000
 _PATH = click.Path(path_type=Path, readable=False)  # a bad file is a failure, not wrong usage
 
 
-def _setting(_: click.Context, option: click.Parameter, value: float | None) -> float | None:
+def _setting(_: click.Context, option: click.Parameter, value: Any) -> Any:
     if value is not None:
-        from tfgcrf.colorizer.edits import check_settings
+        from tfgcrf.colorizer.edits import Edits
 
         try:
-            check_settings(**{str(option.name): value})
+            Edits(**{str(option.name): value})
         except InputError as error:
             raise click.BadParameter(str(error)) from None
     return value
@@ -93,6 +98,13 @@ def _format(_: click.Context, __: click.Parameter, text: str | None) -> str | No
     help="0 to 4: scales the model's own colors. Default: 1.",
 )
 @click.option(
+    "--warmth",
+    type=float,
+    callback=_setting,
+    metavar="W",
+    help="-1 (cool) to 1 (warm): shifts the model's own colors. Default: 0.",
+)
+@click.option(
     "--hint",
     "hints",
     multiple=True,
@@ -101,8 +113,21 @@ def _format(_: click.Context, __: click.Parameter, text: str | None) -> str | No
     help="Give a pixel a color, by CSS name or hex code. May be repeated.",
 )
 @click.option("--edits", type=_PATH, metavar="FILE", help="Edits as the editor saves them.")
+@click.option(
+    "--saved-edits",
+    is_flag=True,
+    help="Apply NAME-edits.json to each photo that has one beside it.",
+)
 @click.option("--scribbles", type=_PATH, metavar="FILE", help="A painted copy or layer.")
 @click.option("--reference", type=_PATH, metavar="FILE", help="A color photo to take colors from.")
+@click.option(
+    "--reference-strength",
+    type=float,
+    callback=_setting,
+    metavar="R",
+    help="0 to 1: how far the reference's colors count. Default: 1.",
+)
+@click.option("--skip-color", is_flag=True, help="Pass over photos that are already in color.")
 @click.option(
     "--format",
     callback=_format,
@@ -127,8 +152,10 @@ def colorize(
     pick: int | None,
     hints: tuple[Any, ...],
     edits: Path | None,
+    saved_edits: bool,
     scribbles: Path | None,
     reference: Path | None,
+    skip_color: bool,
     format: str | None,
     sheet: bool,
     overwrite: bool,
@@ -142,22 +169,48 @@ def colorize(
     An input is never written over, and a second run skips what is done.
     """
     folder, file = _destination(out, inputs, format)
+    layout = Layout(folder, file, format, samples, pick, sheet)
 
-    from tfgcrf.cli.album import Album
-    from tfgcrf.cli.report import Report
-    from tfgcrf.cli.request import make_request
+    from tfgcrf.cli.outputs import MayReplace, Outputs
+    from tfgcrf.cli.pipeline import Pipeline
+    from tfgcrf.cli.report import TerminalReport
+    from tfgcrf.cli.request import Request, read_attachment
+    from tfgcrf.colorizer.edits import Edits, load_edits
+    from tfgcrf.model.folder import model_id
 
-    request = make_request(edits, hints, scribbles, reference, settings, model)
-    if pick is None and samples is None:
-        pick = request.edits.pick
-    layout = Layout(folder, file, format, samples or 1, pick, sheet)
+    def load_colorizer() -> "Colorizer":
+        load_tensorflow(verbose)
+        from tfgcrf import Colorizer
+
+        return Colorizer.load(model)
+
+    attachments = {"scribbles": read_attachment(scribbles), "reference": read_attachment(reference)}
+    given = {name: value for name, value in (settings | attachments).items() if value is not None}
+    request = Request(
+        load_edits(edits) if edits else Edits(), given, hints, saved_edits, skip_color
+    )
+    chosen_model_id = model_id(model)
     also_read = [path for path in (edits, scribbles, reference) if path]
     found = find_photos(inputs, shard, mirrored=folder is not None, also_read=also_read)
-    jobs = plan(found.photos, layout)
-    with Report(len(jobs), found, summarize=len(inputs) > 1 or inputs[0].is_dir()) as report:
-        Album(request, found, report, overwrite, verbose).colorize(jobs)
+    may_replace = MayReplace.ANYTHING if overwrite else MayReplace.NOTHING
+    outputs = Outputs(found, may_replace, chosen_model_id, model_is_shipped=model is None)
+    with TerminalReport(found, _is_one_file(inputs)) as report:
+        if not (saved_edits or edits) and (edited := _count_with_saved_edits(found)):
+            report.note(
+                f"Saved edits lie beside {edited} of the photos; --saved-edits applies them."
+            )
+        Pipeline(request, outputs, report, load_colorizer).run(plan(found.photos, layout))
     if report.failures:
         click.get_current_context().exit(FAILED)
+
+
+def _is_one_file(inputs: tuple[Path, ...]) -> bool:
+    paths = matches(inputs[0]) if is_pattern(inputs[0]) else inputs[:1]
+    return len(inputs) == 1 and len(paths) <= 1 and not any(map(os.path.isdir, paths))
+
+
+def _count_with_saved_edits(found: Found) -> int:
+    return sum(saved_edits_path(photo.path, photo.page) is not None for photo in found.photos)
 
 
 def _destination(
@@ -169,7 +222,8 @@ def _destination(
     if not out:
         raise click.UsageError("-o is empty")
     path = Path(out)
-    if path.suffix.lower() not in IMAGE_SUFFIXES or out.endswith(os.sep) or os.path.isdir(path):
+    is_folder = out.endswith(("/", os.sep)) or os.path.isdir(path)
+    if is_folder or path.suffix.lower() not in IMAGE_SUFFIXES:
         if os.path.isfile(path):
             raise click.UsageError(f"-o {out!r} is a file, and has no image suffix")
         return path, None
@@ -178,6 +232,6 @@ def _destination(
         raise click.UsageError(f"cannot write {path.suffix}: use .png, .jpg, .tif or .webp")
     if format not in (None, named):
         raise click.UsageError(f"--format {format} contradicts -o {out!r}")
-    if len(inputs) > 1 or os.path.isdir(inputs[0]):
+    if not _is_one_file(inputs):
         raise click.UsageError(f"-o {out!r} names one file; for several photos give a folder")
     return None, path

@@ -23,6 +23,7 @@ from typing import Any, NoReturn
 
 import click
 
+from tfgcrf.cli.patterns import with_home_folder
 from tfgcrf.errors import InputError
 
 FAILED = 1
@@ -67,7 +68,9 @@ def run(
                 signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, interrupt)
             )
         try:
-            status = command.main(args, prog_name, standalone_mode=False)
+            # Given no arguments, Click on Windows reads them itself and takes each for a pattern.
+            arguments = with_home_folder(sys.argv[1:] if args is None else args)
+            status = command.main(arguments, prog_name, standalone_mode=False)
         except click.ClickException as error:
             error.show()
             status = error.exit_code

@@ -7,7 +7,7 @@ import click
 
 from tfgcrf.cli.console import load_tensorflow, printable, say, verbose_option
 from tfgcrf.errors import InputError
-from tfgcrf.files import atomic_file
+from tfgcrf.files import atomic_file, same_file
 
 _SUFFIXES = (".png", ".jpg", ".jpeg", ".pdf", ".svg")
 _DEFAULT_PLACES, _MOST_PLACES = 4, 12
@@ -66,7 +66,7 @@ def explain(
     from tfgcrf.imaging.reading import read_picture
 
     picture = read_picture(source)
-    if out.exists() and out.samefile(source):
+    if same_file(out, source):
         raise InputError(f"{out}: the figure would replace the photo; choose another name")
 
     load_tensorflow(verbose)

@@ -5,18 +5,26 @@ import hashlib
 import os
 import re
 import stat
-import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from tfgcrf.imaging.formats import IMAGE_SUFFIXES, SIGNATURE_BYTES, UNSUPPORTED_SUFFIXES, identify
+from tfgcrf.cli.companions import is_companion
+from tfgcrf.cli.file_names import SHORTENED_MARK, SUFFIX, fold
+from tfgcrf.cli.passed_over import Kind, PassedOver
+from tfgcrf.cli.patterns import is_pattern, matches
+from tfgcrf.cli.walking import list_folder
+from tfgcrf.errors import InputError
+from tfgcrf.files import file_identity
+from tfgcrf.imaging.formats import IMAGE_SUFFIXES, SIGNATURE_BYTES, identify
 
-SUFFIX = r"\.[A-Za-z][A-Za-z0-9]{0,4}"  # the dot in "1920.05 wedding" starts none
-_SYSTEM_FOLDERS = {"__MACOSX", "@eaDir", "$RECYCLE.BIN", "#recycle", "System Volume Information"}
 _NAME_ENDINGS = re.compile(rf"({SUFFIX}|-color|-sheet|~\d+)+$")
-_RESULT_ENDING = re.compile(rf"(-color(-\d+)?|-sheet){SUFFIX}$")
+_PAGE_ENDING = re.compile(r"-page\d+$")
+_RESULT_ENDING = re.compile(
+    rf"(?P<shortened>{SHORTENED_MARK})?(-page\d+)?"
+    rf"((-color|-print\d+)(-\d+)?|(-print\d+)?-sheet){SUFFIX}$"
+)
 
 
 class Shard(NamedTuple):
@@ -29,101 +37,168 @@ class Shard(NamedTuple):
         return int.from_bytes(digest[:8]) % self.parts == self.part % self.parts
 
 
+WHOLE = Shard(0, 1)
+
+
+class Entry(NamedTuple):
+    """A file among the inputs, not yet opened."""
+
+    path: Path
+    folder: Path  # its place under the INPUT folder
+    named: bool = False  # on the command line, and not found in a folder or by a pattern
+    left_out_as: Kind | None = None
+
+
 class Source(NamedTuple):
+    """A photo: a file, or a page of one."""
+
     path: Path
     folder: Path  # its place under the INPUT folder
     format: str | None  # None if it is no image; reading it will say why
+    page: int | None = None  # from 1, in a PDF of several
 
 
 @dataclass
 class Found:
     photos: list[Source] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
-    unsupported: list[Path] = field(default_factory=list)
-    earlier_results: int = 0
+    passed_over: PassedOver = field(default_factory=PassedOver)
     named: list[Path] = field(default_factory=list)  # on the command line, in any shard
-    listed: list[Path] = field(default_factory=list)  # in its folders, in any shard
+    listed: list[Path] = field(default_factory=list)  # by its folders and patterns, in any shard
 
     def is_input(self, path: Path) -> bool:
         """Under whatever name. A result that merely lies in an input folder is none."""
-        identity = _identity(path)
+        identity = file_identity(path)
         if identity is None:
             return False
         named, listed = self._identities
         return identity in named or (identity in listed and not _is_result(path))
 
     @functools.cached_property
-    def _identities(self) -> list[set[tuple[int, int] | None]]:
-        return [set(map(_identity, paths)) for paths in (self.named, self.listed)]
+    def _identities(self) -> list[set[Hashable]]:
+        return [set(map(file_identity, paths)) for paths in (self.named, self.listed)]
 
 
-def fold(name: str | Path) -> str:
-    """Names with the same fold are one file on macOS, Windows and most memory cards."""
-    return unicodedata.normalize("NFC", str(name).casefold())
+class Entries:
+    """All the files that the INPUT arguments stand for, each once. No file is opened."""
+
+    def __init__(self, inputs: Sequence[Path]) -> None:
+        self.problems: list[str] = []
+        self.folders: dict[Path, list[Path]] = {}  # each INPUT folder that was read, and its files
+        self._real = functools.cache(os.path.realpath)
+        self._entries: dict[tuple[str, str], Entry] = {}  # by real folder and name
+        for argument in inputs:
+            named = not is_pattern(argument)
+            paths = [argument] if named else matches(argument)
+            if not paths:
+                self.problems.append(f"{argument}: no file has this name or matches it")
+            for path in paths:
+                if os.path.isdir(path):
+                    self._add_folder(path)
+                else:
+                    self._add(Entry(path, Path(), named))
+        self._originals = {
+            (parent, _family(name))
+            for parent, name in self._entries
+            if not _RESULT_ENDING.search(name) and not is_companion(name)
+        }
+
+    def sorted(self) -> list[Entry]:
+        return [entry for _, entry in sorted(self._entries.items())]
+
+    def real_folder(self, entry: Entry) -> str:
+        return self._real(entry.path.parent)
+
+    def is_named_like_a_result(self, entry: Entry) -> bool:
+        """As `a-color.jpg` is, if an `a.jpg` beside it is among the inputs too."""
+        parent, name = self.real_folder(entry), entry.path.name
+        ending = _RESULT_ENDING.search(name)
+        if ending is None:
+            return False
+        stem = name[: ending.start()]
+        if (parent, _family(stem)) in self._originals:
+            return True
+        return bool(ending["shortened"]) and any(
+            folder == parent and family.startswith(fold(stem)) for folder, family in self._originals
+        )
+
+    def _add_folder(self, root: Path) -> None:
+        listing = list_folder(root)
+        self.problems += listing.problems
+        if not listing.problems:
+            self.folders[root] = listing.files
+        kinds = {None: listing.files, Kind.HIDDEN: listing.hidden, Kind.LIBRARY: listing.libraries}
+        for kind, paths in kinds.items():
+            for path in paths:
+                self._add(Entry(path, path.parent.relative_to(root), left_out_as=kind))
+
+    def _add(self, entry: Entry) -> None:
+        key = self.real_folder(entry), entry.path.name
+        first = self._entries.setdefault(key, entry)
+        if entry.named and first.left_out_as:
+            self._entries[key] = entry
 
 
 def find_photos(
     inputs: Sequence[Path], shard: Shard, mirrored: bool, also_read: Sequence[Path] = ()
 ) -> Found:
     """Only the shard's own files are opened. `mirrored` says that outputs go under a folder."""
-    found = Found()
-    real = functools.cache(os.path.realpath)
-    files: dict[tuple[str, str], tuple[Path, Path, bool]] = {}  # -> path, folder, was it named
-    for path in inputs:
-        if os.path.isdir(path):
-            before = len(found.listed), len(found.problems)
-            for file in _walk(path, found.problems):
-                found.listed.append(file)
-                entry = file, file.parent.relative_to(path), False
-                files.setdefault((real(file.parent), file.name), entry)
-            listed = found.listed[before[0] :]
-            if len(found.problems) == before[1] and not any(map(_looks_like_photo, listed)):
-                found.problems.append(f"{path}: no photos in this folder")
-        else:
-            found.named.append(path)
-            files.setdefault((real(path.parent), path.name), (path, Path(), True))
-    originals = {
-        (parent, _family(name)) for parent, name in files if not _RESULT_ENDING.search(name)
-    }
-    for (parent, name), (path, folder, named) in sorted(files.items()):
-        # Files whose outputs could share a name fall in one shard, which can then keep them apart.
-        place = folder.as_posix() if mirrored else os.path.basename(parent)
-        if not shard.holds(f"{fold(place)}/{_family(name)}"):
+    entries = Entries(inputs)
+    everything = entries.sorted()
+    # Run again, the shell's `*.jpg` also names the results of the first run.
+    chosen = {e.path for e in everything if e.named and not entries.is_named_like_a_result(e)}
+    listed = [entry.path for entry in everything]
+    found = Found(problems=entries.problems, named=[*chosen, *also_read], listed=listed)
+    for folder, files in entries.folders.items():
+        if not any(map(_looks_like_photo, files)):
+            found.problems.append(f"{folder}: no photos in this folder")
+
+    def place(entry: Entry) -> str:
+        folder = entry.folder.as_posix()
+        return fold(folder if mirrored else os.path.basename(entries.real_folder(entry)))
+
+    keys = _shard_keys((place(entry), entry.path.name) for entry in everything)
+    for entry, key in zip(everything, keys, strict=True):
+        if not shard.holds(key):
             continue
-        if path.suffix.lower() in UNSUPPORTED_SUFFIXES and not named:
-            found.unsupported.append(path)
-        elif named or _looks_like_photo(path):
-            # `colorize *.jpg`, run again, names its own results beside their originals.
-            original = _RESULT_ENDING.sub("", name)
-            by_accident = original != name and (parent, _family(original)) in originals
-            if (by_accident or not named) and _is_result(path):
-                found.earlier_results += 1
-            else:
-                found.photos.append(Source(path, folder, _format_of(path)))
-    found.named += also_read
+        if is_companion(entry.path.name) and len(everything) > 1 and not entry.left_out_as:
+            continue  # no stranger, even where the shell's `*` named it
+        if entry.left_out_as:
+            found.passed_over.add(entry.left_out_as)
+        elif not entry.named and not _looks_like_photo(entry.path):
+            found.passed_over.add_stray(entry.path)
+        elif entry.path not in chosen and _is_result(entry.path):
+            found.passed_over.add(Kind.EARLIER_RESULT)
+        else:
+            try:
+                found.photos += _pages(entry)
+            except InputError as error:
+                found.problems.append(str(error))
     return found
 
 
-def _walk(root: Path, problems: list[str]) -> Iterator[Path]:
-    """Every visible file. Links to folders are followed, but no folder is entered twice."""
-    entered = set()
-    links = [root]
+def _pages(entry: Entry) -> list[Source]:
+    from tfgcrf.imaging.reading import count_pages
 
-    def note(error: OSError) -> None:
-        problems.append(f"{error.filename}: {error.strerror}")
+    whole = Source(entry.path, entry.folder, _format_of(entry.path))
+    count = count_pages(entry.path) if whole.format == "pdf" else 1
+    return [whole._replace(page=page + 1) for page in range(count)] if count > 1 else [whole]
 
-    for top in links:  # grows, so that a folder's real place wins over a link to it
-        for parent, folders, names in os.walk(top, onerror=note):
-            identity = _identity(Path(parent))
-            if identity in entered:
-                folders.clear()
-                continue
-            entered.add(identity)
-            folders[:] = sorted(f for f in folders if f[0] != "." and f not in _SYSTEM_FOLDERS)
-            for link in filter(Path.is_symlink, (Path(parent, name) for name in folders)):
-                if not root.resolve().is_relative_to(link.resolve()):
-                    links.append(link)
-            yield from (Path(parent, name) for name in sorted(names) if name[0] != ".")
+
+def _shard_keys(places_and_names: Iterable[tuple[str, str]]) -> list[str]:
+    """Files whose outputs could share a name get one key, so that one shard keeps them apart."""
+    families = [(place, _family(name)) for place, name in places_and_names]
+    present = set(families)
+
+    def key(place: str, family: str) -> str:
+        shorter = family
+        while _PAGE_ENDING.search(shorter):  # `a-page2.png` goes with an `a.pdf`, if there is one
+            shorter = _family(_PAGE_ENDING.sub("", shorter))
+            if (place, shorter) in present:
+                family = shorter
+        return f"{place}/{family}"
+
+    return [key(place, family) for place, family in families]
 
 
 def _family(name: str) -> str:
@@ -150,11 +225,3 @@ def _is_result(path: Path) -> bool:
     from tfgcrf.imaging.writing import read_provenance
 
     return read_provenance(path) is not None
-
-
-def _identity(path: Path) -> tuple[int, int] | None:
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_dev, status.st_ino

@@ -3,86 +3,115 @@
 import functools
 import itertools
 import os
-import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from tfgcrf.cli.finding import SUFFIX, Source, fold
+from tfgcrf.cli.file_names import fold, joined, page_label, split_suffix
+from tfgcrf.cli.finding import Source
 from tfgcrf.imaging.formats import OUTPUT_FORMATS, default_output_format, format_of_suffix
 
 
 @dataclass(frozen=True)
 class Layout:
+    """Which outputs a photo gets, and where they go."""
+
     folder: Path | None = None
     file: Path | None = None
     format: str | None = None
-    samples: int = 1
+    samples: int | None = None  # with neither this nor `pick`, the edits choose the result
     pick: int | None = None
     sheet: bool = False
+    split: bool = False
+
+    @property
+    def sample_count(self) -> int:
+        return self.samples or 1
 
     @property
     def numbered(self) -> bool:
-        return self.pick is None and self.samples > 1
+        return self.pick is None and self.sample_count > 1
+
+
+@dataclass(slots=True)
+class _Name:
+    """FOLDER/STEM[-pageN][-printN][-color or -sheet][-INDEX].SUFFIX"""
+
+    folder: Path
+    stem: str
+    own_suffix: str  # the input's, which tells it from others of its stem
+    page: int | None
+    label: str
+    suffix: str
+    numbered: bool
+
+    def path(self, print_number: int | None = None, index: int = 0) -> Path:
+        print_label = f"-print{print_number}" if print_number else ""
+        number = f"-{index}" if self.numbered else ""
+        ending = f"{page_label(self.page)}{print_label}{self.label}{number}{self.suffix}"
+        return self.folder / joined(self.stem, ending)
 
 
 @dataclass(frozen=True, slots=True)
 class Job:
+    """One photo or page, and the names of its outputs."""
+
     source: Path
+    page: int | None
     layout: Layout
-    output: Path  # before the result's number is put in
-    sheet: Path | None
+    _output: _Name
+    _sheet: _Name
 
-    def results(self) -> dict[int, Path]:
-        if not self.layout.numbered:
-            return {self.layout.pick or 0: self.output}
-        return {index: _numbered(self.output, index) for index in range(self.layout.samples)}
-
-
-@dataclass
-class _Name:
-    folder: Path
-    stem: str
-    own_suffix: str  # the input's, which tells it from others of its stem
-    ending: str
-    numbered: bool = False
+    def __str__(self) -> str:
+        return f"{self.source}, page {self.page}" if self.page else str(self.source)
 
     @property
-    def path(self) -> Path:
-        return self.folder / f"{self.stem}{self.ending}"
+    def format(self) -> str:
+        return str(format_of_suffix(f"name{self._output.suffix}"))
+
+    def results(self, print_number: int | None = None, edits_pick: int = 0) -> dict[int, Path]:
+        """The index of each result that is to be written, and its path."""
+        if self.layout.pick is not None:
+            indices: Sequence[int] = [self.layout.pick]
+        else:
+            indices = range(self.layout.samples) if self.layout.samples else [edits_pick]
+        return {index: self._output.path(print_number, index) for index in indices}
+
+    def sheet(self, print_number: int | None = None) -> Path | None:
+        return self._sheet.path(print_number) if self.layout.sheet else None
 
 
 def plan(photos: Sequence[Source], layout: Layout) -> list[Job]:
     """One job a photo. Among namesakes, the earlier in `photos` keeps the plainer name."""
-    if layout.file:
-        sheet = layout.file.with_name(f"{layout.file.stem}-sheet.jpg") if layout.sheet else None
-        return [Job(photo.path, layout, layout.file, sheet) for photo in photos]
-    outputs, sheets = [], []
-    for photo in photos:
-        match = re.search(f"{SUFFIX}$", photo.path.name)
-        own_suffix = match[0] if match else ""
-        stem = photo.path.name.removesuffix(own_suffix)
-        folder = layout.folder / photo.folder if layout.folder else photo.path.parent
-        format = layout.format or default_output_format(photo.format)
-        keeps_suffix = format_of_suffix(photo.path) == format and not layout.format
-        suffix = own_suffix if keeps_suffix else OUTPUT_FORMATS[format].suffixes[0]
-        ending = suffix if layout.folder else f"-color{suffix}"
-        outputs.append(_Name(folder, stem, own_suffix, ending, layout.numbered))
-        sheets.append(_Name(folder, stem, own_suffix, "-sheet.jpg"))
-    _keep_apart(outputs + sheets if layout.sheet else outputs)
+    outputs = [_output_name(photo, layout) for photo in photos]
+    sheets = [replace(name, label="-sheet", suffix=".jpg", numbered=False) for name in outputs]
+    _keep_apart(outputs + sheets if layout.sheet else outputs, layout)
     return [
-        Job(photo.path, layout, output.path, sheet.path if layout.sheet else None)
+        Job(photo.path, photo.page, layout, output, sheet)
         for photo, output, sheet in zip(photos, outputs, sheets, strict=True)
     ]
 
 
-def _keep_apart(names: list[_Name]) -> None:
-    real = functools.cache(os.path.realpath)
+def _output_name(photo: Source, layout: Layout) -> _Name:
+    if file := layout.file:
+        return _Name(file.parent, file.stem, "", photo.page, "", file.suffix, layout.numbered)
+    stem, own_suffix = split_suffix(photo.path.name)
+    folder = layout.folder / photo.folder if layout.folder else photo.path.parent
+    format = layout.format or default_output_format(photo.format)
+    keeps_suffix = format_of_suffix(photo.path) == format and not layout.format
+    suffix = own_suffix if keeps_suffix else OUTPUT_FORMATS[format].suffixes[0]
+    label = "" if layout.folder or layout.split else "-color"
+    return _Name(folder, stem, own_suffix, photo.page, label, suffix, layout.numbered)
 
-    def key(name: _Name) -> tuple[str, str, bool]:
-        # Numbered names end in a digit and sheets do not, so the two kinds never meet.
-        return fold(real(name.folder)), fold(name.stem + name.ending), name.numbered
+
+def _keep_apart(names: list[_Name], layout: Layout) -> None:
+    real = functools.cache(os.path.realpath)
+    first_print = 1 if layout.split else None
+
+    def key(name: _Name) -> tuple[str, str]:
+        # If two photos' first outputs differ, then so do all their others.
+        return fold(real(name.folder)), fold(name.path(first_print).name)
 
     def namesakes() -> list[list[_Name]]:
         groups = defaultdict(list)
@@ -102,7 +131,3 @@ def _keep_apart(names: list[_Name]) -> None:
             while key(name) in taken:
                 name.stem = f"{stem}~{next(numbers)}"
             taken.add(key(name))
-
-
-def _numbered(path: Path, index: int) -> Path:
-    return path.with_name(f"{path.stem}-{index}{path.suffix}")

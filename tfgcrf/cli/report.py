@@ -4,6 +4,8 @@ import os
 import sys
 import threading
 from collections import Counter
+from collections.abc import Sequence
+from enum import Enum
 from pathlib import Path
 from typing import Self
 
@@ -13,17 +15,62 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemaining
 
 from tfgcrf.cli.console import printable, say
 from tfgcrf.cli.finding import Found
+from tfgcrf.cli.passed_over import Kind
 
-COLORIZED, ALREADY_DONE, FAILED = "colorized", "already done", "failed"
+
+class Outcome(Enum):
+    """What became of a photo, of a page of a PDF, or of a print that was cut from a page."""
+
+    COLORIZED = "colorized"
+    ALREADY_DONE = "already done"
+    DONE_BEFORE_UPGRADE = "already done by an earlier version"
+    IN_COLOR = "passed over, since it is already in color"
+    FAILED = "failed"
 
 
 class Report:
-    """A progress bar while it is entered, and a summary after. Any thread may call it."""
+    """Keeps count of a run, and shows nothing. Any thread may call it."""
 
-    def __init__(self, total: int, found: Found, summarize: bool) -> None:
-        self._total, self._found, self._summarize = total, found, summarize
-        self._outcomes: Counter[str] = Counter()
-        self._lock = threading.Lock()
+    def __init__(self, found: Found) -> None:
+        self.found = found
+        self.finished_count = 0  # of `found.photos`
+        self.outcomes: Counter[Outcome] = Counter()
+        self._lock = threading.RLock()
+
+    @property
+    def failures(self) -> int:
+        return self.outcomes[Outcome.FAILED] + len(self.found.problems)
+
+    def note(self, message: str) -> None:
+        """Something that the person should know of a photo."""
+
+    def wrote(self, path: Path) -> None:
+        """An output is whole on the disk."""
+
+    def finished(self, outcomes: Sequence[Outcome], error: str = "") -> None:
+        """One of `found.photos` is dealt with. A page has an outcome for each of its prints."""
+        with self._lock:
+            self.finished_count += 1
+            self.outcomes.update(outcomes)
+            self.found.passed_over.counts[Kind.IN_COLOR] = self.outcomes[Outcome.IN_COLOR]
+
+    def summary(self) -> str:
+        done = Outcome.ALREADY_DONE, Outcome.DONE_BEFORE_UPGRADE
+        counts = {outcome.value: self.outcomes[outcome] for outcome in done} | {
+            Outcome.FAILED.value: self.failures,
+            "not reached": len(self.found.photos) - self.finished_count,
+        }
+        parts = [f"{self.outcomes[Outcome.COLORIZED]} colorized"]
+        parts += [f"{count} {what}" for what, count in counts.items() if count]
+        return f"{', '.join(parts)}. {self.found.passed_over.sentence()}".rstrip()
+
+
+class TerminalReport(Report):
+    """A progress bar while it is entered, and after it a summary, unless there was one photo."""
+
+    def __init__(self, found: Found, one_file: bool) -> None:
+        super().__init__(found)
+        self._one_photo = one_file and len(found.photos) <= 1 and not found.passed_over.counts
         self._bar = Progress(
             "Colorizing",
             BarColumn(),
@@ -35,37 +82,26 @@ class Report:
             refresh_per_second=4,
             disable=not sys.stderr.isatty(),
         )
-        self._task = self._bar.add_task("", total=total)
-
-    @property
-    def failures(self) -> int:
-        return self._outcomes[FAILED] + len(self._found.problems)
+        self._task = self._bar.add_task("", total=len(found.photos))
 
     def __enter__(self) -> Self:
-        for problem in self._found.problems:
-            self.say(f"Error: {problem}")
-        for path in self._found.unsupported:
-            self.say(f"{path}: passed over, since {path.suffix} files cannot be read")
+        for problem in self.found.problems:
+            self.note(f"Error: {problem}")
         self._bar.start()
         return self
 
     def __exit__(self, *_: object) -> None:
         if not self._bar.disable:
             self._bar.stop()
-        counts = {
-            COLORIZED: self._outcomes[COLORIZED],
-            ALREADY_DONE: self._outcomes[ALREADY_DONE],
-            FAILED: self.failures,
-            "not reached": self._total - self._outcomes.total(),
-            "passed over as earlier results": self._found.earlier_results,
-        }
-        if self._summarize:
-            parts = (f"{n} {what}" for what, n in counts.items() if n or what == COLORIZED)
-            say(f"{', '.join(parts)}.")
-        elif counts[ALREADY_DONE]:
-            say(f"{self._found.photos[0].path}: {ALREADY_DONE}")
+        if self.outcomes[Outcome.DONE_BEFORE_UPGRADE]:
+            say("An earlier version of tfgcrf made some outputs; --overwrite makes them anew.")
+        if not self._one_photo or self.outcomes.total() > 1:
+            say(self.summary())
+        else:
+            for outcome in self.outcomes.keys() - {Outcome.COLORIZED, Outcome.FAILED}:
+                say(f"{self.found.photos[0].path}: {outcome.value}")
 
-    def say(self, message: str) -> None:
+    def note(self, message: str) -> None:
         with self._lock:
             if self._bar.disable:
                 say(message)
@@ -78,9 +114,10 @@ class Report:
         elif self._bar.disable:
             click.echo(printable(str(path)))
         else:
-            self.say(str(path))  # the same terminal, above the bar
+            self.note(str(path))  # the same terminal, above the bar
 
-    def finished(self, outcome: str) -> None:
-        with self._lock:
-            self._outcomes[outcome] += 1
+    def finished(self, outcomes: Sequence[Outcome], error: str = "") -> None:
+        if error:
+            self.note(f"Error: {error}")
+        super().finished(outcomes, error)
         self._bar.advance(self._task)

@@ -1,69 +1,58 @@
-"""What is asked of every photo in a run, and the fingerprint that says an output came from it."""
+"""What is asked of the photos in a run."""
 
 import functools
-import hashlib
-import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
-from tfgcrf.colorizer.edits import Hint
-from tfgcrf.colorizer.edits_file import Edits
+from tfgcrf.cli.companions import saved_edits_path
+from tfgcrf.cli.fingerprint import digest_of_edits
+from tfgcrf.colorizer.edits import Edits, Hint, load_edits
+from tfgcrf.errors import InputError
 from tfgcrf.imaging.reading import read_colors
-from tfgcrf.imaging.writing import Provenance
-from tfgcrf.model.folder import model_id
 
-# Outputs on people's disks hold fingerprints: a change in what is hashed makes them all undone.
-FINGERPRINT_VERSION = 1
+_SCAN_OPTIONS = ("negative", "restore")
 
 
 @dataclass(frozen=True)
 class Request:
-    edits: Edits
-    hints: tuple[Hint, ...]  # from --hint: in each photo's own pixels, whatever `edits.size` is
-    model: Path | None
-    model_id: str
+    """An edits file, and the options that take the place of its values."""
 
-    def keywords(self, size: tuple[int, int]) -> dict[str, Any]:
-        keywords = self.edits.fitted_to(size).keywords()
-        return keywords | {"hints": (*keywords["hints"], *self.hints)}
+    file_edits: Edits = field(default_factory=Edits)
+    options: Mapping[str, Any] = field(default_factory=dict)  # only those that were given
+    hints: tuple[Hint, ...] = ()  # from --hint: in each photo's own pixels, whatever `edits.size`
+    saved_edits: bool = False
+    skip_color: bool = False
 
-    def provenance(self, photo_digest: str, output: str) -> Provenance:
-        """`output` tells a photo's outputs apart, as "result 2" does."""
-        text = f"{photo_digest} {self.model_id} {self._digest} {output}"
-        digest = hashlib.sha256(text.encode()).hexdigest()
-        return Provenance(self.model_id, f"{FINGERPRINT_VERSION}-{digest[:24]}")
+    def for_photo(self, photo: Path, page: int | None) -> Self:
+        """With --saved-edits, a photo's own edits file takes the place of --edits."""
+        path = saved_edits_path(photo, page) if self.saved_edits else None
+        if path is None:
+            return self
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: not a regular file")
+        return replace(self, file_edits=load_edits(path))
 
     @functools.cached_property
-    def _digest(self) -> str:
-        edits = self.edits
-        options = [
-            [edits.size, edits.seed, float(edits.diversity), float(edits.saturation)],
-            [[[h.x, h.y, h.rgb, h.radius] for h in hints] for hints in (edits.hints, self.hints)],
-            [[s.points, None if s.erases else s.rgb, s.radius] for s in edits.strokes],
-            [[link.start, link.end] for link in edits.links],
-            [
-                hashlib.sha256(file or b"").hexdigest()
-                for file in (edits.scribbles, edits.reference)
-            ],
-        ]
-        return hashlib.sha256(json.dumps(options).encode()).hexdigest()
+    def edits(self) -> Edits:
+        options = dict(self.options)
+        scan = {name: options.pop(name) for name in _SCAN_OPTIONS if name in options}
+        return replace(self.file_edits, **options, scan=replace(self.file_edits.scan, **scan))
+
+    @functools.cached_property
+    def digest(self) -> str:
+        return digest_of_edits(self.edits, self.hints)
+
+    def edits_on(self, size: tuple[int, int]) -> Edits:
+        """All the edits, in the pixels of a photo of this (width, height)."""
+        edits = self.edits.fitted_to(size)
+        return replace(edits, hints=(*edits.hints, *self.hints))
 
 
-def make_request(
-    edits_file: Path | None,
-    hints: tuple[Hint, ...],
-    scribbles: Path | None,
-    reference: Path | None,
-    settings: Mapping[str, float | None],
-    model: Path | None,
-) -> Request:
-    """Options that were given take the place of the edits file's values."""
-    edits = Edits.load(edits_file) if edits_file else Edits()
-    given: dict[str, Any] = {name: value for name, value in settings.items() if value is not None}
-    for name, path in (("scribbles", scribbles), ("reference", reference)):
-        if path:
-            read_colors(path, max_side=1)  # a bad file fails here, by name, and not for each photo
-            given[name] = path.read_bytes()
-    return Request(edits.model_copy(update=given), hints, model, model_id(model))
+def read_attachment(path: Path | None) -> bytes | None:
+    """The file of --scribbles or --reference. A bad one fails here, and not once for each photo."""
+    if path is None:
+        return None
+    read_colors(path, max_side=1)
+    return path.read_bytes()

@@ -1,0 +1,176 @@
+"""Colorizing many photos: one is read and another written while the networks work on a third."""
+
+import errno
+import functools
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from tfgcrf.cli.console import EXPECTED_ERRORS, describe_error
+from tfgcrf.cli.naming import Job
+from tfgcrf.cli.outputs import Missing, Outputs
+from tfgcrf.cli.report import Outcome, Report
+from tfgcrf.cli.request import Request
+from tfgcrf.cli.sheet import cell_side, contact_sheet
+from tfgcrf.colorizer.edits import Edits
+from tfgcrf.errors import DownloadError
+from tfgcrf.imaging.formats import check_fits
+from tfgcrf.imaging.picture import IN_COLOR_NOTE, Picture
+from tfgcrf.imaging.reading import read_picture
+from tfgcrf.imaging.writing import Provenance, losses, write_picture
+
+if TYPE_CHECKING:
+    from tfgcrf import Colorizer, Photo
+
+_OVERLAP_PIXELS = 25_000_000  # a larger photo gets the memory to itself
+_HOPELESS = (errno.ENOSPC, errno.EDQUOT, errno.EROFS, errno.EPIPE)  # the next photo would fail too
+
+
+@dataclass
+class _Work:
+    """A job on its way through the three threads."""
+
+    job: Job
+    request: Request
+    picture: Picture | None = None  # only while there is something to make
+    missing: Missing | None = None  # not known for a page until its prints are found
+    outcomes: list[Outcome] = field(default_factory=list)
+    notes: set[str] = field(default_factory=set)  # those that were told
+    error: str = ""
+
+    @property
+    def is_small(self) -> bool:
+        return self.picture is None or self.picture.gray.size <= _OVERLAP_PIXELS
+
+
+class Pipeline:
+    """`load_colorizer` is called for the first photo that needs it, so that a run with nothing
+    to do is quick."""
+
+    def __init__(
+        self,
+        request: Request,
+        outputs: Outputs,
+        report: Report,
+        load_colorizer: Callable[[], "Colorizer"],
+    ) -> None:
+        self._request, self._outputs, self._report = request, outputs, report
+        self._load_colorizer = functools.cache(load_colorizer)
+        self._reader, self._writer = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
+        self._writes: list[Future[None]] = []
+
+    def run(self, jobs: Sequence[Job], stop: threading.Event | None = None) -> None:
+        """A photo that fails is reported and the rest go on. Ctrl-C lets a begun write finish."""
+        with self._reader, self._writer:
+            ahead = None
+            for index, job in enumerate(jobs):
+                if stop and stop.is_set():
+                    break
+                work = ahead.result() if ahead else self._read(job)
+                ahead = None
+                if work.is_small and index + 1 < len(jobs):
+                    ahead = self._reader.submit(self._read, jobs[index + 1])
+                if work.picture:
+                    self._colorize(work, work.picture)
+                self._in_background(self._finish, work)
+            self._wait_for_writes()
+
+    def _read(self, job: Job) -> _Work:
+        work = _Work(job, self._request)
+        with self._failure_recorded(work):
+            request = work.request = self._request.for_photo(job.source, job.page)
+            missing = self._outputs.missing(job, request, pick=request.edits.pick or 0)
+            if missing.outcome is not Outcome.COLORIZED:
+                work.outcomes = [missing.outcome]
+                return work
+            if not request.skip_color:  # or else it may turn out that nothing is to be written
+                self._outputs.require_replaceable(missing)
+            picture = read_picture(job.source, job.page)
+            if request.skip_color and picture.in_color:
+                work.outcomes = [Outcome.IN_COLOR]
+                return work
+            self._outputs.require_replaceable(missing)
+            check_fits(job.format, *picture.size)
+            work.picture, work.missing = picture, missing
+        return work
+
+    def _colorize(self, work: _Work, picture: Picture) -> None:
+        colorizer = self._load_colorizer()  # a failure is no fault of the photo, and ends the run
+        from tensorflow.errors import ResourceExhaustedError
+
+        with self._failure_recorded(work, ResourceExhaustedError):
+            assert work.missing
+            photo = colorizer.open(picture)
+            self._render(work, photo, work.request.edits_on(photo.size), work.missing)
+
+    def _render(self, work: _Work, photo: "Photo", edits: Edits, missing: Missing) -> None:
+        picture = photo._picture
+        self._tell(work, [*photo.notes, *losses(picture, work.job.format)])
+        on_sheet = range(work.job.layout.sample_count if missing.sheet else 0)
+        previews = []
+        for index in sorted({*missing.results, *on_sheet}):
+            if work.error:
+                return
+            (result,) = photo.apply_to_picks(edits, [index])
+            self._tell(work, result.notes)
+            if index in on_sheet:
+                previews.append(result.preview(cell_side(len(on_sheet))))
+            if path := missing.results.get(index):
+                provenance = missing.provenances[path]
+                self._in_background(
+                    self._write, work, path, np.asarray(result), picture, provenance
+                )
+                if not work.is_small:
+                    self._wait_for_writes()
+        if path := missing.sheet:
+            sheet, no_metadata = contact_sheet(previews), Picture(np.empty((0, 0)))
+            self._in_background(
+                self._write, work, path, sheet, no_metadata, missing.provenances[path]
+            )
+        work.outcomes.append(Outcome.COLORIZED)
+
+    def _tell(self, work: _Work, notes: Sequence[str]) -> None:
+        for note in notes:
+            if note not in work.notes:
+                work.notes.add(note)
+                advice = " (--skip-color passes over such photos)" if note == IN_COLOR_NOTE else ""
+                self._report.note(f"{work.job}: {note}{advice}")
+
+    def _write(
+        self, work: _Work, path: Path, rgb: np.ndarray, picture: Picture, provenance: Provenance
+    ) -> None:
+        if not work.error:
+            with self._failure_recorded(work):
+                write_picture(path, rgb, picture, provenance)
+                self._report.wrote(path)
+
+    def _finish(self, work: _Work) -> None:
+        self._report.finished([Outcome.FAILED] if work.error else work.outcomes, work.error)
+        work.picture = None
+
+    def _in_background(self, step: Callable[..., None], *args: Any) -> None:
+        # One write and its report may be waiting; more would let pictures pile up in memory.
+        if step == self._write or len(self._writes) > 1:
+            self._wait_for_writes()
+        self._writes.append(self._writer.submit(step, *args))
+
+    def _wait_for_writes(self) -> None:
+        while self._writes:
+            self._writes.pop(0).result()
+
+    @contextmanager
+    def _failure_recorded(self, work: _Work, *out_of_memory: type[Exception]) -> Iterator[None]:
+        expected: tuple[type[Exception], ...] = (*EXPECTED_ERRORS, *out_of_memory)
+        try:
+            yield
+        except expected as error:
+            cause = describe_error(MemoryError() if isinstance(error, out_of_memory) else error)
+            work.error = work.error or f"{work.job}: {cause.removeprefix(f'{work.job.source}: ')}"
+            if isinstance(error, DownloadError) or getattr(error, "errno", None) in _HOPELESS:
+                raise
