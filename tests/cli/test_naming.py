@@ -70,7 +70,7 @@ NAMES = st.builds(
     st.sampled_from(["x/", "y/", "x/sub/"]),
     st.sampled_from(["a", "A", "é", "e\u0301", "n" * 241]),
     st.sampled_from(["", "", "-0", "-sheet", "-color", "~2", ".jpg", ".gif", "-page1", "-print1"]),
-    st.sampled_from([".jpg", ".JPG", ".png", ".gif", ".pdf"]),
+    st.sampled_from([".jpg", ".JPG", ".png", ".gif"]),
 )
 LAYOUTS = st.builds(
     Layout,

@@ -11,8 +11,8 @@ from tfgcrf.cli.companions import saved_edits_path
 from tfgcrf.cli.console import FAILED, load_tensorflow, verbose_option
 from tfgcrf.cli.finding import Found, Shard, find_photos
 from tfgcrf.cli.naming import Layout, plan
+from tfgcrf.cli.options import check_setting, parse_hint
 from tfgcrf.cli.patterns import is_pattern, matches
-from tfgcrf.errors import InputError
 from tfgcrf.imaging.formats import IMAGE_SUFFIXES, OUTPUT_FORMATS, format_of_suffix
 
 if TYPE_CHECKING:
@@ -22,33 +22,8 @@ _MOST_SAMPLES = 10_000
 _PATH = click.Path(path_type=Path, readable=False)  # a bad file is a failure, not wrong usage
 
 
-def _setting(_: click.Context, option: click.Parameter, value: Any) -> Any:
-    if value is not None:
-        from tfgcrf.colorizer.edits import Edits
-
-        try:
-            Edits(**{str(option.name): value})
-        except InputError as error:
-            raise click.BadParameter(str(error)) from None
-    return value
-
-
 def _hints(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> tuple[Any, ...]:
-    return tuple(map(_hint, texts))
-
-
-def _hint(text: str) -> Any:
-    from tfgcrf.colorizer.edits import Hint
-
-    try:
-        x, y, color = text.split(",", 2)
-        triple = re.fullmatch(r"\s*\(?\s*(\d+)\s*,\s*(\d+)\s*,\s*(\d+)\s*\)?\s*", color)
-        rgb: Any = triple and tuple(map(int, triple.groups()))
-        return Hint(float(x), float(y), rgb or color)
-    except InputError as error:
-        raise click.BadParameter(str(error)) from None
-    except ValueError:
-        raise click.BadParameter(f"{text!r} is not X,Y,COLOR, such as 412,300,firebrick") from None
+    return tuple(map(parse_hint, texts))
 
 
 def _shard(_: click.Context, __: click.Parameter, text: str) -> Shard:
@@ -81,26 +56,26 @@ def _format(_: click.Context, __: click.Parameter, text: str | None) -> str | No
     metavar="N",
     help="How many versions to write. Default: 1, the model's pick.",
 )
-@click.option("--pick", type=int, callback=_setting, metavar="I", help="Write only version I.")
-@click.option("--seed", type=int, callback=_setting, metavar="S", help="Draws other versions.")
+@click.option("--pick", type=int, callback=check_setting, metavar="I", help="Write only version I.")
+@click.option("--seed", type=int, callback=check_setting, metavar="S", help="Draws other versions.")
 @click.option(
     "--diversity",
     type=float,
-    callback=_setting,
+    callback=check_setting,
     metavar="D",
     help="0 to 4: distance from the model's muted mean. Default: 1.",
 )
 @click.option(
     "--saturation",
     type=float,
-    callback=_setting,
+    callback=check_setting,
     metavar="S",
     help="0 to 4: scales the model's own colors. Default: 1.",
 )
 @click.option(
     "--warmth",
     type=float,
-    callback=_setting,
+    callback=check_setting,
     metavar="W",
     help="-1 (cool) to 1 (warm): shifts the model's own colors. Default: 0.",
 )
@@ -123,7 +98,7 @@ def _format(_: click.Context, __: click.Parameter, text: str | None) -> str | No
 @click.option(
     "--reference-strength",
     type=float,
-    callback=_setting,
+    callback=check_setting,
     metavar="R",
     help="0 to 1: how far the reference's colors count. Default: 1.",
 )

@@ -27,7 +27,7 @@ class MayReplace(Enum):
 
 class PrintNumber(NamedTuple):
     number: int
-    count: int  # of the prints on its page
+    total: int  # of the prints on its page
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Outputs:
         names = {path: f"result {index}" for index, path in results.items()}
         if sheet:
             names[sheet] = f"sheet of {job.layout.sample_count}"
-        place = f" of print {print.number} of {print.count}" if print else ""
+        place = f" of print {print.number} of {print.total}" if print else ""
         place += f" of page {job.page}" if job.page else ""
         states = {
             path: self._state(path, fingerprints, name + place) for path, name in names.items()
