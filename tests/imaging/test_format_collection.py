@@ -3,9 +3,16 @@
 import csv
 
 import numpy as np
+import pytest
 
 from tfgcrf.imaging import reading
 from tfgcrf.imaging.color import to_linear
+from tfgcrf.imaging.formats import OUTPUT_FORMATS
+
+
+def read_table(folder):
+    with open(folder / "expected.tsv") as table:
+        return list(csv.DictReader(table, delimiter="\t"))
 
 
 def cell_lightness(gray):
@@ -23,8 +30,7 @@ def test_every_file_is_upright_whole_and_at_its_depth(data_folder, monkeypatch):
     monkeypatch.setattr(
         reading, "conversion_to_srgb", lambda space, _, *rest: convert(space, None, *rest)
     )
-    with open(data_folder / "formats/expected.tsv") as table:
-        rows = list(csv.DictReader(table, delimiter="\t"))
+    rows = read_table(data_folder / "formats")
     wrong = {}
     for row in rows:
         picture = reading.read_picture(data_folder / "formats" / row["path"])
@@ -36,3 +42,27 @@ def test_every_file_is_upright_whole_and_at_its_depth(data_folder, monkeypatch):
         ):
             wrong[row["path"]] = found, error.max()
     assert rows and not wrong
+
+
+def test_every_scan_has_its_size_and_lightness(data_folder):
+    rows = read_table(data_folder / "scans")
+    wrong = {}
+    for row in rows:
+        picture = reading.read_picture(data_folder / "scans" / row["path"])
+        error = abs(np.mean(cell_lightness(picture.gray)) - float(row["lightness"]))
+        found = [*picture.size, picture.alpha is None]
+        expected = [int(row[key]) for key in ("width", "height", "opaque")]
+        if found != expected or error > float(row["tolerance"]):
+            wrong[row["path"]] = found, error
+    assert rows and not wrong
+
+
+@pytest.mark.parametrize("format", OUTPUT_FORMATS)
+def test_every_scan_keeps_its_words(data_folder, exiftool, format):
+    rows = [row for row in read_table(data_folder / "scans") if row["keeps"] or row["lacks"]]
+    pictures = [reading.read_picture(data_folder / "scans" / row["path"]) for row in rows]
+    for row, tags in zip(rows, exiftool(pictures, format), strict=True):
+        dpis = [f"{round(v)} DPI" for name, v in tags.items() if name.endswith("XResolution")]
+        said = f"{list(tags.values())} {dpis}"
+        assert all(words in said for words in row["keeps"].split("|")), row["path"]
+        assert not row["lacks"] or row["lacks"] not in said

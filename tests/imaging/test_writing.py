@@ -72,14 +72,16 @@ def test_an_iptc_caption_becomes_the_exif_caption():
     jpeg = saved("JPEG")
     jpeg = jpeg[:2] + b"\xff\xed" + (len(block) + 2).to_bytes(2) + block + jpeg[2:]
     for source in (jpeg, saved("TIFF", tiffinfo={33723: record})):
-        assert read_picture(source).metadata.tags[270] == CAPTION
+        assert (
+            Image.open(io.BytesIO(rewritten(source, "png"))).getexif()[270].encode("latin-1")
+            == CAPTION
+        )
 
 
 def test_metadata_that_is_broken_or_too_long_does_not_cost_the_photo(tmp_path):
     text = PngImagePlugin.PngInfo()
     text.add_text("Description", "long " * 20_000)
-    with pytest.warns(UserWarning, match="EXIF"):
-        broken = read_picture(saved("JPEG", exif=b"Exif\0\0II*\0\x08\0\0\0\xff\xff", xmp=b"<a"))
+    broken = read_picture(saved("JPEG", exif=b"Exif\0\0II*\0\x08\0\0\0\xff\xff", xmp=b"<a"))
     for picture in (broken, read_picture(saved("PNG", pnginfo=text))):
         write_picture(tmp_path / "out.jpg", RGB, picture, MARK)
         assert read_provenance(tmp_path / "out.jpg") == MARK

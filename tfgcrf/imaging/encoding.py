@@ -1,26 +1,31 @@
-"""PNG, JPEG and WebP files with their metadata, made without a second copy of the pixels.
+"""Output files with their metadata, made without a second copy of the pixels.
 
 Pillow would copy them at 4 bytes each and writes no 16-bit color, and imagecodecs writes no
 metadata. So the codecs compress, and the containers are put together here.
 """
 
-import dataclasses
+import hashlib
 import io
 import struct
 import zlib
+from collections.abc import Iterator
 
 import numpy as np
 from PIL import Image
+from PIL.ExifTags import Base as Tag
 
+from tfgcrf.imaging.decoders import jpeg, png
 from tfgcrf.imaging.formats import OUTPUT_FORMATS
-from tfgcrf.imaging.metadata import Metadata
+from tfgcrf.imaging.metadata import Metadata, exif
+from tfgcrf.imaging.metadata.embedded import EXIF_PREFIX, IPTC_RESOURCE
 from tfgcrf.imaging.profiles import srgb_profile
 from tfgcrf.imaging.raster import bands
 
 _QUALITY = 95
 _JPEG_SEGMENT_BYTES = 65_533
+_JPEG_PIECE_BYTES = 65_000  # of what lies in several segments, each with a prefix
 _LOSSLESS_WEBP_PIXELS = 16_000_000  # that encoder needs several times the picture's memory
-_INCHES_A_METER = 1 / 0.0254
+_LARGEST_PLAIN_TIFF = 2**32 - 2**26  # bytes of pixels; the rest is left for metadata
 
 
 def encode_png(
@@ -29,22 +34,23 @@ def encode_png(
     file = io.BytesIO()
 
     def chunk(kind: bytes, content: bytes) -> None:
-        checksum = zlib.crc32(content, zlib.crc32(kind))
-        file.writelines([len(content).to_bytes(4), kind, content, checksum.to_bytes(4)])
+        file.write(png.chunk(kind, content))
 
     height, width = rgb.shape[:2]
     color_type, channels = (2, 3) if alpha is None else (6, 4)
-    file.write(b"\x89PNG\r\n\x1a\n")
+    file.write(png.SIGNATURE)
     chunk(b"IHDR", struct.pack(">IIBB3x", width, height, 8 * rgb.itemsize, color_type))
     chunk(b"iCCP", b"sRGB\0\0" + zlib.compress(srgb_profile()))
     if metadata.dpi:
-        chunk(b"pHYs", struct.pack(">IIB", *(round(d * _INCHES_A_METER) for d in metadata.dpi), 1))
+        chunk(
+            b"pHYs", struct.pack(">IIB", *(round(d * png.INCHES_A_METER) for d in metadata.dpi), 1)
+        )
     chunk(b"eXIf", metadata.exif(software))
     chunk(b"tEXt", b"Software\0" + software.encode())
-    texts = {**metadata.png_text, "XML:com.adobe.xmp": metadata.xmp.decode()}
-    for keyword, text in texts.items():
-        if text:
-            chunk(b"iTXt", f"{keyword}\0\0\0\0\0{text}".encode(errors="replace"))
+    chunk(b"iTXt", _png_text(png.XMP_KEYWORD, metadata.marked_xmp().to_bytes()))
+    for keyword, text in metadata.texts.items():
+        if keyword != "Software":
+            chunk(b"iTXt", _png_text(keyword, text.encode(errors="replace")))
     # Each byte less the one a pixel to its left (filter 1), then run lengths: quick, and on
     # photos about as small as a full search.
     compressor = zlib.compressobj(strategy=zlib.Z_RLE)
@@ -61,36 +67,111 @@ def encode_png(
     return file.getvalue()
 
 
+def _png_text(keyword: str, text: bytes) -> bytes:
+    return (keyword.encode("latin-1", "replace")[:79] or b"Comment") + bytes(5) + text
+
+
 def encode_jpeg(rgb: np.ndarray, metadata: Metadata, software: str) -> bytes:
     import imagecodecs
 
     plain = imagecodecs.jpeg8_encode(rgb, level=_QUALITY, subsampling="444", optimize=False)
     density = (1, *map(round, metadata.dpi)) if metadata.dpi else (0, 1, 1)
+    iptc = metadata.iptc and struct.pack(">4sH2xI", b"8BIM", IPTC_RESOURCE, len(metadata.iptc))
+    iptc += metadata.iptc + bytes(len(metadata.iptc) % 2)
+    comment = metadata.texts.get("Comment", "").encode(errors="replace")
     segments = [
-        (0xE0, b"JFIF\0\1\2" + struct.pack(">BHH2x", *density)),
-        (0xE1, b"Exif\0\0" + _exif_within(_JPEG_SEGMENT_BYTES - 6, metadata, software)),
-        (0xE1, metadata.xmp and b"http://ns.adobe.com/xap/1.0/\0" + metadata.xmp),
-        (0xE2, b"ICC_PROFILE\0\1\1" + srgb_profile()),
+        (jpeg.APP0, b"JFIF\0\1\2" + struct.pack(">BHH2x", *density)),
+        (jpeg.APP1, EXIF_PREFIX + _exif_in_one_segment(metadata, software)),
+        *((jpeg.APP1, content) for content in _xmp_segments(metadata)),
+        (jpeg.APP2, jpeg.PROFILE_PREFIX + b"\1\1" + srgb_profile()),
+        *((jpeg.APP13, jpeg.PHOTOSHOP_PREFIX + piece) for _, piece in _pieces(iptc)),
+        *((jpeg.COMMENT, piece) for _, piece in _pieces(comment)),
     ]
-    header = b"".join(
-        struct.pack(">BBH", 0xFF, marker, len(content) + 2) + content
-        for marker, content in segments
-        if 0 < len(content) <= _JPEG_SEGMENT_BYTES
-    )
+    header = b"".join(jpeg.segment(marker, content) for marker, content in segments)
     after_jfif = 4 + int.from_bytes(plain[4:6])
     return b"".join([b"\xff\xd8", header, memoryview(plain)[after_jfif:]])
 
 
-def _exif_within(size: int, metadata: Metadata, software: str) -> bytes:
-    """Leave out the longest tags until the block fits."""
-    while len(exif := metadata.exif(software)) > size:
-        longest = max(metadata.tags, key=lambda tag: len(metadata.tags[tag]), default=None)
-        if longest is None or len(metadata.tags[longest]) < size // 16:
-            metadata = dataclasses.replace(metadata, subdirectories={})
-        else:
-            tags = {tag: value for tag, value in metadata.tags.items() if tag != longest}
-            metadata = dataclasses.replace(metadata, tags=tags)
-    return exif
+def _pieces(content: bytes) -> Iterator[tuple[int, bytes]]:
+    for start in range(0, len(content), _JPEG_PIECE_BYTES):
+        yield start, content[start : start + _JPEG_PIECE_BYTES]
+
+
+def _exif_in_one_segment(metadata: Metadata, software: str) -> bytes:
+    """Leave out the longest tags until it fits. A long caption is in the XMP too."""
+    directories = {name: dict(tags) for name, tags in metadata.marked_directories(software).items()}
+    excess = len(EXIF_PREFIX + exif.block(directories)) - _JPEG_SEGMENT_BYTES
+    entries = [
+        (len(e.content), name, t) for name, tags in directories.items() for t, e in tags.items()
+    ]
+    for size, name, tag in sorted(entries, reverse=True):
+        if excess > 0 and tag != Tag.Software:
+            del directories[name][tag]
+            excess -= size
+    return exif.block(directories)
+
+
+def _xmp_segments(metadata: Metadata) -> list[bytes]:
+    """What one segment cannot hold goes into Extended XMP, which its MD5 digest names."""
+    packet = metadata.marked_xmp()
+    if len(packet.to_bytes()) <= _JPEG_PIECE_BYTES:
+        return [jpeg.XMP_PREFIX + packet.to_bytes()]
+    extended = packet.split_off_largest(_JPEG_PIECE_BYTES).to_bytes(wrapped=False)
+    name = hashlib.md5(extended, usedforsecurity=False).hexdigest().upper()
+    packet.set("xmpNote:HasExtendedXMP", [name])
+    prefix = jpeg.EXTENDED_XMP_PREFIX + name.encode() + len(extended).to_bytes(4)
+    rest = [prefix + start.to_bytes(4) + piece for start, piece in _pieces(extended)]
+    return [jpeg.XMP_PREFIX + packet.to_bytes(), *rest]
+
+
+def encode_tiff(
+    rgb: np.ndarray, alpha: np.ndarray | None, metadata: Metadata, software: str
+) -> bytes:
+    import imagecodecs
+    import tifffile
+
+    height, width = rgb.shape[:2]
+    channels = 3 if alpha is None else 4
+    big = height * width * channels * rgb.itemsize > _LARGEST_PLAIN_TIFF
+
+    def strips() -> Iterator[bytes]:
+        for rows in bands(width, height):
+            band = rgb[rows] if alpha is None else np.dstack([rgb[rows], alpha[rows]])
+            differences = imagecodecs.delta_encode(np.ascontiguousarray(band), axis=-2)
+            yield bytes(imagecodecs.deflate_encode(differences.tobytes(), level=3))
+
+    file = io.BytesIO()
+    with tifffile.TiffWriter(file, bigtiff=big, byteorder="<") as writer:
+        writer.write(
+            strips(),
+            shape=(height, width, channels),
+            dtype=rgb.dtype,
+            photometric="rgb",
+            planarconfig="contig",
+            extrasamples=None if alpha is None else ["unassalpha"],
+            rowsperstrip=next(bands(width, height)).stop,
+            compression="adobe_deflate",
+            predictor="horizontal",
+            software=False,
+            metadata=None,
+        )
+    _add_tiff_metadata(file, metadata, software, big)
+    return file.getvalue()
+
+
+def _add_tiff_metadata(file: io.BytesIO, metadata: Metadata, software: str, big: bool) -> None:
+    """tifffile writes no EXIF, so its directory is written again at the end, with all the rest."""
+    directories = metadata.marked_directories(software)
+    main = directories[exif.MAIN] = exif.read(file)[exif.MAIN] | directories[exif.MAIN]
+    main[Tag.InterColorProfile] = exif.Entry(exif.UNDEFINED, srgb_profile())
+    main[exif.XMP_TAG] = exif.Entry(exif.BYTE, metadata.marked_xmp().to_bytes())
+    if metadata.iptc:  # as longs, which is how Photoshop and libtiff want it
+        main[Tag.IPTCNAA] = exif.Entry(exif.LONG, metadata.iptc + bytes(-len(metadata.iptc) % 4))
+    file.write(bytes(file.seek(0, io.SEEK_END) % 2))  # a directory starts on an even byte
+    offset, word = file.tell(), 8 if big else 4
+    file.write(exif.write(directories, offset, big))
+    file.seek(word)
+    file.write(offset.to_bytes(word, "little"))
 
 
 def encode_webp(
@@ -102,7 +183,7 @@ def encode_webp(
     height, width = rgb.shape[:2]
     plain = _plain_webp(rgb if alpha is None else np.dstack([rgb, alpha]))
     image = memoryview(plain)[30 if plain[12:16] == b"VP8X" else 12 :]
-    flags = 0x28 | 0x10 * (alpha is not None) | 0x04 * bool(metadata.xmp)  # 0x28: ICC and EXIF
+    flags = 0x2C | 0x10 * (alpha is not None)  # 0x2C: ICC, EXIF and XMP
     size = (width - 1).to_bytes(3, "little") + (height - 1).to_bytes(3, "little")
     parts: list[bytes | memoryview] = [
         b"WEBP",
@@ -110,7 +191,7 @@ def encode_webp(
         chunk(b"ICCP", srgb_profile()),
         image,
         chunk(b"EXIF", metadata.exif(software)),
-        metadata.xmp and chunk(b"XMP ", metadata.xmp),
+        chunk(b"XMP ", metadata.marked_xmp().to_bytes()),
     ]
     return b"".join([b"RIFF", struct.pack("<I", sum(map(len, parts))), *parts])
 

@@ -25,19 +25,24 @@ OUTPUT_FORMATS = {
     "tif": OutputFormat((".tif", ".tiff"), 2**31 - 1, depth=16, alpha=True),
     "webp": OutputFormat((".webp",), 16_383, depth=8, alpha=True),
 }
+RAW_SUFFIXES = frozenset(
+    {".3fr", ".arw", ".cr2", ".cr3", ".crw", ".dcr", ".dng", ".erf", ".iiq", ".kdc", ".mos"}
+    | {".mrw", ".nef", ".nrw", ".orf", ".pef", ".raf", ".rw2", ".rwl", ".sr2", ".srw", ".x3f"}
+)
 IMAGE_SUFFIXES = frozenset(
     {suffix for output in OUTPUT_FORMATS.values() for suffix in output.suffixes}
-    | {".avif", ".bmp", ".gif", ".heic", ".heif", ".hif", ".j2k", ".jp2", ".jpf", ".jpx"}
-    | {".mpo", ".pbm", ".pgm", ".pnm", ".ppm", ".psd"}
+    | {".avif", ".bmp", ".gif", ".heic", ".heif", ".hif", ".j2k", ".jp2", ".jpf", ".jpx", ".jxl"}
+    | {".mpo", ".pbm", ".pdf", ".pgm", ".pnm", ".ppm", ".psb", ".psd"}
+    | RAW_SUFFIXES
 )
-# Photos that cannot be read. Camera raw files look like TIFFs, whose first page is a thumbnail.
-UNSUPPORTED_SUFFIXES = frozenset(
-    {".arw", ".cr2", ".cr3", ".dng", ".jxl", ".nef", ".orf", ".pef", ".raf", ".rw2"}
-)
+UNSUPPORTED_SUFFIXES: frozenset[str] = frozenset()
 
 _SIGNATURES = {
     "jpg": rb"\xff\xd8\xff",
     "png": rb"\x89PNG\r\n\x1a\n",
+    # Other raw files, such as DNG, NEF and ARW, begin as any TIFF does.
+    "raw": rb"II\*\0....CR\x02|....ftypcrx |II\x1a\0\0\0HEAPCCDR|FUJIFILMCCD-RAW"
+    rb"|(IIR[OS]|IIU\0)[\x08\x18]\0\0\0|MMOR\0|\0MRM|FOVb",
     "tif": rb"II[*+]\0|MM\0[*+]",
     "webp": rb"RIFF....WEBP",
     "avif": rb"....ftyp(avi[fs]|m[is]f1(....){1,8}avi[fs])",
@@ -46,7 +51,9 @@ _SIGNATURES = {
     "bmp": rb"BM.{12}[\x0c-\x7c]\0\0\0",
     "jp2": rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51",
     "pnm": rb"P[1-6]\s+(#|\d+\s+[\d#])",
-    "psd": rb"8BPS\0\x01",
+    "psd": rb"8BPS\0[\x01\x02]",
+    "jxl": rb"\xff\x0a|\0\0\0\x0cJXL ",
+    "pdf": rb"(\xef\xbb\xbf)?\s*%PDF-",
 }
 
 
@@ -64,6 +71,8 @@ def format_of_suffix(path: str | os.PathLike[str]) -> str | None:
 
 
 def default_output_format(input_format: str | None) -> str:
+    if input_format == "raw":
+        return "tif"
     return input_format if input_format in OUTPUT_FORMATS else "png"
 
 

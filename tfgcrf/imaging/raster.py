@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from tfgcrf.imaging.color import lab_to_rgb
-from tfgcrf.imaging.metadata import Metadata
+from tfgcrf.imaging.metadata import Embedded
 
 Space = Literal["gray", "rgb", "cmyk"]
 CHANNELS = {"gray": 1, "rgb": 3, "cmyk": 4}
@@ -21,9 +21,10 @@ class Raster:
     space: Space
     # Rows -> uint8 or uint16 [h,W,C] over the type's whole range; a last channel may be alpha.
     rows: Callable[[slice], np.ndarray]
-    orientation: Any = 1  # EXIF's
+    orientation: int | None = None  # by EXIF's numbers, if the format overrules the metadata
+    is_upright: bool = False  # the decoder has applied the orientation
     profile: bytes | None = None
-    metadata: Metadata = field(default_factory=Metadata)
+    embedded: Embedded = field(default_factory=Embedded)
     notes: list[str] = field(default_factory=list)
 
     def note_pages(self, count: int) -> None:

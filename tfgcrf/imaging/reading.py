@@ -1,6 +1,5 @@
 """Reading a photo from a path, bytes, a PIL image or an array. Formats go by content."""
 
-import dataclasses
 import io
 import os
 from collections.abc import Iterator
@@ -13,15 +12,19 @@ from PIL import Image
 
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.color import RGB_TO_XYZ, to_encoded, to_linear
-from tfgcrf.imaging.decoding import decode, decode_heif, from_pillow
+from tfgcrf.imaging.decoders import decode
+from tfgcrf.imaging.decoders.pillow import from_pillow
 from tfgcrf.imaging.formats import SIGNATURE_BYTES, check_pixel_count, identify
+from tfgcrf.imaging.metadata.gathering import gather, stated_orientation
+from tfgcrf.imaging.orientation import SIDEWAYS, as_stored
 from tfgcrf.imaging.picture import ImageSource, Picture
 from tfgcrf.imaging.profiles import conversion_to_srgb
 from tfgcrf.imaging.raster import CHANNELS, Raster, bands, from_array
+from tfgcrf.imaging.sidecars import sidecars_of
 from tfgcrf.imaging.toning import THUMBNAIL_SIDE, thumbnail_places
 
 _LINEAR = {size: to_linear(np.linspace(0, 1, 256**size)).astype(np.float32) for size in (1, 2)}
-_SIDEWAYS = (5, 6, 7, 8)  # EXIF orientations
+_FILES = (str, os.PathLike, bytes, bytearray, memoryview)
 
 
 def read_pictures(source: ImageSource) -> Iterator[Picture]:
@@ -32,13 +35,25 @@ def read_pictures(source: ImageSource) -> Iterator[Picture]:
 
 def count_pages(source: ImageSource) -> int:
     """How many pictures `read_pictures` gives. Nothing is decoded. Raises InputError."""
-    return 1
+    is_pipe = isinstance(source, str | os.PathLike) and Path(source).is_fifo()  # reads only once
+    if is_pipe or not isinstance(source, _FILES):
+        return 1
+    with _failures_named(source), _opened(source) as file:
+        if identify(file.read(SIGNATURE_BYTES)) != "pdf":
+            return 1
+        from tfgcrf.imaging.decoders import pdf
+
+        return pdf.count_pages(file)
 
 
 def read_picture(source: ImageSource, page: int | None = None) -> Picture:
-    """The upright lightness of `source`, with its alpha and metadata. Raises InputError."""
+    """The upright lightness of `source`, with its alpha and metadata. Raises InputError.
+
+    `page` chooses a page of a PDF, from 1. Without it the first is read, with a note on the rest.
+    """
     with _failures_named(source):
-        raster, format = _decode(source)
+        raster, format = _decode(source, page=page)
+        orientation = _orientation(raster)
         first = raster.rows(slice(0, 1))
         gray, stored_gray = _upright_array(raster, np.uint16)
         alpha = stored_alpha = None
@@ -48,23 +63,23 @@ def read_picture(source: ImageSource, page: int | None = None) -> Picture:
         samples = []
         for rows, colors, opacity in _srgb_bands(raster):
             stored_gray[rows] = _gray_of(colors)
-            here = sample_rows[(sample_rows >= rows.start) & (sample_rows < rows.stop)] - rows.start
-            samples.append(to_8_bits(colors[here].take(sample_columns, 1)))
             if stored_alpha is not None:
                 stored_alpha[rows] = opacity
+            here = sample_rows[(sample_rows >= rows.start) & (sample_rows < rows.stop)] - rows.start
+            samples.append(to_8_bits(colors[here].take(sample_columns, 1)))
+        sidecars = sidecars_of(source) if isinstance(source, str | os.PathLike) else []
+        size = gray.shape[1], gray.shape[0]
+        metadata = gather(raster.embedded, sidecars, orientation, size, raster.notes)
     for array in (gray, alpha):
         if array is not None:
             array.flags.writeable = False
-    metadata = raster.metadata
-    if metadata.dpi and raster.orientation in _SIDEWAYS:
-        metadata = dataclasses.replace(metadata, dpi=metadata.dpi[::-1])
     name = _file_name(source)
     path = Path(name).absolute() if name else None
     picture = Picture(gray, alpha, 8 * first.itemsize, format, tuple(raster.notes), metadata, path)
     if raster.space == "gray":
         return picture
     thumbnail = np.empty((THUMBNAIL_SIDE, THUMBNAIL_SIDE, 3), np.uint8)
-    _as_stored(thumbnail, raster.orientation)[:] = np.concatenate(samples)
+    as_stored(thumbnail, 1 if raster.is_upright else orientation)[:] = np.concatenate(samples)
     return picture.with_thumbnail(thumbnail)
 
 
@@ -90,12 +105,21 @@ def to_8_bits(samples: np.ndarray) -> np.ndarray:
     return ((samples.astype(np.uint32) + 128) // 257).astype(np.uint8)
 
 
-def _decode(source: Any, max_side: int | None = None) -> tuple[Raster, str | None]:
+@contextmanager
+def _opened(source: Any) -> Iterator[BinaryIO]:
     if isinstance(source, str | os.PathLike):
         with open(source, "rb") as file:
-            return _decode_file(file if file.seekable() else io.BytesIO(file.read()), max_side)
-    if isinstance(source, bytes | bytearray | memoryview):
-        return _decode_file(io.BytesIO(source), max_side)
+            yield file if file.seekable() else io.BytesIO(file.read())
+    else:
+        yield io.BytesIO(source)
+
+
+def _decode(
+    source: Any, max_side: int | None = None, page: int | None = None
+) -> tuple[Raster, str | None]:
+    if isinstance(source, _FILES):
+        with _opened(source) as file:
+            return _decode_file(file, max_side, page)
     if isinstance(source, Image.Image):
         return from_pillow(source), None
     if not hasattr(source, "__array__"):
@@ -111,17 +135,17 @@ def _decode(source: Any, max_side: int | None = None) -> tuple[Raster, str | Non
     return from_array(pixels), None
 
 
-def _decode_file(file: BinaryIO, max_side: int | None) -> tuple[Raster, str]:
+def _decode_file(file: BinaryIO, max_side: int | None, page: int | None) -> tuple[Raster, str]:
     start = file.read(SIGNATURE_BYTES)
     file.seek(0)
     format = identify(start)
     if format is None:
         raise InputError("not an image in a supported format" if start else "the file is empty")
-    if format == "tif":
-        from tfgcrf.imaging.tiff import decode_tiff
+    if format == "pdf":
+        from tfgcrf.imaging.decoders import pdf
 
-        return decode_tiff(file), format
-    return decode_heif(file) if format == "heif" else decode(file, format, max_side), format
+        return pdf.decode(file, page), format
+    return decode(file, format, max_side), format
 
 
 def _file_name(source: Any) -> str:
@@ -148,19 +172,16 @@ def _failures_named(source: ImageSource) -> Iterator[None]:
         raise InputError(f"{name}: damaged or cut off ({cause})") from error
 
 
+def _orientation(raster: Raster) -> int:
+    return raster.orientation or stated_orientation(raster.embedded)
+
+
 def _upright_array(raster: Raster, dtype: Any, *channels: int) -> tuple[np.ndarray, np.ndarray]:
-    """An empty upright array, and a view of it that is laid out as the file is."""
-    sideways = raster.orientation in _SIDEWAYS
-    shape = (raster.width, raster.height) if sideways else (raster.height, raster.width)
-    upright = np.empty((*shape, *channels), dtype)
-    return upright, _as_stored(upright, raster.orientation)
-
-
-def _as_stored(upright: np.ndarray, orientation: Any) -> np.ndarray:
-    stored = upright.swapaxes(0, 1) if orientation in _SIDEWAYS else upright
-    down = -1 if orientation in (3, 4, 6, 7) else 1
-    across = -1 if orientation in (2, 3, 7, 8) else 1
-    return stored[::down, ::across]
+    """An empty upright array, and a view of it that is laid out as the raster is."""
+    orientation = 1 if raster.is_upright else _orientation(raster)
+    shape = raster.height, raster.width
+    upright = np.empty((*(shape[::-1] if orientation in SIDEWAYS else shape), *channels), dtype)
+    return upright, as_stored(upright, orientation)
 
 
 def _srgb_bands(raster: Raster) -> Iterator[tuple[slice, np.ndarray, np.ndarray | None]]:

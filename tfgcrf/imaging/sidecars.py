@@ -4,8 +4,14 @@ import os
 from pathlib import Path
 
 
+def sidecars_of(path: str | os.PathLike[str]) -> list[Path]:
+    """`name.jpg.xmp`, as digiKam and darktable write it, and then Adobe's `name.xmp`."""
+    path, found = Path(path), []
+    for name in dict.fromkeys([path.name, path.stem]):
+        spellings = (path.parent / f"{name}{suffix}" for suffix in (".xmp", ".XMP"))
+        found += list(filter(os.path.isfile, spellings))[:1]
+    return found
+
+
 def sidecar_of(path: str | os.PathLike[str]) -> Path | None:
-    """`name.jpg.xmp`, as digiKam and darktable write it, or else Adobe's `name.xmp`."""
-    path = Path(path)
-    names = (name + suffix for name in (path.name, path.stem) for suffix in (".xmp", ".XMP"))
-    return next(filter(os.path.isfile, (path.parent / name for name in names)), None)
+    return next(iter(sidecars_of(path)), None)

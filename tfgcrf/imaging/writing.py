@@ -10,8 +10,8 @@ from PIL.ExifTags import Base as Tag
 
 from tfgcrf.errors import InputError
 from tfgcrf.files import same_file, write_atomically
-from tfgcrf.imaging.decoding import open_header
-from tfgcrf.imaging.encoding import encode_jpeg, encode_png, encode_webp
+from tfgcrf.imaging.decoders.pillow import open_header
+from tfgcrf.imaging.encoding import encode_jpeg, encode_png, encode_tiff, encode_webp
 from tfgcrf.imaging.formats import (
     OUTPUT_FORMATS,
     SIGNATURE_BYTES,
@@ -72,11 +72,7 @@ def encode_picture(rgb: np.ndarray, format: str, picture: Picture, provenance: P
     if format == "jpg":
         opaque = rgb if alpha is None else on_white(rgb, alpha)
         return encode_jpeg(opaque, picture.metadata, str(provenance))
-    if format == "tif":
-        from tfgcrf.imaging.tiff import encode_tiff
-
-        return encode_tiff(rgb, alpha, picture.metadata, str(provenance))
-    encode = encode_png if format == "png" else encode_webp
+    encode = {"png": encode_png, "tif": encode_tiff, "webp": encode_webp}[format]
     return encode(rgb, alpha, picture.metadata, str(provenance))
 
 
