@@ -35,7 +35,6 @@ IMAGE_SUFFIXES = frozenset(
     | {".mpo", ".pbm", ".pdf", ".pgm", ".pnm", ".ppm", ".psb", ".psd"}
     | RAW_SUFFIXES
 )
-UNSUPPORTED_SUFFIXES: frozenset[str] = frozenset()
 
 _SIGNATURES = {
     "jpg": rb"\xff\xd8\xff",
