@@ -3,7 +3,8 @@
 #   docker compose -f deploy/compose.yaml up
 services:
   tfgcrf:
-    image: tensorflow/serving:${SERVING_TAG:-latest}
+    # The tests run the export in this version of TensorFlow: see .ci/run.
+    image: tensorflow/serving:${SERVING_TAG:-2.20.0}
     environment:
       MODEL_NAME: tfgcrf
     command:

@@ -8,8 +8,7 @@ import tensorflow as tf
 
 from extensions.networks import to_bytes
 from extensions.sampler import FaceSampler
-from tfgcrf.serving.versions import write_next_version
-from tfgcrf.serving.warmup import write_warmup
+from tfgcrf.engine import write_next_version, write_warmup
 
 MAX_BATCH = 256
 

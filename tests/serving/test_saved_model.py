@@ -1,6 +1,9 @@
 """The exported graph against the library."""
 
 import io
+import os
+import re
+import runpy
 import struct
 import subprocess
 import sys
@@ -149,6 +152,25 @@ def test_a_process_without_tfgcrf_gives_the_same_picture_for_a_seed(version, ser
     reloaded = subprocess.run(command, input=GRAY, capture_output=True, timeout=600)
     assert reloaded.returncode == 0, reloaded.stderr.decode()
     assert psnr(reloaded.stdout, imagecodecs.png_decode(first)) > 70
+
+
+@pytest.mark.skipif("TFGCRF_SERVER_PYTHON" not in os.environ, reason="no older TensorFlow is named")
+def test_the_servers_older_tensorflow_gives_the_librarys_picture(version, opened):
+    script = Path(__file__).with_name("old_server.py")
+    command = [os.environ["TFGCRF_SERVER_PYTHON"], "-I", script, version]
+    env = os.environ | {"TF_CPP_MIN_LOG_LEVEL": "0"}
+    done = subprocess.run(command, input=GRAY, capture_output=True, env=env, timeout=600)
+    said = done.stderr.decode()
+    assert done.returncode == 0, said
+    assert "not in the op definition" not in said  # an attribute that it would ignore
+
+    compose = (Path(__file__).parents[2] / "deploy/compose.yaml").read_text()
+    (tag,) = re.findall(r"SERVING_TAG:-([\d.]+)", compose)
+    assert f"TensorFlow {tag}" in said
+    request = runpy.run_path(str(script))
+    hints = as_hints([request["HINT"]])
+    expected = opened["gray"].result(request["PICK"], request["SEED"], hints=hints)
+    assert psnr(done.stdout, expected) > 50
 
 
 # Control flow, checks, and reading and restoring variables.

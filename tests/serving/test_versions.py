@@ -4,7 +4,7 @@ import pytest
 
 from tfgcrf.cli.console import run
 from tfgcrf.cli.export import export
-from tfgcrf.serving.versions import write_next_version
+from tfgcrf.engine.versions import write_next_version
 
 
 def write(folder):

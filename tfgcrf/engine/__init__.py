@@ -1,4 +1,4 @@
-"""Training machinery that knows no model: the loop, its stages, checkpoints and the cluster.
+"""Machinery that knows no model: the training loop, checkpoints, the cluster, folders, exports.
 
 `__init__.pyi` lists what a new model needs of it. Each name is imported on first use, so that a
 command can check its settings before TensorFlow loads.

@@ -8,6 +8,8 @@ from .monitor import Monitor
 from .record import record_of
 from .settings import Section, describe
 from .stage import Batch, Metrics, Objective, Stage, cosine_adamw
+from .versions import write_next_version
+from .warmup import write_warmup
 from .weights import assign, named_variables, values_of
 
 __all__ = [
@@ -34,4 +36,6 @@ __all__ = [
     "stack",
     "values_of",
     "write_folder",
+    "write_next_version",
+    "write_warmup",
 ]

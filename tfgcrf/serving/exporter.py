@@ -7,13 +7,13 @@ import keras
 import numpy as np
 import tensorflow as tf
 
+from tfgcrf.engine.versions import write_next_version
+from tfgcrf.engine.warmup import write_warmup
 from tfgcrf.imaging.writing import Provenance
 from tfgcrf.model.assembly import load_model
 from tfgcrf.model.folder import StoredModel
 from tfgcrf.networks.backbone import load_backbone
 from tfgcrf.serving.signatures import add_signatures
-from tfgcrf.serving.versions import write_next_version
-from tfgcrf.serving.warmup import write_warmup
 
 
 def export_model(stored: StoredModel, base: Path) -> Path:
