@@ -8,6 +8,9 @@ from tfgcrf.imaging.reading import read_picture
 from tfgcrf.model.assembly import load_model
 from tfgcrf.model.base import ColorModel
 from tfgcrf.model.folder import Folder, read_folder
+from tfgcrf.scans import page
+from tfgcrf.scans.prints import Print
+from tfgcrf.scans.settings import ScanSettings
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,12 +50,19 @@ class Colorizer:
         stored = read_folder(model_folder)
         return cls(stored.id, load_model(stored))
 
-    def open(self, source: ImageSource | Picture) -> Photo:
+    def open(
+        self, source: ImageSource | Picture, negative: bool = False, restore: bool = False
+    ) -> Photo:
         """Reads a photo and runs the networks on it. This is the slow step, done once.
+
+        If the source is a scanned page, each print on it is colored by itself, in place. A print
+        that lies sideways gets the colors that it would get upright, and stays as it lay.
 
         Args:
             source: A path, a file's bytes, a PIL image, or a uint8 or uint16 array of shape
                 (H, W), (H, W, 3) or (H, W, 4). Only its lightness is used.
+            negative: Whether it is a negative, to be inverted and have its levels set.
+            restore: Whether to bring back the contrast of a faded print.
 
         Returns:
             A `Photo`, on which coloring and editing are cheap.
@@ -66,9 +76,58 @@ class Colorizer:
         >>> colorizer.open("scan.jpg").size
         (512, 512)
         """
-        picture = source if isinstance(source, Picture) else read_picture(source)
-        return Photo(self._model, self.model_id, picture, self._crf)
+        return self.open_scan(source, ScanSettings(negative=negative, restore=restore))
+
+    def split(
+        self, source: ImageSource | Picture, negative: bool = False, restore: bool = False
+    ) -> list[Photo]:
+        """Opens each print on a scanned page as a photo: cut out, straightened and upright.
+
+        Args:
+            source: The page, in any form that `open` takes.
+            negative: Whether the prints are negatives.
+            restore: Whether to bring back the contrast of each.
+
+        Returns:
+            The prints in reading order. A scan that is one whole print gives one photo.
+
+        Raises:
+            InputError: As `open` does.
+
+        Example:
+
+        >>> for number, photo in enumerate(colorizer.split("scan.jpg"), start=1):
+        ...     photo.result(0).save(f"scan-print{number}.jpg")
+        """
+        settings, picture = ScanSettings(negative=negative, restore=restore), _read(source)
+        prints = self.find_prints(picture, settings)
+        return [self.open_print(picture, each, settings) for each in prints]
+
+    # The members below are internal: the editor and the commands use them.
+
+    def open_scan(self, source: ImageSource | Picture, settings: ScanSettings) -> Photo:
+        """The page, or the print on it that `settings` chooses."""
+        return self._photo(page.prepare(_read(source), settings))
+
+    def find_prints(self, picture: Picture, settings: ScanSettings) -> list[Print]:
+        """Where each print of `split` lies, so that they can be opened one at a time."""
+        return page.upright_prints(picture, settings)
+
+    def open_print(self, picture: Picture, chosen: Print, settings: ScanSettings) -> Photo:
+        """One of `find_prints`, exactly as `open_scan` gives it by its number."""
+        return self._photo(page.prepare_print(picture, chosen, settings))
+
+    def open_as_is(self, source: ImageSource | Picture) -> Photo:
+        """With no search for prints or for which way is up; for measuring the model alone."""
+        return self._photo(page.Scan(_read(source)))
 
     def without_crf(self) -> "Colorizer":
         """The same networks with the G-CRF switched off; for `python -m tfgcrf.evaluate`."""
         return replace(self, model_id=f"{self.model_id}-no-crf", _crf=False)
+
+    def _photo(self, scan: page.Scan) -> Photo:
+        return Photo(self._model, self.model_id, scan, self._crf)
+
+
+def _read(source: ImageSource | Picture) -> Picture:
+    return source if isinstance(source, Picture) else read_picture(source)

@@ -1,10 +1,8 @@
 """An opened photo, on which coloring and editing are cheap."""
 
-import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -13,14 +11,18 @@ import tensorflow as tf
 from tfgcrf.colorizer.edits import MAX_PICK, Edits, Hint, Link, Outline, Point, Stroke
 from tfgcrf.colorizer.edits.checks import check_number
 from tfgcrf.colorizer.edits.value import check_pick, require_inside
-from tfgcrf.colorizer.guidance import Guidance, Suggestion
+from tfgcrf.colorizer.guidance import Suggestion
+from tfgcrf.colorizer.pages.coloring import PageColoring
+from tfgcrf.colorizer.pages.page import Page
+from tfgcrf.colorizer.pages.single import SinglePicture
 from tfgcrf.colorizer.result import Result
-from tfgcrf.colorizer.solving.solver import Coloring, Solver
+from tfgcrf.colorizer.solving.solver import Coloring
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.picture import ImageSource, Picture
 from tfgcrf.imaging.render import shrink
 from tfgcrf.imaging.writing import Provenance
 from tfgcrf.model.base import ColorModel
+from tfgcrf.scans.page import Scan
 
 
 @dataclass(frozen=True)
@@ -33,8 +35,8 @@ class Explanation:
 class Photo:
     """A photo that the networks have seen, as `Colorizer.open` gives it.
 
-    It never changes, and threads may share it. Places are pixels of the upright photo, counted
-    from 0, with x to the right and y down.
+    It never changes, and threads may share it. Places are pixels of the photo as a viewer shows it,
+    counted from 0, with x to the right and y down. On a page of prints they are the page's pixels.
 
     Example:
 
@@ -42,24 +44,26 @@ class Photo:
     >>> results = photo.colorize(samples=3, hints=[Hint(150, 330, "steelblue")])
     """
 
-    def __init__(self, model: ColorModel, model_id: str, picture: Picture, crf: bool) -> None:
-        self._picture, self._provenance = picture, Provenance(model_id)
-        self._solver = Solver(model, picture.gray, crf)
-        self._guidance = Guidance(model, self._solver.copy, self.size)
+    def __init__(self, model: ColorModel, model_id: str, scan: Scan, crf: bool) -> None:
+        picture = scan.picture
+        self._scan, self._provenance = scan, Provenance(model_id)
+        self._subject = (
+            Page(model, picture.gray, scan.views, crf)
+            if scan.views
+            else SinglePicture(model, picture.gray, crf)
+        )
         # This does not refer back to the photo, so its memory is freed as soon as it is dropped.
         self._gray_within = lru_cache(maxsize=4)(partial(_gray_within, picture.gray))
-        self._finder: Any = None
-        self._finder_lock = threading.Lock()
 
     @property
     def size(self) -> tuple[int, int]:
-        """Width and height, upright."""
-        return self._picture.size
+        """Width and height, as a viewer shows it."""
+        return self.picture.size
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What the person should know of how the file was read."""
-        return self._picture.notes
+        """What the person should know of the file, such as that it looks like a negative."""
+        return self._scan.notes
 
     def colorize(
         self,
@@ -192,8 +196,7 @@ class Photo:
         >>> suit = photo.outlines(150, 330)[0]  # doctest: +SKIP
         >>> result = photo.result(0, hints=[Hint(150, 330, "navy", within=suit)])  # doctest: +SKIP
         """
-        x, y = self._place(x, y)
-        return [Outline(rings) for rings in self._outline_finder().at(x, y, self.affinity(x, y))]
+        return self._subject.outlines(self._place(x, y))
 
     def affinity(self, x: float, y: float) -> np.ndarray:
         """Shows what a plain hint at (x, y) would recolor.
@@ -214,7 +217,7 @@ class Photo:
         >>> photo.affinity(150, 330).shape
         (256, 256)
         """
-        return self._guidance.affinity(self._place(x, y))
+        return self._subject.affinity(self._place(x, y))
 
     def uncertainty(self, hints: Iterable[Hint] = ()) -> np.ndarray:
         """Shows how unsure the color of each place is.
@@ -234,7 +237,7 @@ class Photo:
         >>> bool(photo.uncertainty([Hint(150, 330, "navy")]).mean() < photo.uncertainty().mean())
         True
         """
-        return self._guidance.uncertainty(self._checked(Edits(hints=_listed(hints))).hints)
+        return self._subject.uncertainty(self._checked(Edits(hints=_listed(hints))).hints)
 
     def suggest(self, hints: Iterable[Hint] = ()) -> Suggestion:
         """Finds the most useful place for the next hint.
@@ -253,7 +256,7 @@ class Photo:
         >>> place = photo.suggest()
         >>> result = photo.result(0, hints=[Hint(place.x, place.y, place.colors[0])])
         """
-        return self._guidance.suggest(self._checked(Edits(hints=_listed(hints))).hints)
+        return self._subject.suggest(self._checked(Edits(hints=_listed(hints))).hints)
 
     def likely_colors(self, x: float, y: float) -> list[str]:
         """Lists colors that a place may have had.
@@ -272,7 +275,7 @@ class Photo:
 
         >>> hints = [Hint(150, 330, color) for color in photo.likely_colors(150, 330)]
         """
-        return self._guidance.likely_colors(self._place(x, y))
+        return self._subject.likely_colors(self._place(x, y))
 
     # The members below are internal: the editor and the commands use them.
 
@@ -282,31 +285,43 @@ class Photo:
 
     def apply_to_picks(self, edits: Edits, picks: Iterable[int]) -> list[Result]:
         """The results numbered `picks`. Edits made on another scan are first fitted to this one."""
-        return [self._result(each) for each in self._solver.solve(self._checked(edits), picks)]
+        return [self._result(each) for each in self._subject.solve(self._checked(edits), picks)]
 
-    def prepare_outlines(self) -> None:
-        """Do the slow part of `outlines` ahead of the first call."""
-        self._outline_finder().prepare()
+    @property
+    def picture(self) -> Picture:
+        """What is colored: the file's picture after any cut, rotation or change of tones."""
+        return self._scan.picture
+
+    @property
+    def print_corners(self) -> list[list[Point]]:
+        """The four corners of each print, in reading order. An ordinary photo has no prints."""
+        return [[(x, y) for x, y in each.corners.round(2).tolist()] for each in self._scan.prints]
+
+    @property
+    def likely_negative(self) -> bool:
+        return self._scan.likely_negative
+
+    def prepare_outlines(self, pause: Callable[[], None] | None = None) -> None:
+        """Do the slow part of `outlines` ahead of the first call, calling `pause` between steps."""
+        self._subject.prepare_outlines(pause)
 
     @property
     def outlines_ready(self) -> bool:
-        return self._finder is not None and self._finder.ready
+        return self._subject.outlines_ready
 
     @property
     def tokens(self) -> np.ndarray:
         """The backbone's features [h,w,T], on a grid that covers the whole photo."""
-        return self._solver.copy.encoded.tokens[0].numpy()
+        return self._subject.tokens
 
     def explain(self, places: Sequence[Point]) -> Explanation:
         """The parts of the paper's figures; for `tfgcrf explain`."""
-        similarity = [self._guidance.similarity(self._place(*place)) for place in places]
-        copy = self._solver.copy
-        fields = self._solver.model.sample(copy.encoded, tf.constant(0), tf.constant(1))
-        unary, smoothed = (self._result(Coloring(copy.colors(field))) for field in fields)
-        return Explanation(unary, smoothed, similarity)
+        similarity = [self._subject.similarity(self._place(*place)) for place in places]
+        unary, smoothed = self._subject.sample_before_and_after_crf()
+        return Explanation(self._result(unary), self._result(smoothed), similarity)
 
-    def _result(self, coloring: Coloring) -> Result:
-        return Result(self._picture, coloring, self._provenance, self._gray_within)
+    def _result(self, coloring: Coloring | PageColoring) -> Result:
+        return Result(self.picture, coloring, self._provenance, self._gray_within)
 
     def _checked(self, edits: Edits) -> Edits:
         edits = edits.fitted_to(self.size)
@@ -317,13 +332,6 @@ class Photo:
         place = check_number(x, "x"), check_number(y, "y")
         require_inside("the place", place, self.size)
         return place
-
-    def _outline_finder(self) -> Any:
-        with self._finder_lock:
-            if self._finder is None:  # imported here, so that plain coloring never pays for it
-                finder = import_module("tfgcrf.outlines.finder")
-                self._finder = finder.OutlineFinder(self._picture.gray)
-            return self._finder
 
 
 def _listed(items: Iterable[Any]) -> Sequence[Any]:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+from tfgcrf.colorizer.pages.coloring import PageColoring
 from tfgcrf.colorizer.solving.solver import Coloring
 from tfgcrf.imaging.picture import Picture
 from tfgcrf.imaging.writing import Provenance, encode_picture, write_picture
@@ -31,7 +32,7 @@ class Result:
     """
 
     _picture: Picture = field(repr=False)
-    _coloring: Coloring = field(repr=False)
+    _coloring: Coloring | PageColoring = field(repr=False)
     _provenance: Provenance
     _gray_within: Callable[[int], np.ndarray] = field(repr=False)
 

@@ -1,0 +1,156 @@
+"""Finds the prints on a scanned page. A photo that fills its file has none."""
+
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from tfgcrf.scans.ground import inside_rim, possible_grounds
+from tfgcrf.scans.prints import Print, axes, reduced, size_of
+from tfgcrf.scans.rectangles import (
+    LEAST_PIXELS,
+    Rectangle,
+    find_rectangles,
+    is_print_sized,
+    overlap,
+)
+from tfgcrf.scans.sides import fit_sides, split_at_gaps, straightness
+
+MAX_PRINTS = 64  # a contact sheet has 36
+_SEARCH_SIDE = 800  # of the copy on which prints are looked for
+_FITTING_SIDE = 2400  # of the copy to which their sides are fitted
+# How strong an edge must be, and how much better the prints must then look. The faintest edges are
+# those of white paper on a white lid; the strongest stand out of shadows and JPEG's ringing.
+_TOLERANCES = {2.5: 0.15, 7.0: 0.3, 1.0: 0.0}
+_CLEAR_SIDE, _WEAK_SIDE = 0.75, 0.5  # shares of a side that are border
+_LEAST_MEAN_SCORE = 0.68  # a print whose sky melts into the lid has about this
+_LEAST_STRAIGHTNESS = 0.9
+_USUAL_ELONGATION, _PERFECT = (
+    2.5,
+    0.99,
+)  # a longer thing is a bottle or a pole, unless it is perfect
+_MOST_CLUTTER = 0.15  # captions, tape and hairs, as a share of the prints' area
+# A lone picture that covers more of its file is a whole print, with a border or on a mount.
+_MOST_COVER, _MOST_TILTED_COVER = 0.7, 0.85
+_TILTED = np.radians(1.5)
+
+
+def find_prints(gray: np.ndarray) -> list[Print]:
+    """The prints on the uint16 page `gray`, in reading order, straightened but not turned."""
+    if min(gray.shape) < 2 * LEAST_PIXELS:
+        return []
+    fine = reduced(gray, _FITTING_SIDE)
+    small = reduced(fine, _SEARCH_SIDE).astype(np.float32) / 257
+    best: list[Rectangle] = []
+    best_merit, level = -np.inf, 0.0
+    for ground in possible_grounds(small):
+        for tolerance, handicap in _TOLERANCES.items():
+            mask = ground.mask(tolerance)
+            found = [] if mask is None else find_rectangles(mask)
+            if mask is None or not found:
+                if tolerance == next(iter(_TOLERANCES)):
+                    break  # which spares an ordinary photo the other two
+                continue
+            rectangles, merit = _explain(small, mask, found)
+            if rectangles and merit - handicap > best_merit:
+                best, best_merit, level = rectangles, merit - handicap, ground.level
+    pieces = [piece for each in best for piece in split_at_gaps(small, each, level)]
+    if not pieces or len(pieces) > MAX_PRINTS or _is_whole_print(pieces, small.size):
+        return []
+    return _in_reading_order([fit_sides(each, small, fine, size_of(gray)) for each in pieces])
+
+
+def _explain(
+    page: np.ndarray, ground: np.ndarray, found: list[Rectangle]
+) -> tuple[list[Rectangle], float]:
+    """The prints on this ground, and how convincing they are; none if it is no page of prints."""
+    if not any(_is_surely_a_print(each, page) for each in found):
+        return [], 0.0
+    clutter, odd = 0.0, []
+    for points in _leftovers(ground, found):
+        if _absorb(found, points):
+            continue
+        around = _rectangle_around(points)
+        width, height = around.box[2:] - around.box[:2]
+        if is_print_sized(width, height, max(page.shape)) and len(points) > 0.6 * around.area:
+            odd.append(around)  # an oval or a torn print
+        else:
+            clutter += len(points)
+    prints = [*found, *odd]
+    areas = [each.area for each in prints]
+    score = np.average([each.score for each in prints], weights=areas)
+    if clutter > _MOST_CLUTTER * sum(areas) or score < _LEAST_MEAN_SCORE:
+        return [], 0.0
+    return prints, sum(3 * each.score - 2 for each in found) - clutter / sum(areas)
+
+
+def _is_surely_a_print(rectangle: Rectangle, page: np.ndarray) -> bool:
+    """Whether it is more regular than things in photos are. A side off the page proves nothing."""
+    short, long = sorted(rectangle.box[2:] - rectangle.box[:2])
+    clear_sides = np.flatnonzero(rectangle.support > _CLEAR_SIDE)
+    return (
+        len(clear_sides) >= 2
+        and (long < _USUAL_ELONGATION * short or rectangle.score > _PERFECT)
+        and straightness(rectangle, clear_sides, page) > _LEAST_STRAIGHTNESS
+    )
+
+
+def _leftovers(ground: np.ndarray, rectangles: list[Rectangle]) -> list[np.ndarray]:
+    """The points [N,2] of each thing that is neither ground nor in a rectangle, largest first."""
+    left = (~ground & inside_rim(ground.shape)).astype(np.uint8)
+    for each in rectangles:
+        corners = Print.from_box(each.angle, each.box + np.array([-3, -3, 3, 3])).corners
+        cv2.fillConvexPoly(left, np.rint(corners).astype(np.int32), (0,))
+    count, parts, stats, _ = cv2.connectedComponentsWithStats(left)
+    things = []
+    for label in range(1, count):
+        x, y, width, height, _ = stats[label]
+        things.append(np.argwhere(parts[y : y + height, x : x + width] == label)[:, ::-1] + (x, y))
+    return sorted(things, key=len, reverse=True)
+
+
+def _absorb(rectangles: list[Rectangle], points: np.ndarray) -> bool:
+    """Move a side that was hardly seen out over `points`, if they lie just beyond it."""
+    for index, each in enumerate(rectangles):
+        turned = points @ axes(each.angle).T
+        box = np.concatenate([turned.min(0), turned.max(0)])
+        beyond = (box - each.box) * [-1, -1, 1, 1]
+        side = int(beyond.argmax())
+        extent = each.box[2 + side % 2] - each.box[side % 2]
+        if each.support[side] < _WEAK_SIDE and np.sort(beyond)[-2] < 4 and beyond[side] < extent:
+            grown = replace(
+                each, box=np.where((np.arange(4) == side) & (beyond > 0), box, each.box)
+            )
+            if all(other is each or overlap(grown, other) < 0.02 for other in rectangles):
+                rectangles[index] = grown
+                return True
+    return False
+
+
+def _rectangle_around(points: np.ndarray) -> Rectangle:
+    degrees = cv2.minAreaRect(points.astype(np.float32))[2]
+    angle = np.radians((degrees + 45) % 90 - 45)
+    turned = points @ axes(angle).T
+    return Rectangle(angle, np.concatenate([turned.min(0) - 0.5, turned.max(0) + 0.5]), np.zeros(4))
+
+
+def _is_whole_print(rectangles: list[Rectangle], page_area: int) -> bool:
+    first = max(rectangles, key=lambda each: each.area)
+    most = _MOST_TILTED_COVER if abs(first.angle) > _TILTED else _MOST_COVER
+    return first.area > most * page_area
+
+
+def _in_reading_order(prints: list[Print]) -> list[Print]:
+    """Row by row. A row is the topmost print left, and those that are level with it."""
+    boxes = {each: (*each.corners.min(0), *each.corners.max(0)) for each in prints}
+    ordered: list[Print] = []
+    while boxes:
+        _, top, _, bottom = min(boxes.values(), key=lambda box: box[1] + box[3])
+        row = [
+            each
+            for each, box in boxes.items()
+            if min(bottom, box[3]) - max(top, box[1]) > min(bottom - top, box[3] - box[1]) / 2
+        ]
+        ordered += sorted(row, key=lambda each: boxes[each][0] + boxes[each][2])
+        boxes = {each: box for each, box in boxes.items() if each not in row}
+    return ordered

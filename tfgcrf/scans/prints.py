@@ -1,0 +1,146 @@
+"""Where a print lies on a page, and how pixels and places pass between the two."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+Size = tuple[int, int]  # width, height
+
+
+@dataclass(frozen=True, eq=False)
+class Print:
+    """A rectangle of a page, with its own pixel grid. Pixel i covers i − 0.5 to i + 0.5."""
+
+    matrix: np.ndarray  # [2,3]: from the page's pixels to the print's
+    size: Size
+
+    @classmethod
+    def whole(cls, size: Size) -> "Print":
+        return cls(np.eye(2, 3), size)
+
+    @classmethod
+    def from_box(cls, angle: float, box: np.ndarray) -> "Print":
+        """`box` is left, top, right and bottom, along the page's axes turned by `angle`."""
+        width, height = np.maximum(np.rint(box[2:] - box[:2]), 1)
+        shift = (np.array([width, height]) - 1 - box[:2] - box[2:]) / 2
+        return cls(np.column_stack([axes(angle), shift]), (int(width), int(height)))
+
+    @property
+    def inverse(self) -> np.ndarray:
+        """[2,3]: from the print's pixels to the page's."""
+        return cv2.invertAffineTransform(self.matrix)
+
+    @property
+    def scale(self) -> float:
+        """The print's pixels to one of the page's."""
+        return float(np.sqrt(np.linalg.det(self.matrix[:, :2])))
+
+    @property
+    def corners(self) -> np.ndarray:
+        """[4,2] on the page, clockwise from the print's own top left."""
+        return self.to_page(np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * self.size - 0.5)
+
+    @property
+    def quarter_turns(self) -> int:
+        """How far its grid is turned clockwise from the page's, to the nearest quarter."""
+        return round(np.arctan2(self.matrix[1, 0], self.matrix[0, 0]) / (np.pi / 2)) % 4
+
+    def is_on_grid(self, page: Size) -> bool:
+        """Whether each of its pixels is one of the page's."""
+        whole = np.allclose(self.matrix, np.rint(self.matrix), rtol=0, atol=1e-6)
+        inside = (self.corners > -1).all() and (self.corners < page).all()
+        return bool(whole and inside and abs(self.scale - 1) < 1e-6)
+
+    def to_print(self, points: np.ndarray) -> np.ndarray:
+        return points @ self.matrix[:, :2].T + self.matrix[:, 2]
+
+    def to_page(self, points: np.ndarray) -> np.ndarray:
+        inverse = self.inverse
+        return points @ inverse[:, :2].T + inverse[:, 2]
+
+    def contains(self, points: np.ndarray) -> np.ndarray:
+        """Which of the page's `points` [...,2] lie on the print."""
+        own = self.to_print(points) + 0.5
+        return ((own >= 0) & (own <= self.size)).all(-1)
+
+    def turned(self, degrees: int) -> "Print":
+        """The same rectangle, with its grid turned clockwise by a multiple of 90°."""
+        matrix, (width, height) = self.matrix, self.size
+        for _ in range(degrees // 90 % 4):
+            matrix = compose(np.array([[0, -1, height - 1], [1, 0, 0]]), matrix)
+            width, height = height, width
+        return Print(matrix, (width, height))
+
+    def resized(self, size: Size) -> "Print":
+        """The same rectangle on a grid of another size."""
+        return Print(compose(resizing(self.size, size), self.matrix), size)
+
+    def on_page(self, to_new_page: np.ndarray) -> "Print":
+        """The same print, once the page's pixels have moved by the affine `to_new_page`."""
+        return Print(compose(self.matrix, cv2.invertAffineTransform(to_new_page)), self.size)
+
+    def cut(self, page: np.ndarray, interpolation: int = cv2.INTER_CUBIC) -> np.ndarray:
+        """The print's pixels. Only its own part of `page` [H,W,...] is read."""
+        left, top, right, bottom = self.bounds((page.shape[1], page.shape[0]))
+        part = page[top:bottom, left:right]
+        to_part = np.array([[1.0, 0, -left], [0, 1, -top]])
+        if self.scale < 0.99 and interpolation != cv2.INTER_NEAREST:  # warping alone would alias
+            size = fitted((right - left, bottom - top), self.scale * max(part.shape[:2]))
+            to_part = compose(resizing((right - left, bottom - top), size), to_part)
+            part = cv2.resize(part, size, interpolation=cv2.INTER_AREA)
+        matrix = self.on_page(to_part).matrix
+        return cv2.warpAffine(
+            part, matrix, self.size, flags=interpolation, borderMode=cv2.BORDER_REPLICATE
+        )
+
+    def bounds(self, page: Size) -> tuple[int, int, int, int]:
+        """Left, top, right and bottom of the page's pixels around the print; never empty."""
+        edges = np.round(self.corners + 0.5, 3)
+        left, top = np.clip(np.floor(edges.min(0)), 0, np.array(page) - 1)
+        right, bottom = np.clip(np.ceil(edges.max(0)), (left + 1, top + 1), page)
+        return int(left), int(top), int(right), int(bottom)
+
+    def covers(self, left: int, top: int, right: int, bottom: int) -> np.ndarray:
+        """Which of these pixels of the page lie on the print, [rows,columns]."""
+        x = np.arange(left, right, dtype=np.float32)
+        y = np.arange(top, bottom, dtype=np.float32)[:, None]
+        across, down = (
+            np.abs(a * x + (b * y + c - (side - 1) / 2)) <= side / 2
+            for (a, b, c), side in zip(self.matrix.tolist(), self.size, strict=True)
+        )
+        return across & down
+
+
+def axes(angle: float) -> np.ndarray:
+    """The page's x and y axes, turned clockwise by `angle` radians, as the rows of a matrix."""
+    return np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+
+
+def compose(second: np.ndarray, first: np.ndarray) -> np.ndarray:
+    """The affine [2,3] that applies `first` and then `second`."""
+    return second @ np.vstack([first, [0.0, 0.0, 1.0]])
+
+
+def resizing(old: Size, new: Size) -> np.ndarray:
+    """The affine that takes a picture's pixels to those of a resized copy."""
+    scale = np.divide(new, old)
+    return np.column_stack([np.diag(scale), (scale - 1) / 2])
+
+
+def fitted(size: Size, longest: float) -> Size:
+    """`size`, shrunk if need be until no side is over `longest`."""
+    scale = min(longest / max(size), 1)
+    return max(round(size[0] * scale), 1), max(round(size[1] * scale), 1)
+
+
+def size_of(image: np.ndarray) -> Size:
+    return image.shape[1], image.shape[0]
+
+
+def reduced(image: np.ndarray, longest: int) -> np.ndarray:
+    """`image` with no side over `longest`."""
+    size = fitted(size_of(image), longest)
+    if size == size_of(image):
+        return image
+    return cv2.resize(image, size, interpolation=cv2.INTER_AREA)
