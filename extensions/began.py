@@ -1,8 +1,8 @@
 """BEGAN (Berthelot et al. 2017), plain or with the G-CRF on its discriminator's output.
 
-The discriminator is an autoencoder, and L(x) is the mean absolute error with which it rebuilds x.
-It minimizes L(real) − k·L(generated), the generator minimizes L(generated), and k steers towards
-L(generated) = γ·L(real).
+The discriminator is an autoencoder, and L(x) is its mean absolute reconstruction error on x.
+It minimizes L(real) − k·L(generated), the generator minimizes L(generated), and k is adjusted so
+that L(generated) = γ·L(real).
 """
 
 import keras
@@ -33,7 +33,7 @@ class Began(Network):
         self.k = self.add_weight(shape=(), initializer="zeros", trainable=False)
 
     def stage(self, schedule: BeganSchedule) -> Stage:
-        def metrics(batch: Batch, done: tf.Tensor, training: bool) -> Metrics:
+        def metrics(batch: Batch, progress: tf.Tensor, training: bool) -> Metrics:
             # Two calls, so that the generator's gradient does not pass through the real faces.
             real = self.discriminator(from_bytes(batch["face"]))
             generated = self.discriminator(self.generator.draw(batch["seed"]))
@@ -44,7 +44,7 @@ class Began(Network):
                 "k": self.k * tf.ones_like(real),
             }
 
-        def steer(means: Metrics) -> None:
+        def update_k(means: Metrics) -> None:
             balance = schedule.gamma * means["real"] - means["generator"]
             self.k.assign(tf.clip_by_value(self.k + schedule.k_rate * balance, 0.0, 1.0))
             # It joins the curves here, being a function of the batch's means and not of one face.
@@ -60,4 +60,4 @@ class Began(Network):
             "discriminator": Objective(self.discriminator.trainable_weights, optimizer, None),
             "generator": Objective(self.generator.trainable_weights, optimizer, None),
         }
-        return Stage("began", schedule.steps, metrics, objectives, steer)
+        return Stage("began", schedule.steps, metrics, objectives, update_k)

@@ -46,21 +46,21 @@ class Encoder(Network):
         return self.out(tf.reshape(x, [-1, _COARSEST**2 * x.shape[-1]]))
 
 
-class Doubling(Network):
-    """A sub-pixel convolution: each cell computes the four that take its place."""
+class SubPixelConv(Network):
+    """Doubles the size: each cell computes the four that take its place."""
 
     def __init__(self, channels: int, activation: str | None = None) -> None:
         super().__init__()
         self.conv = Conv(
-            4 * channels, 3, padding="same", activation=activation, kernel_initializer=_four_alike()
+            4 * channels, 3, padding="same", activation=activation, kernel_initializer=_icnr()
         )
 
     def call(self, x: tf.Tensor) -> tf.Tensor:
         return tf.nn.depth_to_space(self.conv(x), 2)
 
 
-def _four_alike() -> Callable[..., tf.Tensor]:
-    """Four different kernels would start as a checkerboard, which passes for sharpness."""
+def _icnr() -> Callable[..., tf.Tensor]:
+    """One kernel four times over: four would start as a checkerboard, and pass for sharpness."""
     draw = keras.initializers.LecunNormal()
     return lambda shape, dtype: tf.tile(draw((*shape[:3], shape[3] // 4), dtype), [1, 1, 1, 4])
 
@@ -74,7 +74,7 @@ class Structure(Network):
         if config.similarity == "intensity":
             self.log_scale = self.add_weight(shape=(), initializer="zeros")
         else:
-            self.head = Doubling(config.embedding_width)
+            self.head = SubPixelConv(config.embedding_width)
         # A place is always nearest to itself, so by distance S = I would be an easy way out.
         by_dot = config.similarity == "dot"
         self.crf = GaussianCRF(
@@ -96,9 +96,9 @@ class Decoder(Network):
         activation = _ACTIVATIONS[config.architecture]
         *finer, coarsest = _widths(config)
         self.spread = layers.Dense(_COARSEST**2 * coarsest, activation=activation)
-        self.doublings = [Doubling(width, activation) for width in reversed(finer)]
+        self.doublings = [SubPixelConv(width, activation) for width in reversed(finer)]
         self.mix = Conv(config.width, 3, padding="same", activation=activation)
-        self.unary = Doubling(1)
+        self.unary = SubPixelConv(1)
         # Made last, so that under one seed the variants start from the same other weights.
         self.structure = Structure(config) if structured else None
 

@@ -11,10 +11,11 @@ from extensions.config import MAX_COUNT, MAX_SEED, FaceModelConfig
 from extensions.networks import Generator, to_bytes
 from tfgcrf import InputError
 from tfgcrf.engine import assign, named_variables, read_model_folder
+from tfgcrf.networks.parts import default_keras_settings
 
 
 class FaceSampler:
-    """`FaceSampler.load(run).sample(count=16, seed=0)`"""
+    """Draws faces from a trained VAE or BEGAN: `FaceSampler.load(run).sample(count=16)`."""
 
     def __init__(self, config: FaceModelConfig, generator: Generator) -> None:
         self.config, self.generator = config, generator
@@ -26,13 +27,30 @@ class FaceSampler:
 
     @classmethod
     def load(cls, run: str | os.PathLike[str]) -> "FaceSampler":
+        """Reads the folder that a training command's `--out` named.
+
+        Raises:
+            InputError: If it holds no face model, or a damaged one.
+        """
         stored = read_model_folder(run, FaceModelConfig)
-        generator = Generator(stored.config)
+        with default_keras_settings():
+            generator = Generator(stored.config)
         assign(named_variables(generator), stored.weights, stored.folder)
         return cls(stored.config, generator)
 
     def sample(self, count: int = 64, seed: int = 0) -> np.ndarray:
-        """uint8 [count,side,side]. Face i depends on `seed` and i, never on `count`."""
+        """Draws gray faces. Face i depends on `seed` and i, never on `count`.
+
+        Args:
+            count: How many.
+            seed: Another seed gives other faces.
+
+        Returns:
+            A uint8 array of shape `(count, side, side)`.
+
+        Raises:
+            InputError: If `count` or `seed` is out of range.
+        """
         for name, value, low, high in ("count", count, 1, MAX_COUNT), ("seed", seed, 0, MAX_SEED):
             if not (isinstance(value, Integral) and low <= value <= high):
                 raise InputError(f"{name} must be an integer from {low} to {high}, not {value!r}")

@@ -28,6 +28,7 @@ from tfgcrf.engine import (
     values_of,
     write_folder,
 )
+from tfgcrf.networks.parts import default_keras_settings
 
 _VALIDATION_BATCHES = 16
 
@@ -75,6 +76,7 @@ def train(config: FaceModelConfig, schedule: Schedule, data: Path, out: Path) ->
         write_folder(out, config, weights, record_of(run, summary))
 
 
+@default_keras_settings()
 def _assemble(config: FaceModelConfig, schedule: Schedule) -> tuple[Vae | Began, Stage]:
     if isinstance(schedule, VaeSchedule):
         vae = Vae(config)

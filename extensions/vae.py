@@ -10,6 +10,8 @@ from extensions.perceptual import FeatureLoss, squared_error
 from tfgcrf.engine import Batch, Metrics, Objective, Stage, cosine_adamw, kl_to_standard_normal
 from tfgcrf.networks.parts import Network, bounded, normal_noise
 
+_LOG_DEVIATION = (-1.5, 3.0)  # the center and the half-width of the range that it may take
+
 
 class Vae(Network):
     def __init__(self, config: FaceModelConfig) -> None:
@@ -20,22 +22,22 @@ class Vae(Network):
         self.generator = Generator(config)
 
     def stage(self, schedule: VaeSchedule) -> Stage:
-        # No attribute, since frozen weights have no place in a checkpoint.
+        # Not an attribute, since frozen weights have no place in a checkpoint.
         feature_loss = None if self.config.variant == "plain" else FeatureLoss()
 
-        def metrics(batch: Batch, done: tf.Tensor, training: bool) -> Metrics:
+        def metrics(batch: Batch, progress: tf.Tensor, training: bool) -> Metrics:
             faces = from_bytes(batch["face"])
-            mean, spread = tf.split(self.encoder(faces), 2, -1)
-            deviation = bounded(spread, -1.5, 3.0)
+            mean, raw_deviation = tf.split(self.encoder(faces), 2, -1)
+            deviation = bounded(raw_deviation, *_LOG_DEVIATION)
             noise = normal_noise(batch["seed"], [self.config.code_width])
-            rebuilt = self.generator(mean + deviation * noise)
+            reconstruction = self.generator(mean + deviation * noise)
             terms = {
                 "kl": kl_to_standard_normal(mean, deviation),
-                "pixels": squared_error(rebuilt, faces),
+                "pixels": squared_error(reconstruction, faces),
             }
             loss = terms["kl"] + schedule.pixel_weight * terms["pixels"]
             if feature_loss is not None:
-                terms["features"] = feature_loss(rebuilt, faces)
+                terms["features"] = feature_loss(reconstruction, faces)
                 loss += schedule.feature_weight * terms["features"]
             return {"loss": loss, **terms}
 

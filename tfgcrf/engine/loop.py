@@ -19,7 +19,7 @@ from tfgcrf.engine.stage import Batch, Metrics, Stage
 from tfgcrf.engine.weights import assign, named_variables, values_of
 from tfgcrf.errors import InputError
 
-_CURVE_STEPS = 20
+_CURVE_STEPS = 20  # averaged into one point of a training curve
 
 
 @dataclass
@@ -61,7 +61,9 @@ class Run:
 
     def _train_stage(self, stage: Stage, start: int, resumed: Checkpoint | None) -> None:
         with self.cluster.strategy.scope():
-            optimizers = {name: goal.make_optimizer() for name, goal in stage.objectives.items()}
+            optimizers = {
+                name: objective.make_optimizer() for name, objective in stage.objectives.items()
+            }
             for name, optimizer in optimizers.items():
                 optimizer.build(list(stage.objectives[name].variables))
         state = named_variables(self.model) | {
@@ -72,7 +74,9 @@ class Run:
         if resumed:
             assign(state, resumed.values, self.out)
         train_step = self._step_function(stage, optimizers)
-        validate = tf.function(lambda b, done: stage.metrics(b, done, False), autograph=False)
+        validate = tf.function(
+            lambda b, progress: stage.metrics(b, progress, False), autograph=False
+        )
         end, recent, clock = start + stage.steps, [], time.monotonic()
         with (
             self.monitor.progress(stage.name, stage.steps, self.step - start) as advance,
@@ -81,15 +85,17 @@ class Run:
             upcoming = reader.submit(self.batches, self.step)
             while self.step < end:
                 batch, upcoming = upcoming.result(), reader.submit(self.batches, self.step + 1)
-                done = tf.constant((self.step - start) / stage.steps)
-                recent.append(self._checked(stage, train_step, self._spread(batch), done))
+                progress = tf.constant((self.step - start) / stage.steps)
+                recent.append(
+                    self._checked_step(stage, train_step, self._distribute(batch), progress)
+                )
                 self.step += 1
                 advance(as_text({name: recent[-1][name] for name in stage.objectives}))
                 if self.step % _CURVE_STEPS == 0 or self.step == end:
                     self.monitor.curves(stage.name, _means(recent), self.step)
                     recent.clear()
                 if self.step % self.validate_every == 0 or self.step == end:
-                    self._validate(stage, validate, done)
+                    self._validate(stage, validate, progress)
                 if self.step % self.checkpoint_every == 0 or self.step == end:
                     self.seconds, clock = self.seconds + time.monotonic() - clock, time.monotonic()
                     self._save(state)
@@ -100,34 +106,36 @@ class Run:
         strategy = self.cluster.strategy
         replicas = strategy.num_replicas_in_sync
 
-        def replica_step(batch: Batch, done: tf.Tensor) -> Metrics:
+        def replica_step(batch: Batch, progress: tf.Tensor) -> Metrics:
             with tf.GradientTape(persistent=True) as tape:
                 shares = {
                     name: tf.nn.compute_average_loss(values, global_batch_size=self.batch_size)
-                    for name, values in stage.metrics(batch, done, True).items()
+                    for name, values in stage.metrics(batch, progress, True).items()
                 }
             gradients = {
                 name: tape.gradient(
-                    shares[name], [v.value for v in goal.variables], unconnected_gradients="zero"
+                    shares[name],
+                    [v.value for v in objective.variables],
+                    unconnected_gradients="zero",
                 )
-                for name, goal in stage.objectives.items()
+                for name, objective in stage.objectives.items()
             }
             # Every gradient is of the weights as they were before this step.
             with tf.control_dependencies(tf.nest.flatten(gradients)):
-                for name, goal in stage.objectives.items():
-                    steps = gradients[name]
-                    if goal.clip_norm:
+                for name, objective in stage.objectives.items():
+                    gradient = gradients[name]
+                    if objective.clip_norm:
                         # Keras would clip each replica's share, which depends on how many there
                         # are. Clip the sum, and leave a share for the optimizer to sum again.
-                        whole = tf.distribute.get_replica_context().all_reduce("SUM", steps)
-                        clipped, _ = tf.clip_by_global_norm(whole, goal.clip_norm)
-                        steps = clipped if replicas == 1 else [g / replicas for g in clipped]
-                    optimizers[name].apply(steps, list(goal.variables))
+                        whole = tf.distribute.get_replica_context().all_reduce("SUM", gradient)
+                        clipped, _ = tf.clip_by_global_norm(whole, objective.clip_norm)
+                        gradient = clipped if replicas == 1 else [g / replicas for g in clipped]
+                    optimizers[name].apply(gradient, list(objective.variables))
             return shares
 
         @tf.function(autograph=False)
-        def train_step(batch: Batch, done: tf.Tensor) -> Metrics:
-            shares = strategy.run(replica_step, (batch, done))
+        def train_step(batch: Batch, progress: tf.Tensor) -> Metrics:
+            shares = strategy.run(replica_step, (batch, progress))
             means = {name: strategy.reduce("SUM", share, None) for name, share in shares.items()}
             if stage.after_step:
                 stage.after_step(means)
@@ -135,7 +143,7 @@ class Run:
 
         return train_step
 
-    def _spread(self, batch: Arrays) -> Batch:
+    def _distribute(self, batch: Arrays) -> Batch:
         local = self.cluster.strategy.num_replicas_in_sync // self.cluster.workers
         return self.cluster.strategy.experimental_distribute_values_from_function(
             lambda context: {
@@ -144,11 +152,11 @@ class Run:
             }
         )
 
-    def _checked(
-        self, stage: Stage, train_step: Callable, batch: Batch, done: tf.Tensor
+    def _checked_step(
+        self, stage: Stage, train_step: Callable, batch: Batch, progress: tf.Tensor
     ) -> dict[str, float]:
         try:
-            metrics = {name: float(value) for name, value in train_step(batch, done).items()}
+            metrics = {name: float(value) for name, value in train_step(batch, progress).items()}
             if np.isfinite([metrics[name] for name in stage.objectives]).all():
                 return metrics
             cause = "the loss is not finite"
@@ -161,11 +169,11 @@ class Run:
             "Try a lower learning rate"
         )
 
-    def _validate(self, stage: Stage, validate: Callable, done: tf.Tensor) -> None:
+    def _validate(self, stage: Stage, validate: Callable, progress: tf.Tensor) -> None:
         if not self.cluster.is_chief:
             return
         if self.validation:
-            batches = [validate(batch, done) for batch in self.validation]
+            batches = [validate(batch, progress) for batch in self.validation]
             metrics = {n: float(np.concatenate([b[n] for b in batches]).mean()) for n in batches[0]}
             self.validated[stage.name] = metrics
             self.monitor.curves(f"{stage.name}-validation", metrics, self.step)

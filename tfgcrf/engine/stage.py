@@ -9,6 +9,8 @@ import tensorflow as tf
 Batch = Mapping[str, tf.Tensor]
 Metrics = dict[str, tf.Tensor]  # each one value an example, [B]
 
+_MOST_WARMUP_STEPS = 200  # a few times the 50 steps over which Adam averages its second moment
+
 
 @dataclass(frozen=True)
 class Objective:
@@ -23,7 +25,7 @@ class Objective:
 class Stage:
     name: str
     steps: int
-    # (batch, share of the stage done in 0..1, training) -> metrics. Draw from batch["seed"].
+    # (batch, progress through the stage in 0..1, training) -> metrics. Draw from batch["seed"].
     metrics: Callable[[Batch, tf.Tensor, bool], Metrics]
     objectives: Mapping[str, Objective]  # by the name of the metric that each minimizes
     # Runs in the graph after each step, outside the replicas, on the metrics' means.
@@ -32,7 +34,7 @@ class Stage:
 
 def cosine_adamw(peak_rate: float, steps: int, weight_decay: float) -> keras.optimizers.Optimizer:
     """AdamW with a warm-up and a cosine decay. Only kernels decay."""
-    warmup = min(200, steps // 10)
+    warmup = min(_MOST_WARMUP_STEPS, steps // 10)
     schedule = keras.optimizers.schedules.CosineDecay(
         peak_rate / (warmup + 1),
         max(1, steps - warmup),
