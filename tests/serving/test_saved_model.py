@@ -127,6 +127,7 @@ def test_the_smallest_requests(served):
 def test_a_picture_names_its_model(served, colorizer, tmp_path):
     (tmp_path / "a.png").write_bytes(served([GRAY])[0])
     Image.open(tmp_path / "a.png").verify()
+    assert b"DigitalSourceType" in Image.open(tmp_path / "a.png").info["xmp"]
     assert read_provenance(tmp_path / "a.png").model == colorizer.model_id
 
 

@@ -109,7 +109,13 @@ def _unit(codes: tf.Tensor) -> tf.Tensor:
 
 def _labels(software: str) -> bytes:
     """PNG chunks that say sRGB, and carry the same mark as the library's files."""
-    chunks = (b"sRGB\0", b"eXIf" + Metadata().exif(software), b"tEXtSoftware\0" + software.encode())
+    chunks = (
+        b"sRGB\0",
+        b"eXIf" + Metadata().exif(software),
+        b"tEXtSoftware\0" + software.encode(),
+        # Five zeros end the keyword and say: not compressed, no language, no translated keyword.
+        b"iTXtXML:com.adobe.xmp" + bytes(5) + Metadata().marked_xmp().to_bytes(),
+    )
     return b"".join(
         (len(chunk) - 4).to_bytes(4) + chunk + zlib.crc32(chunk).to_bytes(4) for chunk in chunks
     )
