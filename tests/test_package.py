@@ -1,12 +1,20 @@
 """The project as it is installed."""
 
+import ast
 import os
+import runpy
+import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
+from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import numpy as np
+import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 from PIL import Image
 from skimage import data
 
@@ -30,7 +38,74 @@ def test_the_wheel_colorizes_from_outside_the_checkout(tmp_path):
 
     Image.fromarray(data.camera()).save(tmp_path / "old.jpg")
     done = subprocess.run(
-        [site / "bin/tfgcrf", "colorize", "old.jpg"], capture_output=True, **outside
+        [shutil.which("tfgcrf", path=site / "bin"), "colorize", "old.jpg"],
+        capture_output=True,
+        **outside,
     )
     assert (done.returncode, done.stdout, done.stderr) == (0, "old-color.jpg\n", "")
     assert np.ptp(np.asarray(Image.open(tmp_path / "old-color.jpg")), axis=-1).mean() > 10
+
+
+def requirements(*extras):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    optional = [line for extra in extras for line in project["optional-dependencies"][extra]]
+    return {canonicalize_name(Requirement(r).name) for r in project["dependencies"] + optional}
+
+
+def imported_by(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.partition(".")[0] for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            yield node.module.partition(".")[0]
+
+
+@pytest.mark.parametrize(
+    ("folders", "extras"),
+    [(["tfgcrf", "extensions"], ["raw"]), (["tests", "benchmarks", "deploy"], ["raw", "dev"])],
+)
+def test_every_import_is_declared(folders, extras):
+    declared, providers = requirements(*extras), packages_distributions()
+    known = {*sys.stdlib_module_names, "tfgcrf", "extensions", "benchmarks", "tests"}
+    undeclared = {
+        f"{name} in {path.relative_to(ROOT)}"
+        for folder in folders
+        for path in (ROOT / folder).rglob("*.py")
+        for name in set(imported_by(path)) - known
+        if not declared & set(map(canonicalize_name, providers.get(name, [])))
+    }
+    assert not undeclared
+
+
+def test_every_dependency_is_pinned():
+    lines = (ROOT / "constraints.txt").read_text().splitlines()
+    pinned = {canonicalize_name(Requirement(line).name) for line in lines}
+    assert requirements("raw", "dev") - pinned == {"tfgcrf", "setuptools"}  # a venv has its own
+
+
+@pytest.mark.parametrize(
+    ("statement", "setting", "expected"),
+    [
+        ("from tfgcrf import Colorizer", None, "1"),
+        ("import tfgcrf.colorizer", "0", "0"),
+        # The layer does not need oneDNN, which may slow the convolutions around it.
+        ("from tfgcrf import GaussianCRF", None, "None"),
+    ],
+)
+def test_the_colorizer_turns_onednn_on_unless_told_otherwise(statement, setting, expected):
+    name = "TF_ENABLE_ONEDNN_OPTS"
+    env = {key: value for key, value in (os.environ | {name: setting}).items() if value is not None}
+    program = f"{statement}; import os; print(os.environ.get({name!r}))"
+    printed = subprocess.check_output([sys.executable, "-c", program], env=env, cwd=ROOT, text=True)
+    assert printed.strip() == expected
+
+
+def test_make_has_every_task_and_runs_it_with_windows_python_too():
+    if not shutil.which("make"):
+        pytest.skip("make is not installed")
+    tasks = list(runpy.run_path(str(ROOT / "make.py"))["TASKS"])
+    env = {"PATH": os.environ["PATH"]}  # not the variables of a make that runs this test
+    for system, python in (("", "python3"), ("Windows_NT", "python")):
+        command = ["make", "--dry-run", f"OS={system}", *tasks]
+        printed = subprocess.check_output(command, cwd=ROOT, env=env, text=True)
+        assert printed.split() == [word for task in tasks for word in (python, "make.py", task)]
