@@ -3,33 +3,38 @@
 import io
 import json
 import statistics
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
 from PIL import Image
+from playwright.sync_api import Page
 from skimage import data
 
 from tests.find_browser import chromium
 from tfgcrf.editor.listening import serving_in_background
-from tfgcrf.editor.server import StartingPhoto, create_app
+from tfgcrf.editor.server import create_app
+from tfgcrf.editor.warm_up import warm_up
 
 if TYPE_CHECKING:
     from tfgcrf import Colorizer
 
 SIZE = (1600, 1200)
 CLICKS, UNTIMED_CLICKS = 21, 2
+EARLY_CLICKS = 5
+PATIENCE_MS = 300_000
 IDLE = "() => !document.querySelector('#stage[aria-busy=true], #samples [aria-busy=true]')"
 
-# The clock starts at the press's own time stamp, and stops once the frame that holds the new
+# The clock starts at the event's own time stamp, and stops once the frame that holds the new
 # picture has been rendered: a task posted from that frame's callback runs just after it.
-TIME_NEXT_CLICK = """() => {
+TIME_NEXT = """(type) => {
   const stage = document.getElementById("stage");
-  window.clickTime = new Promise((resolve) => {
-    stage.addEventListener("pointerdown", (press) => {
+  window.pictureTime = new Promise((resolve) => {
+    document.addEventListener(type, (event) => {
       const observer = new MutationObserver(() => {
-        if (stage.ariaBusy === "true") return;
+        if (stage.ariaBusy === "true" || document.body.matches(".empty")) return;
         observer.disconnect();
-        requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - press.timeStamp)));
+        requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - event.timeStamp)));
       });
       observer.observe(stage, { attributeFilter: ["aria-busy"] });
     }, { once: true, capture: true });
@@ -38,26 +43,67 @@ TIME_NEXT_CLICK = """() => {
 
 
 def measure(colorizer: "Colorizer", clicks: int = CLICKS) -> dict[str, float]:
-    """Each click adds one more hint to a 1600×1200 scan, with the page at rest before it."""
+    """Milliseconds on a 1600×1200 scan. In each series, each click adds one more hint."""
+    warm_up(colorizer)
+    with serving_in_background(create_app(colorizer)) as url, chromium() as browser:
+        page = browser.new_page(viewport={"width": 1366, "height": 768})
+        page.set_default_timeout(PATIENCE_MS)
+        page.goto(url)
+        figures = {"editor_first_picture_ms": _open_scan(page)}
+        early = []
+        for place in _places(page, EARLY_CLICKS, shift=-10):
+            if page.locator("#outlines-preparing").is_visible():
+                early.append(_click(page, place))
+        if early:
+            figures["editor_click_while_preparing_ms"] = statistics.median(early)
+        page.locator("#stage[data-outlines=ready]").wait_for()
+        figures["editor_click_with_new_outline_ms"] = _series(page, clicks, hover=False)
+        figures["editor_click_on_shown_outline_ms"] = _series(page, clicks, hover=True)
+        page.get_by_label("Color one thing at a time").uncheck()
+        figures["editor_click_ms"] = _series(page, clicks, hover=False)
+    return figures
+
+
+def _open_scan(page: Page) -> float:
     scan = io.BytesIO()
     Image.fromarray(data.coffee()).convert("L").resize(SIZE).save(scan, "JPEG", quality=92)
-    app = create_app(colorizer, StartingPhoto("scan.jpg", scan.getvalue()))
-    grid = np.mgrid[0.1:0.9:8j, 0.1:0.9:8j].reshape(2, -1).T  # no click lands on an earlier hint
-    places = np.random.default_rng(0).permutation(grid)[: UNTIMED_CLICKS + clicks]
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name="Choose photos").click()
+    page.evaluate(TIME_NEXT, "change")
+    chooser.value.set_files({"name": "a.jpg", "mimeType": "image/jpeg", "buffer": scan.getvalue()})
+    return page.evaluate("() => window.pictureTime")
+
+
+def _series(page: Page, clicks: int, hover: bool) -> float:
+    """The page is at rest before each click. With `hover`, the thing's outline shows by then."""
+    if page.locator("#clear").is_enabled():
+        page.locator("#clear").click()
     times = []
-    with serving_in_background(app) as url, chromium() as browser:
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
-        page.goto(url)
-        for across, down in places:
-            page.wait_for_function(IDLE, polling=100, timeout=120_000)
-            box = page.locator("#frame").bounding_box()
-            assert box is not None
-            page.evaluate(TIME_NEXT_CLICK)
-            page.mouse.click(box["x"] + across * box["width"], box["y"] + down * box["height"])
-            times.append(page.evaluate("() => window.clickTime"))
-            if page.locator("#message").is_visible():
-                raise RuntimeError(page.locator("#message").inner_text())
-    return {"editor_click_ms": statistics.median(times[UNTIMED_CLICKS:])}
+    for place in _places(page, UNTIMED_CLICKS + clicks, shift=10 if hover else 0):
+        page.wait_for_function(IDLE, polling=100)
+        if hover:
+            page.mouse.move(*place)
+            page.locator("#marks.outlining").wait_for()
+        times.append(_click(page, place))
+    return statistics.median(times[UNTIMED_CLICKS:])
+
+
+def _places(page: Page, count: int, shift: float) -> Iterator[tuple[float, float]]:
+    """Series differ by a `shift` in screen pixels, so that none meets a remembered outline."""
+    grid = np.mgrid[0.1:0.9:8j, 0.1:0.9:8j].reshape(2, -1).T  # no click lands on an earlier hint
+    box = page.locator("#frame").bounding_box()
+    assert box is not None
+    for across, down in np.random.default_rng(0).permutation(grid)[:count]:
+        yield box["x"] + across * box["width"] + shift, box["y"] + down * box["height"]
+
+
+def _click(page: Page, place: tuple[float, float]) -> float:
+    page.evaluate(TIME_NEXT, "pointerdown")
+    page.mouse.click(*place)
+    time = page.evaluate("() => window.pictureTime")
+    if page.locator("#message").is_visible():
+        raise RuntimeError(page.locator("#message").inner_text())
+    return time
 
 
 if __name__ == "__main__":

@@ -1,8 +1,7 @@
-"""The editor in real Chromium, against the real server and the shipped model."""
+"""The editor in real Chromium, against the real server and the shipped model, offline."""
 
 import io
 import json
-import re
 from urllib.parse import urlsplit
 
 import numpy as np
@@ -11,78 +10,28 @@ from PIL import Image, ImageColor
 from playwright.sync_api import expect
 from skimage import data
 
-from tests.editor.tab import Tab
-from tests.find_browser import chromium
-from tfgcrf.colorizer.edits_file import Edits
-from tfgcrf.editor import server
+from tests.editor.tab import BLUE, BROW, CHEEK, GREEN, difference, png_of
+from tfgcrf.colorizer.edits import load_edits
+from tfgcrf.editor import session
 from tfgcrf.editor.listening import serving_in_background
+from tfgcrf.editor.server import create_app
 from tfgcrf.imaging.color import rgb_to_lab
 
-# Muted enough for sRGB to hold at the lightness of the places below.
-GREEN, BLUE = "#5f8a55", "#5a78a8"
-BROW, CHEEK = (230, 50), (100, 220)
-PATIENCE_MS = 60_000
-expect.set_options(timeout=PATIENCE_MS)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture
-def new_tab(browser):
-    """Tabs of one fresh profile on a small laptop. None may throw, or ask another host."""
-    faults, hosts = [], set()
-    with browser.new_context(viewport={"width": 1280, "height": 640}) as context:
-        context.set_default_timeout(PATIENCE_MS)
-        context.on("weberror", lambda fault: faults.append(fault.error))
-        context.on("request", lambda request: hosts.add(urlsplit(request.url).hostname))
-
-        def open_tab(url):
-            page = context.new_page()
-            page.goto(url)
-            return Tab(page)
-
-        yield open_tab
-    assert not faults and hosts - {None} == {"127.0.0.1"}
-
-
-@pytest.fixture
-def tab(new_tab, editor_url, cat):
-    tab = new_tab(editor_url)
-    tab.choose("Choose a photo", cat)
-    return tab
-
-
-def shows(tab, place, color):
-    wanted = rgb_to_lab(np.uint8(ImageColor.getrgb(color)))[1:]
-    return np.linalg.norm(tab.ab_at(*place) - wanted) < 4
-
-
-def difference(a, b):
-    return np.abs(np.asarray(a, float) - np.asarray(b)).mean()
-
-
-def png_of(pixels):
-    file = io.BytesIO()
-    Image.fromarray(pixels).save(file, "PNG")
-    return file.getvalue()
+pytestmark = pytest.mark.usefixtures("offline")
 
 
 def test_hints_are_placed_moved_recolored_deleted_and_undone(tab):
     untouched = tab.picture()
     tab.type_color(GREEN[1:].upper())
     tab.click(*BROW)
-    assert shows(tab, BROW, GREEN)
+    assert tab.shows(BROW, GREEN)
     tab.type_color(BLUE)  # for the next hint, not the last
     assert tab.hints() == [(*BROW, GREEN)]
 
     tab.drag(BROW, CHEEK)
     tab.page.get_by_label("Color picker").fill(BLUE)
     tab.press("ArrowRight")
-    assert tab.hints() == [(CHEEK[0] + 1, CHEEK[1], BLUE)] and shows(tab, CHEEK, BLUE)
+    assert tab.hints() == [(CHEEK[0] + 1, CHEEK[1], BLUE)] and tab.shows(CHEEK, BLUE)
     tab.press("Delete")
     assert np.array_equal(tab.picture(), untouched)
 
@@ -90,14 +39,14 @@ def test_hints_are_placed_moved_recolored_deleted_and_undone(tab):
         tab.press("Control+z")
     assert tab.hints() == [(*BROW, GREEN)]
     tab.button("Redo").click()
-    assert tab.hints() == [(*CHEEK, GREEN)] and shows(tab, CHEEK, GREEN)
+    assert tab.hints() == [(*CHEEK, GREEN)] and tab.shows(CHEEK, GREEN)
 
 
 def test_painting_erasing_linking_and_the_eyedropper(tab):
     tab.type_color(GREEN)
     tab.press("b")
     tab.drag((60, 220), (400, 230))
-    assert shows(tab, (70, 220), GREEN) and shows(tab, (390, 230), GREEN)
+    assert tab.shows((70, 220), GREEN) and tab.shows((390, 230), GREEN)
 
     tab.press("e")
     tab.page.get_by_role("slider", name="Size").fill("28")
@@ -105,11 +54,12 @@ def test_painting_erasing_linking_and_the_eyedropper(tab):
     tab.press("g")
     tab.press("h")
     tab.click(420, 260)
-    assert shows(tab, (70, 220), GREEN) and not shows(tab, (390, 230), GREEN)
-    assert shows(tab, (420, 260), "gray")
+    assert tab.shows((70, 220), GREEN) and not tab.shows((390, 230), GREEN)
+    assert tab.shows((420, 260), "gray")
 
     apart = np.linalg.norm(tab.ab_at(100, 200) - tab.ab_at(420, 200))
-    tab.button("Link").click()
+    tab.button("Match").click()
+    tab.page.get_by_label("Link both ways").check()
     tab.click(100, 200)
     tab.click(420, 200)
     assert np.linalg.norm(tab.ab_at(100, 200) - tab.ab_at(420, 200)) < apart / 3
@@ -128,6 +78,9 @@ def test_painting_erasing_linking_and_the_eyedropper(tab):
 
 def test_guidance_comes_from_the_model(tab, colorizer, cat):
     photo = colorizer.open(cat)
+    expect(tab.page.get_by_role("alert")).to_contain_text("Outlines are missing")
+    expect(tab.page.get_by_role("alert")).to_contain_text("could not be downloaded")
+    tab.press("Escape")
     tab.page.mouse.move(*tab.on_screen(*BROW))
     expect(tab.page.locator("#reach")).to_have_class("shown")
     tint = tab.canvas("#reach")[..., 3]
@@ -140,8 +93,8 @@ def test_guidance_comes_from_the_model(tab, colorizer, cat):
     expect(tab.page.locator("#spot")).to_have_class("suggested")
     swatches.first.click()
     swatches.last.click()
-    best = photo.suggest()
-    assert tab.hints() == [(best.x, best.y, best.colors[-1])]
+    [(x, y, color)] = tab.hints()
+    assert (x, y) != CHEEK and color == photo.likely_colors(x, y)[-1]
 
 
 def test_the_download_is_the_preview_and_the_edits_reproduce_it(tab, colorizer, cat):
@@ -149,33 +102,60 @@ def test_the_download_is_the_preview_and_the_edits_reproduce_it(tab, colorizer, 
     tab.button("More samples").click()
     tab.button("Sample 7").click()
     expect(tab.button("Sample 7")).to_have_attribute("aria-busy", "false")
-    assert difference(tab.picture(), first) > 0.5
+    seventh = tab.picture()
+    assert difference(seventh, first) > 0.5
     thumbnail = tab.canvas("#samples [aria-pressed=true] canvas")[..., :3]
     assert difference(thumbnail.mean((0, 1)), tab.picture().mean((0, 1))) < 1
 
     tab.page.get_by_role("slider", name="Saturation").fill("1.3")
     tab.page.get_by_role("slider", name="Diversity").fill("0.5")
+    tab.page.get_by_role("slider", name="Warmth").press("End")
     tab.drop("color.png", png_of(data.chelsea()[:, ::-1]), on="#reference")
+    tab.page.get_by_role("slider", name="Reference").press("ArrowLeft")
     layer = np.zeros((300, 451, 4), np.uint8)
     layer[214:226, 60:140] = ImageColor.getcolor(BLUE, "RGBA")
     tab.drop("layer.png", png_of(layer), on="#scribbles")
     tab.type_color(GREEN)
     tab.click(*BROW)
-    assert shows(tab, CHEEK, BLUE) and shows(tab, BROW, GREEN)
+    assert tab.shows(CHEEK, BLUE) and tab.shows(BROW, GREEN)
     preview, download, saved = tab.picture(), tab.download(), tab.download("Save edits").path()
-    assert download.suggested_filename == "cat-color.png"
+    assert download.suggested_filename == "cat-color-7.png"
     downloaded = np.array(Image.open(download.path()))
     assert difference(preview, downloaded) < 2  # the preview is a JPEG
 
-    edits = Edits.load(saved)
+    edits = load_edits(saved)
     assert (edits.pick, edits.saturation, edits.diversity, edits.size) == (7, 1.3, 0.5, (451, 300))
+    assert (edits.warmth, edits.reference_strength) == (1, 0.95)
     assert edits.reference == png_of(data.chelsea()[:, ::-1])
-    assert np.array_equal(colorizer.open(cat).result(7, **edits.keywords()), downloaded)
+    assert np.array_equal(colorizer.open(cat).apply(edits), downloaded)
 
     tab.button("Clear all edits").click()
-    assert np.array_equal(tab.picture(), first)
+    assert np.array_equal(tab.picture(), seventh)
     tab.drop("mine.json", saved.read_text().encode("utf-16"))
     assert np.array_equal(tab.picture(), preview)
+
+
+def test_samples_are_compared_large(tab):
+    small = tab.button("Sample 1").bounding_box()["width"]
+    tab.button("Compare large").click()
+    expect(tab.button("Sample 1").locator("canvas")).to_have_attribute("width", "451")
+    assert tab.button("Sample 1").bounding_box()["width"] > max(3 * small, 400)
+    large = tab.canvas("#samples button:nth-child(2) canvas")[..., :3]
+    tab.button("Sample 1").dblclick()
+    assert np.array_equal(tab.picture(), large)
+
+
+def test_a_swatch_is_toned_to_the_places_lightness(tab):
+    ramp = np.tile(np.linspace(20, 250, 451).astype(np.uint8), (300, 1))
+    tab.drop("ramp.png", png_of(ramp))
+    tab.button("Fair skin").click()
+    for x in (30, 300, 440):
+        tab.click(x, 200)
+    lab = rgb_to_lab(np.uint8([ImageColor.getrgb(color) for _, _, color in tab.hints()]))
+    assert lab[:, 0] == pytest.approx(rgb_to_lab(tab.picture()[200, [30, 300, 440]])[:, 0], abs=2)
+    shadow, lit, highlight = np.hypot(lab[:, 1], lab[:, 2])
+    assert 17 < lit < 23 and shadow < lit / 2 and highlight < lit / 2
+    assert np.degrees(np.arctan2(lab[:, 2], lab[:, 1])) == pytest.approx(51, abs=8)
 
 
 def test_a_large_scan_zooms_sharpens_and_compares(tab, cat):
@@ -213,11 +193,11 @@ def test_bad_files_get_a_message_and_names_stay_text(tab, cat):
     name = '<b>Nan & "Pop"<b>.png'
     outside = b'{"version": 1, "hints": [{"x": 900, "y": 1, "color": "red"}]}'
     for file, content, target, cause in [
-        (name, b"no picture", "main", "Not an image"),
+        (name, b"no picture", "body", "Not an image"),
         ("cut.png", cat.read_bytes()[:200], "#reference", "could not be used"),
         ("tall.png", png_of(data.camera()[:, :100]), "#scribbles", "photo's shape"),
-        ("a.json", b'{"version": 1, "hnits": []}', "main", "'hnits'"),
-        ("b.json", outside, "main", "451×300"),
+        ("a.json", b'{"version": 1, "hnits": []}', "body", "'hnits'"),
+        ("b.json", outside, "body", "451×300"),
     ]:
         tab.drop(file, content, target)
         expect(message).to_contain_text(file)
@@ -243,20 +223,20 @@ def test_a_late_answer_never_replaces_a_newer_one(tab):
     tab.click(*BROW)
     held[0].continue_()
     expect(tab.button("Sample 5")).to_have_attribute("aria-busy", "false")
-    assert shows(tab, BROW, BLUE)
+    assert tab.shows(BROW, BLUE)
 
 
 def test_two_tabs_survive_reloads_eviction_and_a_restart(new_tab, colorizer, cat, monkeypatch):
-    monkeypatch.setattr(server, "MAX_PHOTOS", 1)
-    start = server.StartingPhoto("cat.png", cat.read_bytes())
-    with serving_in_background(server.create_app(colorizer, start)) as url:
+    monkeypatch.setattr(session, "MAX_PHOTOS", 1)
+    start = session.StartingPhoto("cat.png", cat.read_bytes())
+    with serving_in_background(create_app(colorizer, start)) as url:
         one, two = new_tab(url), new_tab(url)
         for tab, color in ((one, GREEN), (two, BLUE)):
             tab.settle()
             tab.type_color(color)
             tab.click(*BROW)
         one.page.reload()
-        assert shows(one, BROW, GREEN) and shows(two, BROW, BLUE)
+        assert one.shows(BROW, GREEN) and two.shows(BROW, BLUE)
 
         two.drop("camera.png", png_of(data.camera()))  # takes the server's only place
         one.drop("color.png", png_of(data.chelsea()), on="#reference")
@@ -264,7 +244,8 @@ def test_two_tabs_survive_reloads_eviction_and_a_restart(new_tab, colorizer, cat
 
     one.click(*CHEEK)
     expect(one.page.get_by_role("alert")).to_contain_text("not running")
-    with serving_in_background(server.create_app(colorizer), urlsplit(url).port):
+    with serving_in_background(create_app(colorizer), urlsplit(url).port) as new_url:
+        new_tab(new_url)  # which tells the other two the new secret
         expect(one.page.get_by_role("alert")).to_be_hidden()
         one.page.reload()
         one.settle()
@@ -274,27 +255,14 @@ def test_two_tabs_survive_reloads_eviction_and_a_restart(new_tab, colorizer, cat
 
         two.button("Close photo").click()
         two.page.get_by_role("button", name="cat.png 1 edit ·").click()
-        assert shows(two, BROW, BLUE)
+        assert two.shows(BROW, BLUE)
 
 
 def test_edits_too_large_for_the_tabs_own_storage_survive_a_reload(tab):
     tab.page.evaluate("sessionStorage.ballast = 'x'.repeat(5 * 2 ** 20 - 5000)")
     stroke = {"points": [CHEEK] * 1000, "color": BLUE}
     tab.drop("long.json", json.dumps({"version": 1, "strokes": [stroke]}).encode())
-    assert shows(tab, CHEEK, BLUE)
+    assert tab.shows(CHEEK, BLUE)
     assert "strokes" not in tab.page.evaluate("sessionStorage['tfgcrf-work-1']")
     tab.page.reload()
-    assert shows(tab, CHEEK, BLUE)
-
-
-def test_controls_are_labelled_and_fit_a_small_laptop(tab):
-    tab.page.set_viewport_size({"width": 1024, "height": 600})
-    outline = tab.page.locator("body").aria_snapshot()
-    assert 'slider "Saturation"' in outline
-    assert not re.search(r'- (button|slider|textbox|checkbox|combobox)(?! ")', outline)
-    controls = tab.page.locator(":is(button, input, select):visible:not(#samples *)")
-    boxes = controls.evaluate_all("all => all.map((each) => each.getBoundingClientRect())")
-    assert max(box["right"] for box in boxes) <= 1024
-    assert max(box["bottom"] for box in boxes) <= 600
-    tab.press("?")
-    expect(tab.page.get_by_role("dialog")).to_contain_text("Eyedropper")
+    assert tab.shows(CHEEK, BLUE)

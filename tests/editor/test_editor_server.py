@@ -10,8 +10,9 @@ from PIL import Image
 
 from tfgcrf.cli.console import run
 from tfgcrf.cli.edit import edit
-from tfgcrf.editor import listening, server
-from tfgcrf.editor.store import NotHeld, Store
+from tfgcrf.editor import guard, listening
+from tfgcrf.editor.server import create_app
+from tfgcrf.editor.store import NotHeld, Store, file_id
 
 
 @pytest.fixture(scope="module")
@@ -46,6 +47,22 @@ def test_other_sites_are_refused(client, route, headers):
     assert client.get(route, headers=headers).status_code == 403
 
 
+@pytest.mark.parametrize("path", ["/", "/api/start", "/main.js", "/wrong/api/start", "/é/"])
+def test_nothing_is_served_without_the_secret(client, path):
+    secret = client.base_url.path.strip("/")
+    response = client.get(client.base_url.join(path))
+    assert response.status_code == 403 and "whole address" in response.text
+    assert len(secret) >= 22 and secret not in response.text
+
+
+def test_the_browsers_ticket_works_once(colorizer):
+    app = create_app(colorizer)
+    with listening.serving_in_background(app) as url, httpx.Client(trust_env=False) as client:
+        ticket = httpx.URL(url).join(f"/{app.state.access.ticket}/")
+        assert client.get(ticket, follow_redirects=True).url == url
+        assert client.get(ticket).status_code == 403
+
+
 def test_its_own_page_is_served_and_may_load_only_from_here(client):
     response = client.get("/", headers={"Host": "localhost:9", "Origin": "http://localhost:9"})
     assert response.status_code == 200
@@ -54,7 +71,7 @@ def test_its_own_page_is_served_and_may_load_only_from_here(client):
 
 
 def test_uploads_are_capped_with_or_without_a_length(client, monkeypatch):
-    monkeypatch.setattr(server, "MAX_UPLOAD_BYTES", 2**10)
+    monkeypatch.setattr(guard, "MAX_UPLOAD_BYTES", 2**10)
     for content in (bytes(2000), iter([bytes(1000)] * 2)):
         response = client.post("/api/photos", content=content)
         assert response.status_code == 413 and "limit" in response.json()["detail"]
@@ -84,7 +101,8 @@ def test_the_store_keeps_the_last_used_within_count_and_budget():
     ids = {}
 
     def held_after(content):
-        ids[content] = store.add(content, bytes)[0]
+        ids[content] = file_id(content)
+        store.add(ids[content], lambda: content)
         held = []
         for each, key in ids.items():
             try:

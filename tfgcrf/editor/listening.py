@@ -1,10 +1,12 @@
 """Run the editor on a loopback port."""
 
+import asyncio
 import os
 import socket
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import cast
 
 import uvicorn
 from fastapi import FastAPI
@@ -30,12 +32,19 @@ def listen(port: int | None = None) -> socket.socket:
     return listener
 
 
-def url_of(listener: socket.socket) -> str:
-    return f"http://127.0.0.1:{listener.getsockname()[1]}/"
+def url_of(listener: socket.socket, secret: str) -> str:
+    return f"http://127.0.0.1:{listener.getsockname()[1]}/{secret}/"
+
+
+class _Server(uvicorn.Server):
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        editor = cast(FastAPI, self.config.app).state.editor
+        await asyncio.to_thread(editor.stop)  # first, or its slow work would be waited for
+        await super().shutdown(sockets)
 
 
 def server_for(app: FastAPI) -> uvicorn.Server:
-    return uvicorn.Server(
+    return _Server(
         uvicorn.Config(
             app,
             log_level="error",
@@ -52,7 +61,7 @@ def server_for(app: FastAPI) -> uvicorn.Server:
 def serving_in_background(app: FastAPI, port: int = 0) -> Iterator[str]:
     """Yield the URL of an editor that runs in a thread until the block ends."""
     with listen(port) as listener:
-        url, server = url_of(listener), server_for(app)
+        url, server = url_of(listener, app.state.access.secret), server_for(app)
         thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
         thread.start()
         try:

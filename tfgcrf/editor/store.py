@@ -3,6 +3,7 @@
 import hashlib
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Generic, TypeVar
 
 from cachetools import LRUCache
@@ -39,15 +40,14 @@ class Store(Generic[Item]):
             except KeyError:
                 raise NotHeld(key) from None
 
-    def add(self, content: bytes, make: Callable[[bytes], Item]) -> tuple[str, Item]:
-        """The file's id and its item. Items are made one at a time, which bounds peak memory."""
-        key = file_id(content)
+    def add(self, key: str, make: Callable[[], Item]) -> Item:
+        """The item, made unless it is held. One is made at a time, which bounds peak memory."""
+        with suppress(NotHeld):
+            return self.get(key)
         with self._making:
-            try:
-                return key, self.get(key)
-            except NotHeld:
-                pass
-            item = make(content)
+            with suppress(NotHeld):  # another request may have made it meanwhile
+                return self.get(key)
+            item = make()
             with self._lock:
                 self._items[key] = item
-        return key, item
+        return item

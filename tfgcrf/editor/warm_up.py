@@ -3,7 +3,7 @@
 import numpy as np
 
 from tfgcrf.colorizer.colorizer import Colorizer
-from tfgcrf.colorizer.edits import Hint, Link, Stroke
+from tfgcrf.colorizer.edits import Hint, Link, Outline, Stroke
 
 
 def warm_up(colorizer: Colorizer) -> None:
@@ -11,7 +11,10 @@ def warm_up(colorizer: Colorizer) -> None:
     photo.result(0).preview(48)
     result = photo.result(
         1,
-        hints=[Hint(10, 10, "red")],
+        hints=[
+            Hint(10, 10, "red"),
+            Hint(70, 10, "green", within=Outline([[(60, 2), (90, 2), (90, 30), (60, 30)]])),
+        ],
         strokes=[Stroke([(40, 20), (50, 30)], "blue")],
         links=[Link((5, 50), (90, 50))],
     )

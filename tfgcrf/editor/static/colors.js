@@ -1,43 +1,59 @@
-// Choosing a color: picker, hex field, recent colors, and the model's likely colors for a spot.
+// Choosing a color: named swatches, the picker, the text field and recent colors.
 
-import { post, postEdits } from "./api.js";
-import { $, element } from "./dom.js";
+import { $, element, makeTabStop, moveByArrows, on } from "./dom.js";
 import { complain } from "./messages.js";
-import { edit, endGesture, replaceMark, selectedMark, set, state, watch } from "./state.js";
-import { bringIntoView, toStage } from "./viewport.js";
+import { endGesture, markOf, replaceMark, set, state, watch } from "./state.js";
+import { SWATCHES } from "./swatches.js";
+import { painted } from "./tone.js";
 
 const GRAY = "#808080";
 const RECENT_KEY = "tfgcrf-colors-1";
-const STARTERS = "#b22222 #d98236 #e3c04b #4f7f3a #6fa3d6 #2c4a8a #d9a184 #6b4a2f".split(" ");
-const SPOT_DELAY_MS = 250; // the click's own picture goes first
+const RECENT_COLORS = 8;
+const NAMES = new Map(SWATCHES.flatMap(([, all]) => all.map(({ name, color }) => [color, name])));
 
-let recent = JSON.parse(sessionStorage.getItem(RECENT_KEY)) ?? STARTERS;
-let spotTimer;
+let recent = JSON.parse(sessionStorage.getItem(RECENT_KEY)) ?? [];
+let unused = false;
 
 /** Use this color from now on, and for the selected hint or stroke. */
-export function chooseColor(color, gesture = null) {
-  const mark = selectedMark();
-  if (mark?.color && mark.color !== color) {
-    replaceMark(state.selected, { ...mark, color }, { gesture });
-    if (!gesture) rememberColor(color);
+export function chooseColor(color, { toned = false, gesture = null } = {}) {
+  const paint = { color, toned };
+  const mark = markOf(state.selected);
+  unused = true;
+  if (mark?.color) {
+    const changed = painted(mark, paint);
+    if (changed.color !== mark.color) replaceMark(state.selected, changed, { gesture });
+    if (!gesture) paintWasUsed(paint);
   }
-  set({ color });
+  set({ paint });
 }
 
-export function rememberColor(color) {
-  recent = [color, ...recent.filter((other) => other !== color)].slice(0, STARTERS.length);
+/** Whether the person has chosen a color, and not put it anywhere yet. */
+export const paintIsUnused = () => unused;
+
+export function paintWasUsed({ color, toned }) {
+  unused = false;
+  if (toned || recent.includes(color)) return;
+  recent = [color, ...recent].slice(0, RECENT_COLORS);
   sessionStorage.setItem(RECENT_KEY, JSON.stringify(recent));
-  showSwatches($("recent-colors"), recent, chooseColor);
+  showRecent();
 }
 
-function showSwatches(group, colors, choose) {
-  const swatch = (color) => {
-    const button = element("button", { title: color, ariaLabel: color });
-    button.onclick = () => choose(color);
-    button.style.background = color;
-    return button;
-  };
-  group.replaceChildren(...colors.map(swatch));
+function swatch(color, name, click) {
+  const button = element("button", { title: name, ariaLabel: name, tabIndex: -1, click });
+  button.style.background = button.dataset.color = color;
+  return button;
+}
+
+export function showSwatches(group, colors, choose) {
+  const hadFocus = group.contains(document.activeElement);
+  group.replaceChildren(...colors.map((color) => swatch(color, color, () => choose(color))));
+  makeTabStop(group, group.firstChild);
+  if (hadFocus) (group.firstChild ?? $("stage")).focus({ preventScroll: true });
+}
+
+function showRecent() {
+  $("recent-row").hidden = recent.length === 0;
+  showSwatches($("recent-colors"), recent, chooseColor);
 }
 
 /** A hex code, with or without its #, or a CSS name -> "#rrggbb", or null. */
@@ -50,74 +66,47 @@ function parseColor(text) {
   return pen.fillStyle.startsWith("#") ? pen.fillStyle : null;
 }
 
-/** Offer the likely colors of this place. */
-export function askAbout(point) {
-  const [x, y] = point.map(Math.floor);
-  const spot = { x, y, colors: [] };
-  set({ spot });
-  clearTimeout(spotTimer);
-  spotTimer = setTimeout(async () => {
-    if (state.spot !== spot) return;
-    const asking = post("likely-colors", { photo: state.photo.id, x, y });
-    const colors = await asking.then((response) => response.json(), () => []);
-    if (state.spot === spot) set({ spot: { x, y, colors } });
-  }, SPOT_DELAY_MS);
+function useTypedColor() {
+  const text = $("hex").value;
+  const named = [...NAMES].find(([, name]) => name.toLowerCase() === text.trim().toLowerCase());
+  const color = parseColor(text);
+  if (color) return chooseColor(color);
+  if (named) return chooseColor(named[0], { toned: true });
+  $("hex").ariaInvalid = true;
+  complain(new Error(`“${text}” is not a color. Try #b22222, or a name such as olive.`));
 }
 
-function useLikelyColor(color) {
-  const { x, y } = state.spot;
-  const { hints } = state.edits;
-  const index = hints.findLastIndex((hint) => Math.floor(hint.x) === x && Math.floor(hint.y) === y);
-  if (index >= 0) replaceMark({ kind: "hints", index }, { ...hints[index], color }, { color });
-  else edit({ hints: [...hints, { x, y, color, radius: state.radii.hint }] }, { color });
-  rememberColor(color);
-}
-
-async function suggest() {
-  const { photo, edits } = state;
-  try {
-    const spot = await (await postEdits("suggest", photo, edits)).json();
-    if (photo !== state.photo) return;
-    set({ spot: { ...spot, suggested: true }, selected: null, comparing: false, showMarks: true });
-    bringIntoView([spot.x, spot.y]);
-  } catch (error) {
-    complain(error);
-  }
-}
-
-function showColor() {
-  $("picker").value = $("hex").value = state.color;
+function showPaint() {
+  const { color, toned } = state.paint;
+  $("picker").value = $("hex").value = color;
   $("hex").ariaInvalid = false;
+  $("color-name").textContent = (toned && NAMES.get(color)) || "";
+  for (const button of $("swatches").querySelectorAll("button")) {
+    button.ariaPressed = toned && button.dataset.color === color;
+  }
 }
 
-watch(["color"], showColor);
-watch(["spot"], () => showSwatches($("likely-colors"), state.spot?.colors ?? [], useLikelyColor));
-watch(["spot", "view", "comparing", "showMarks"], () => {
-  const { spot } = state;
-  $("spot").hidden = !spot || state.comparing || !state.showMarks;
-  if (!spot) return;
-  const [left, top] = toStage([spot.x, spot.y]);
-  Object.assign($("spot").style, { left: `${left}px`, top: `${top}px` });
-  $("spot").classList.toggle("suggested", Boolean(spot.suggested));
-});
+for (const [group, colors] of SWATCHES) {
+  const buttons = colors.map(({ name, color }) =>
+    swatch(color, name, () => chooseColor(color, { toned: true })),
+  );
+  const row = element("div", { className: "swatches", role: "group", ariaLabel: group }, ...buttons);
+  makeTabStop(row, buttons[0]);
+  moveByArrows(row);
+  $("swatches").append(element("div", { className: "palette" }, element("span", {}, group), row));
+}
+moveByArrows($("recent-colors"));
 
-$("picker").oninput = (event) => chooseColor(event.target.value, "picker");
-$("picker").onchange = () => {
-  endGesture();
-  rememberColor(state.color);
-};
-$("hex").onfocus = (event) => event.target.select();
-$("hex").onkeydown = (event) => event.key === "Enter" && $("stage").focus();
-$("hex").onchange = ({ target }) => {
-  const color = parseColor(target.value);
-  if (color) {
-    chooseColor(color);
-    return showColor();
-  }
-  target.ariaInvalid = true;
-  complain(new Error(`“${target.value}” is not a color. Try #b22222, or a name such as olive.`));
-};
-$("gray").onclick = () => chooseColor(GRAY);
-$("suggest").onclick = suggest;
-showColor();
-showSwatches($("recent-colors"), recent, chooseColor);
+watch(["paint"], showPaint);
+on("picker", "input", ({ target }) => chooseColor(target.value, { gesture: "picker" }));
+on("picker", "change", endGesture);
+on("hex", "focus", ({ target }) => target.select());
+on("hex", "change", useTypedColor);
+on("hex", "keydown", (event) => {
+  if (event.key !== "Enter" && event.key !== "Escape") return;
+  if (event.key === "Escape") showPaint();
+  $("stage").focus({ preventScroll: true }); // leaving the field commits it
+});
+on("gray", "click", () => chooseColor(GRAY));
+set({ paint: { color: SWATCHES.at(-1)[1][0].color, toned: true } });
+showRecent();

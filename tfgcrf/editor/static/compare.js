@@ -1,9 +1,9 @@
 // Before and after: the original shows to the left of a divider.
 
-import { shrunk } from "./api.js";
-import { $, clamp, show, wipe } from "./dom.js";
+import { askWithEdits, bitmapOf, shrunk } from "./api.js";
+import { $, clamp, on, show, wipe } from "./dom.js";
 import { complain } from "./messages.js";
-import { set, state, watch } from "./state.js";
+import { NO_EDITS, set, state, watch } from "./state.js";
 import { onStage } from "./viewport.js";
 
 const SIDE = 3000;
@@ -19,12 +19,19 @@ function moveDivider(to) {
   before.style.clipPath = `inset(0 calc(100% - ${x - state.view.left}px) 0 0)`;
 }
 
+/** One print of a page has no file of its own, so it is shown in gray. */
+function originalOf(photo) {
+  if (!photo.scan.print_number) return shrunk(photo, SIDE, photo.scan.rotate);
+  const gray = { ...NO_EDITS, saturation: 0 };
+  return askWithEdits("preview", photo, gray, { side: SIDE }).then(bitmapOf);
+}
+
 async function loadOriginal() {
   const photo = (loadedFor = state.photo);
   wipe(before);
   before.ariaBusy = true;
   try {
-    const bitmap = await shrunk(photo.id, SIDE);
+    const bitmap = await originalOf(photo);
     if (photo === loadedFor) show(before, bitmap);
   } catch (error) {
     loadedFor = null;
@@ -40,18 +47,20 @@ watch(["comparing", "view"], () => {
   moveDivider(share);
   if (loadedFor !== state.photo) loadOriginal();
 });
-$("compare").onclick = () => set({ comparing: !state.comparing, selected: null, draft: null });
-divider.onpointerdown = (event) => {
+on("compare", "click", () =>
+  set({ comparing: !state.comparing, largeSamples: false, selected: null, draft: null }),
+);
+on(divider, "pointerdown", (event) => {
   event.stopPropagation();
   divider.setPointerCapture(event.pointerId);
-};
-divider.onpointermove = (event) => {
+});
+on(divider, "pointermove", (event) => {
   if (!divider.hasPointerCapture(event.pointerId)) return;
   moveDivider(onStage(event)[0] / $("stage").clientWidth);
-};
-divider.onkeydown = (event) => {
+});
+on(divider, "keydown", (event) => {
   const step = { ArrowLeft: -0.05, ArrowRight: 0.05 }[event.key];
   if (!step) return;
   event.stopPropagation();
   moveDivider(share + step);
-};
+});

@@ -1,16 +1,21 @@
-// Buttons and sliders that mirror the state.
+// Buttons and sliders that mirror the state, and the line of advice under the photo.
 
-import { $, clamp } from "./dom.js";
+import { $, clamp, enable, on } from "./dom.js";
+import { sentence, tell } from "./messages.js";
+import { prepareOutlines, stepOutline, toggleEverything, whyOutlinesAreMissing } from "./outlines.js";
 import {
   NO_EDITS,
+  active,
   canRedo,
   canUndo,
-  deleteSelected,
+  deleteActive,
   edit,
+  editAfresh,
   endGesture,
+  hasDefaults,
+  markOf,
   redo,
   replaceMark,
-  selectedMark,
   set,
   state,
   undo,
@@ -19,40 +24,95 @@ import {
 import { chooseTool } from "./tools.js";
 
 const ADVICE = {
-  hint: "Click something to give it your color. Click a hint to change it.",
-  brush: "Drag to paint. The color spreads to the edges by itself.",
-  eraser: "Drag over paint, hints or links to remove them.",
-  link: "Click two places that should have the same color.",
+  hint: "Choose a color, then click the thing that should have it.",
+  lasso: "Draw around something to color it. Shift adds to the last outline, and Alt takes away.",
+  brush: "Drag to paint.",
+  eraser: "Drag over paint or an edit's ring to remove it.",
+  copy: "Drag from a place whose color is right to one that should match it.",
   dropper: "Click the photo, or the reference, to take a color.",
   move: "Click an edit to select it, and drag to move it. Drag elsewhere to pan.",
 };
-const TITLES = { hints: "Selected hint", strokes: "Selected stroke", links: "Selected link" };
+const percent = (share) => `${Math.round(100 * share)}%`;
+const signed = (share) => `${share > 0 ? "+" : ""}${Math.round(100 * share)}`.replace("-", "−");
+const SETTINGS = { warmth: signed, saturation: percent, diversity: percent, reference_strength: percent };
 const toolButtons = document.querySelectorAll("[data-tool]");
 
-const currentRadius = () => selectedMark()?.radius ?? state.radii[state.tool];
+/** A hint that fills an outline has no size to speak of. */
+function currentRadius() {
+  const mark = markOf(state.selected);
+  if (mark) return mark.within && !mark.points ? undefined : mark.radius;
+  const fillsOutlines = state.tool === "hint" && $("confine").checked && state.outlines !== "missing";
+  return fillsOutlines ? undefined : state.radii[state.tool];
+}
 
-function setRadius(radius, gesture) {
-  const mark = selectedMark();
-  if (mark?.color) replaceMark(state.selected, { ...mark, radius }, { gesture });
-  else set({ radii: { ...state.radii, [state.tool]: radius } });
+function setRadius(radius) {
+  const mark = markOf(state.selected);
+  if (!mark) return set({ radii: { ...state.radii, [state.tool]: radius } });
+  const reach = mark.reach === mark.radius ? radius : mark.reach;
+  replaceMark(state.selected, { ...mark, radius, reach }, { gesture: "radius" });
 }
 
 export function stepRadius(direction) {
   const radius = currentRadius();
   if (radius === undefined) return;
   const next = Math.round(radius + direction * Math.max(1, radius / 5));
-  setRadius(clamp(next, 0, Number($("radius").max)), "radius");
+  setRadius(clamp(next, 0, Number($("radius").max)));
 }
 
 function advice() {
+  if (state.largeSamples) return "Click a sample to choose it, and again to go on editing.";
   if (state.comparing) return "Drag the divider to compare.";
-  if (state.draft?.link) return "Now click the second place. Esc cancels.";
+  if (state.draft?.link) return "Now the place that should match it. Esc cancels.";
   if (state.tool === "dropper") return ADVICE.dropper;
+  if (state.combine === "add") return "Click a thing, or use the lasso, to add to the outline.";
+  if (state.combine) return "Click a thing, or use the lasso, to take it out of the outline.";
   if (state.selected?.kind === "links") return "Drag an end to move it, or press Delete.";
-  if (state.selected) return "Choose a color or size for it, drag it, or press Delete.";
-  if (state.spot?.suggested) return "A hint helps most at the ring. Choose a likely color for it.";
+  if (state.selected) return "Choose another color for it, or drag it. Esc lets go.";
+  if (state.spot?.suggested) return "Is the color at the ring right? If so, ask again for the next place.";
   return ADVICE[state.tool];
 }
+
+function showToolOptions() {
+  for (const button of toolButtons) button.ariaPressed = button.dataset.tool === state.tool;
+  for (const option of document.querySelectorAll("[data-for-tool]")) {
+    option.hidden = option.dataset.forTool !== state.tool;
+  }
+  const radius = currentRadius();
+  $("radius").closest("label").hidden = radius === undefined;
+  $("radius").value = radius ?? 0;
+  $("radius-value").textContent = `${Math.round(2 * radius + 1)} px`;
+  $("advice").textContent = advice();
+}
+
+function showEditBar() {
+  const mark = markOf(active());
+  const colors = Boolean(mark?.color);
+  const steps = colors && state.outlines === "ready";
+  const everything = colors && !mark.within && !mark.awaitsOutline;
+  $("edit-title").textContent = state.selected ? "Selected" : "Last edit";
+  $("edit-color").style.background = mark?.swatch ?? mark?.color ?? "";
+  enable("smaller", steps);
+  enable("larger", steps && !everything);
+  enable("everything", colors && (!everything || state.outlines !== "missing"));
+  $("everything").ariaPressed = everything;
+  for (const operation of ["add", "subtract"]) {
+    enable(operation, colors);
+    $(operation).ariaPressed = state.combine === operation;
+  }
+  enable("strength", colors);
+  $("strength").value = mark?.strength ?? 1;
+  $("strength-value").textContent = percent(mark?.strength ?? 1);
+  enable("delete", Boolean(mark));
+}
+
+function explainMissingOutlines() {
+  const text =
+    "Outlines are missing, so a click colors everything like what it touches. The lasso and the " +
+    `brush still work. ${sentence(whyOutlinesAreMissing())}`;
+  tell(text, { action: "Try again", run: prepareOutlines });
+}
+
+const cleared = () => ({ ...NO_EDITS, pick: state.edits.pick, seed: state.edits.seed });
 
 watch(["photo"], () => {
   const { photo } = state;
@@ -65,37 +125,55 @@ watch(["photo"], () => {
 
 watch(["photo", "edits"], () => {
   const { edits } = state;
-  $("undo").disabled = !canUndo();
-  $("redo").disabled = !canRedo();
-  $("clear").disabled = edits === NO_EDITS;
-  for (const name of ["saturation", "diversity"]) {
+  enable("undo", canUndo());
+  enable("redo", canRedo());
+  enable("clear", !hasDefaults(edits, cleared()));
+  for (const [name, shown] of Object.entries(SETTINGS)) {
     $(name).value = edits[name];
-    $(`${name}-value`).textContent = edits[name].toFixed(2);
+    $(`${name}-value`).textContent = $(name).ariaValueText = shown(edits[name]);
   }
+  $("reference_strength").closest("label").hidden = !edits.reference;
 });
 
-watch(["photo", "edits", "tool", "radii", "selected", "draft", "spot", "comparing"], () => {
-  for (const button of toolButtons) button.ariaPressed = button.dataset.tool === state.tool;
-  const radius = currentRadius();
-  Object.assign($("radius"), { disabled: radius === undefined, value: radius ?? 0 });
-  $("radius-value").textContent = radius === undefined ? "" : `${Math.round(2 * radius + 1)} px`;
-  $("color-title").textContent = TITLES[state.selected?.kind] ?? "Color";
-  $("delete").hidden = !state.selected;
-  $("advice").textContent = advice();
+const CHOICES = ["photo", "edits", "selected", "latest", "combine", "outlines"];
+watch(CHOICES, showEditBar);
+watch([...CHOICES, "tool", "radii", "draft", "spot", "comparing", "largeSamples"], showToolOptions);
+watch(["showMarks"], () => ($("show-marks").ariaPressed = state.showMarks));
+
+let hasExplained = false;
+watch(["outlines"], () => {
+  $("stage").dataset.outlines = state.outlines;
+  $("outlines-preparing").hidden = state.outlines !== "preparing";
+  $("outlines-missing").hidden = state.outlines !== "missing";
+  if (state.outlines !== "missing" || hasExplained || !$("message").hidden) return;
+  hasExplained = true;
+  explainMissingOutlines();
 });
 
-watch(["showMarks"], () => ($("show-marks").checked = state.showMarks));
-
-for (const button of toolButtons) button.onclick = () => chooseTool(button.dataset.tool);
-for (const name of ["saturation", "diversity"]) {
-  $(name).oninput = ({ target }) => edit({ [name]: target.valueAsNumber }, { gesture: name });
-  $(name).onchange = endGesture;
-  $(name).ondblclick = () => edit({ [name]: NO_EDITS[name] });
+for (const button of toolButtons) on(button, "click", () => chooseTool(button.dataset.tool));
+for (const name of Object.keys(SETTINGS)) {
+  on(name, "input", ({ target }) => edit({ [name]: target.valueAsNumber }, { gesture: name }));
+  on(name, "dblclick", () => edit({ [name]: NO_EDITS[name] }));
 }
-$("radius").oninput = ({ target }) => setRadius(target.valueAsNumber, "radius");
-$("radius").onchange = endGesture;
-$("show-marks").onchange = ({ target }) => set({ showMarks: target.checked, selected: null });
-$("undo").onclick = undo;
-$("redo").onclick = redo;
-$("delete").onclick = deleteSelected;
-$("clear").onclick = () => edit(NO_EDITS, { selected: null, spot: null });
+for (const operation of ["add", "subtract"]) {
+  on(operation, "click", () => {
+    if (state.tool !== "hint") chooseTool("lasso");
+    set({ combine: state.combine === operation ? null : operation });
+  });
+}
+for (const slider of document.querySelectorAll("[type=range]")) on(slider, "change", endGesture);
+on("radius", "input", ({ target }) => setRadius(target.valueAsNumber));
+on("strength", "input", ({ target }) => {
+  const mark = { ...markOf(active()), strength: target.valueAsNumber };
+  replaceMark(active(), mark, { gesture: "strength" });
+});
+on("smaller", "click", () => stepOutline(-1));
+on("larger", "click", () => stepOutline(1));
+on("everything", "click", toggleEverything);
+on("confine", "change", showToolOptions);
+on("outlines-missing", "click", explainMissingOutlines);
+on("show-marks", "click", () => set({ showMarks: !state.showMarks, selected: null }));
+on("undo", "click", undo);
+on("redo", "click", redo);
+on("delete", "click", deleteActive);
+on("clear", "click", () => editAfresh(cleared()));

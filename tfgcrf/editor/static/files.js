@@ -1,67 +1,69 @@
-// Files in and out: choosing, dropping and pasting; attachments; the edits file; the download.
+// Files that come in by choosing, dropping and pasting: photos, attachments and edits files.
 
-import { contentOf, post, postEdits, shrunk } from "./api.js";
-import { $, colorOn, element, show } from "./dom.js";
-import { working } from "./messages.js";
-import { NO_EDITS, edit, state, watch } from "./state.js";
-import { keepFile } from "./storage.js";
+import { openFiles } from "./album.js";
+import { askWithEdits, contentOf, shrunk } from "./api.js";
+import { $, colorOn, on, show } from "./dom.js";
+import { ATTACHMENTS, readEditsFile, upload } from "./edits-file.js";
+import { complain, working } from "./messages.js";
+import { NO_EDITS, edit, editAfresh, state, watch } from "./state.js";
 import { takeColor } from "./tools.js";
-import { cannotKeep, openPhoto } from "./works.js";
+import { openPhoto } from "./works.js";
 
-const ATTACHMENTS = ["reference", "scribbles"];
-const PICTURES = "image/*,.tif,.tiff,.heic,.heif";
+const PICTURES = "image/*,.tif,.tiff,.heic,.heif,.jxl,.jp2,.psd,.dng,.pdf";
+const NO_PHOTO = /^\.|\.(json|xmp|txt|ini|db)$/i; // what else lies in a folder of photos
+let useChosen;
 
-function chooseFile(accept, use) {
-  Object.assign($("file"), { accept, value: "", onchange: ({ target }) => use(target.files[0]) });
-  $("file").click();
+function chooseFiles(accept, use, multiple = false) {
+  useChosen = use;
+  Object.assign($("file"), { accept, multiple, value: "" }).click();
 }
 
-async function upload(content) {
-  const { id } = await (await post("attachments", {}, content)).json();
-  await keepFile(id, content).catch(cannotKeep);
-  return id;
-}
-
-/** Apply changes that come from a file, once the server has shown that it can use them. */
+/** Apply the { photo, edits } that come from a file, once the server has shown that they work. */
 function editFromFile(file, read) {
-  const { photo } = state;
+  const before = state.photo;
   return working("Reading the file…", `“${file.name}” could not be used.`, async () => {
-    if (!photo) throw new Error("open the photo first.");
-    const changes = await read(await contentOf(file), photo);
-    await postEdits("preview", photo, { ...NO_EDITS, ...changes }, { side: 16 });
-    if (photo === state.photo) edit(changes, { selected: null, spot: null });
+    if (!before) throw new Error("open the photo first.");
+    const { photo, edits } = await read(await contentOf(file), before);
+    if (before === state.photo) editAfresh(edits, { photo });
   });
 }
 
 const attach = (name, file) =>
-  editFromFile(file, async (content) => ({ [name]: await upload(content) }));
-
-const loadEdits = (file) =>
   editFromFile(file, async (content, photo) => {
-    const response = await post("read-edits", { photo: photo.id }, content);
-    const { version, size, ...edits } = await response.json();
-    for (const name of ATTACHMENTS.filter((name) => edits[name])) {
-      const bytes = Uint8Array.from(atob(edits[name]), (letter) => letter.charCodeAt(0));
-      edits[name] = await upload(new Blob([bytes]));
-    }
-    return { ...NO_EDITS, ...edits };
+    const edits = { [name]: await upload(content) };
+    await askWithEdits("preview", photo, { ...NO_EDITS, ...edits }, { side: 16 });
+    return { photo, edits };
   });
 
-function saveAnswer(route, query, ending) {
-  const { photo, edits } = state;
-  return working("Preparing the file…", "The file could not be made.", async () => {
-    const blob = await (await postEdits(route, photo, edits, query)).blob();
-    const href = URL.createObjectURL(blob);
-    element("a", { href, download: photo.name.replace(/\.[^.]*$/, "") + ending }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
-  });
+const loadEdits = (file) => editFromFile(file, readEditsFile);
+
+function receive(files, target) {
+  const attachment = target?.closest?.(".attachment");
+  const photos = files.length > 1 ? files.filter(({ name }) => !NO_PHOTO.test(name)) : files;
+  if (files.length === 1 && /\.json$/i.test(files[0].name)) loadEdits(files[0]);
+  else if (photos.length === 0) complain(new Error("there is no photo among these files."));
+  else if (attachment) attach(attachment.id, photos[0]);
+  else if (photos.length === 1) openPhoto(photos[0]);
+  else openFiles(photos);
 }
 
-function receive(file, target) {
-  const attachment = target.closest?.(".attachment");
-  if (/\.json$/i.test(file.name)) loadEdits(file);
-  else if (attachment) attach(attachment.id, file);
-  else openPhoto(file);
+/** The files of a dropped file or folder. */
+async function filesIn(entry) {
+  if (entry.isFile) return [await new Promise((...callbacks) => entry.file(...callbacks))];
+  const [reader, files] = [entry.createReader(), []];
+  for (;;) {
+    const batch = await new Promise((...callbacks) => reader.readEntries(...callbacks));
+    if (batch.length === 0) return files;
+    const visible = batch.filter(({ name }) => !name.startsWith("."));
+    files.push(...(await Promise.all(visible.map(filesIn))).flat());
+  }
+}
+
+async function onDrop({ dataTransfer, target }) {
+  const entries = [...dataTransfer.items].map((item) => item.webkitGetAsEntry()).filter(Boolean);
+  if (entries.some((entry) => entry.isDirectory)) {
+    receive((await Promise.all(entries.map(filesIn))).flat(), target);
+  } else if (dataTransfer.files.length > 0) receive([...dataTransfer.files], target);
 }
 
 /** The color under the pointer, on a canvas that is shown whole and centered in its box. */
@@ -77,43 +79,33 @@ for (const name of ATTACHMENTS) {
   const [choose, remove] = $(name).children;
   const canvas = choose.querySelector("canvas");
   let shownId = null;
-  choose.onclick = (event) => {
+  on(choose, "click", (event) => {
     if (state.tool === "dropper" && !canvas.hidden) takeColor(colorUnder(event, canvas));
-    else chooseFile(PICTURES, (file) => file && attach(name, file));
-  };
-  remove.onclick = () => edit({ [name]: null });
+    else chooseFiles(PICTURES, ([file]) => attach(name, file));
+  });
+  on(remove, "click", () => {
+    choose.focus();
+    edit({ [name]: null });
+  });
   watch(["edits"], async () => {
     const id = state.edits[name];
     if (id === shownId) return;
     [shownId, remove.hidden, canvas.hidden] = [id, !id, true];
-    const bitmap = id && (await shrunk(id, 320).catch(() => null));
+    const bitmap = id && (await shrunk({ id }, 320).catch(() => null));
     if (!bitmap || id !== shownId) return;
     show(canvas, bitmap);
     canvas.hidden = false;
   });
 }
 
-$("open").onclick = $("choose").onclick = () =>
-  chooseFile(PICTURES, (file) => file && openPhoto(file));
-$("load-edits").onclick = () => chooseFile(".json", (file) => file && loadEdits(file));
-$("save-edits").onclick = () => saveAnswer("write-edits", {}, "-edits.json");
-$("download").onclick = () => {
-  const format = $("format").value;
-  saveAnswer("download", { format }, `-color.${format}`);
-};
-
-document.ondragover = (event) => {
+on("file", "change", ({ target }) => target.files.length > 0 && useChosen([...target.files]));
+for (const id of ["open", "choose"]) on(id, "click", () => chooseFiles(PICTURES, receive, true));
+on("load-edits", "click", () => chooseFiles(".json", ([file]) => loadEdits(file)));
+on(document, "dragover dragleave drop", (event) => {
   event.preventDefault();
-  document.body.classList.add("dropping");
-};
-document.ondragleave = () => document.body.classList.remove("dropping");
-document.ondrop = (event) => {
-  event.preventDefault();
-  document.body.classList.remove("dropping");
-  const [file] = event.dataTransfer.files;
-  if (file) receive(file, event.target);
-};
-document.addEventListener("paste", (event) => {
-  const [file] = event.clipboardData.files;
-  if (file) receive(file, event.target);
+  document.body.classList.toggle("dropping", event.type === "dragover");
+});
+on(document, "drop", (event) => onDrop(event).catch(complain));
+on(document, "paste", ({ clipboardData: { files }, target }) => {
+  if (files.length > 0) receive([...files], target);
 });

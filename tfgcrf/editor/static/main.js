@@ -4,9 +4,13 @@
 import "./preview.js";
 import "./compare.js";
 import "./controls.js";
+import "./export.js";
 import "./files.js";
+import "./filmstrip.js";
 import "./shortcuts.js";
 import { complain } from "./messages.js";
-import { startUp } from "./works.js";
+import { startUp } from "./start.js";
 
-startUp().catch(complain);
+startUp()
+  .catch(complain)
+  .finally(() => document.body.classList.remove("starting"));

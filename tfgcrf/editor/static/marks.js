@@ -1,32 +1,25 @@
 // Draw the edits over the picture, and find the one under the pointer.
 
 import { $ } from "./dom.js";
-import { selectedMark, state, watch } from "./state.js";
+import { distance, distanceToPath } from "./geometry.js";
+import { active, markOf, state, watch } from "./state.js";
 import { toStage } from "./viewport.js";
 
-const HANDLE = 7; // screen pixels
+const HANDLE = 5; // screen pixels
+const GRIP = { mouse: 8, finger: 14 }; // how near a press takes hold of a handle
+const NEW_OUTLINE_MS = 1200; // then it goes, so that the color's own edge can be judged
 const CROWD = 300; // with more hints than this, handles would hide the photo
 const SELECTED = "#f2b155";
 const canvas = $("marks");
 let scheduled = false;
-
-export const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
-
-export function distanceToPath(point, path) {
-  return path.reduce((least, end, index) => {
-    const start = path[Math.max(index - 1, 0)];
-    const [dx, dy] = [end[0] - start[0], end[1] - start[1]];
-    const along = ((point[0] - start[0]) * dx + (point[1] - start[1]) * dy) / (dx * dx + dy * dy);
-    const share = Math.min(Math.max(along || 0, 0), 1);
-    return Math.min(least, distance(point, [start[0] + share * dx, start[1] + share * dy]));
-  }, Infinity);
-}
+let newOutline = { outline: null, until: 0 };
 
 /** The topmost visible mark at a place on the stage, as a value for `state.selected`. */
-export function markAt(place, kinds) {
+export function markAt(place, kinds, byFinger) {
   if (!state.showMarks) return null;
   const { hints, links, strokes } = state.edits;
-  const isNear = (point) => distance(toStage(point), place) <= HANDLE + 2;
+  const grip = byFinger ? GRIP.finger : GRIP.mouse;
+  const isNear = (point) => distance(toStage(point), place) <= grip;
   const covers = ({ points, radius }) =>
     distanceToPath(place, points.map(toStage)) <= Math.max(3, (radius + 0.5) * state.view.scale);
   for (const kind of kinds) {
@@ -79,22 +72,48 @@ function drawLink(pen, ends, selected) {
   for (const end of ends) {
     dot(pen, end, HANDLE, "#000a");
     dot(pen, end, HANDLE - 1, selected ? SELECTED : "#fff");
-    dot(pen, end, HANDLE - 4, "#333");
+    dot(pen, end, HANDLE - 3, "#333");
   }
 }
 
-function drawHint(pen, { x, y, radius, color }, selected, crowded) {
+function drawOutline(pen, outline, color, dashes = []) {
+  pen.beginPath();
+  for (const ring of outline) {
+    pen.moveTo(...toStage(ring.at(-1)));
+    for (const point of ring) pen.lineTo(...toStage(point));
+  }
+  Object.assign(pen, { lineWidth: 3, strokeStyle: "#0006", lineJoin: "round" }).stroke();
+  pen.setLineDash(dashes);
+  Object.assign(pen, { lineWidth: 1.5, strokeStyle: color, lineCap: "butt" }).stroke();
+  pen.setLineDash([]);
+}
+
+/** The active mark's outline shows while it is new, selected, or about to be changed. */
+function drawActiveOutline(pen) {
+  const outline = markOf(active())?.within;
+  if (outline !== newOutline.outline) {
+    newOutline = { outline, until: performance.now() + NEW_OUTLINE_MS };
+    setTimeout(drawSoon, NEW_OUTLINE_MS + 1);
+  }
+  const inUse = state.selected || state.combine || state.draft?.lasso;
+  if (outline && (inUse || performance.now() < newOutline.until)) {
+    drawOutline(pen, outline, SELECTED, [5, 4]);
+  }
+}
+
+function drawHint(pen, { x, y, radius, color, within }, selected, crowded) {
   if (crowded && !selected) return dot(pen, [x, y], 2, color);
   const half = (radius + 0.5) * state.view.scale;
-  if (half > HANDLE + 2) {
+  if (selected && !within && half > HANDLE + 2) {
     const [left, top] = toStage([x, y]).map((middle) => middle - half);
     Object.assign(pen, { lineWidth: 1, strokeStyle: "#fffc" });
     pen.strokeRect(left, top, 2 * half, 2 * half);
   }
-  const rim = HANDLE + (selected ? 2 : 0);
-  dot(pen, [x, y], rim + 1, "#0008");
-  dot(pen, [x, y], rim, selected ? SELECTED : "#fff");
-  dot(pen, [x, y], HANDLE - 2, color);
+  // A ring, since a dot would hide something as small as an iris.
+  pen.beginPath();
+  pen.arc(...toStage([x, y]), HANDLE + (selected ? 2 : 0), 0, 2 * Math.PI);
+  Object.assign(pen, { lineWidth: 3, strokeStyle: "#0005" }).stroke();
+  Object.assign(pen, { lineWidth: 1.5, strokeStyle: selected ? SELECTED : "#fffd" }).stroke();
 }
 
 function draw() {
@@ -107,15 +126,22 @@ function draw() {
   pen.scale(devicePixelRatio, devicePixelRatio);
   const visible = state.showMarks && !state.comparing;
   const { hints = [], strokes = [], links = [] } = visible ? state.edits : {};
-  const selected = selectedMark();
+  const selected = markOf(state.selected);
   for (const stroke of strokes) drawStroke(pen, stroke, stroke === selected);
   if (state.draft?.stroke) drawStroke(pen, state.draft.stroke, false);
   for (const link of links) drawLink(pen, link, link === selected);
   if (state.draft?.link) drawLink(pen, state.draft.link, true);
   for (const hint of hints) drawHint(pen, hint, hint === selected, hints.length > CROWD);
+  if (visible) drawActiveOutline(pen);
+  if (state.hover?.outline) drawOutline(pen, state.hover.outline, "#fff");
+  if (state.draft?.lasso) drawOutline(pen, [state.draft.lasso], "#fff", [5, 4]);
+  canvas.classList.toggle("outlining", Boolean(state.hover?.outline));
+  canvas.classList.toggle("needed", Boolean(state.selected || state.combine || state.draft));
 }
 
-watch(["edits", "view", "selected", "draft", "showMarks", "comparing"], () => {
+function drawSoon() {
   if (!scheduled) requestAnimationFrame(draw);
   scheduled = true;
-});
+}
+
+watch(["edits", "view", "selected", "combine", "draft", "hover", "showMarks", "comparing"], drawSoon);

@@ -1,14 +1,16 @@
 // What the page tells the person: one message at a time, and what it is busy with.
 
-import { $ } from "./dom.js";
+import { $, on } from "./dom.js";
 
 const tasks = new Set();
+let runAction;
 
 export function tell(text, { problem = false, action, run } = {}) {
   $("message-text").textContent = text;
   $("message").classList.toggle("problem", problem);
   $("message").hidden = false;
-  Object.assign($("message-action"), { hidden: !action, textContent: action ?? "", onclick: run });
+  Object.assign($("message-action"), { hidden: !action, textContent: action ?? "" });
+  runAction = run;
 }
 
 export const sentence = (text) =>
@@ -20,6 +22,7 @@ export function complain(error, subject) {
 }
 
 export function dismiss() {
+  if ($("message").contains(document.activeElement)) $("stage").focus({ preventScroll: true });
   $("message").hidden = true;
 }
 
@@ -39,9 +42,18 @@ export async function working(label, failure, run) {
   }
 }
 
+/** Tell a screen reader what the picture shows to everyone else. */
+export function announce(text) {
+  $("announcement").textContent = text;
+}
+
 function showTasks() {
   $("working").hidden = tasks.size === 0;
   $("working").textContent = [...tasks].at(-1)?.label ?? "";
 }
 
-$("dismiss").onclick = dismiss;
+on("dismiss", "click", dismiss);
+on("message-action", "click", () => {
+  dismiss();
+  runAction();
+});

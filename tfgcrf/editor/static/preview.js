@@ -1,25 +1,24 @@
 // Keep the picture up to date. One request is out at a time, so answers cannot pass each other,
 // and a burst of edits costs two requests. Lesser pictures wait until the person pauses.
 
-import { Unreachable, bitmapOf, postEdits } from "./api.js";
-import { $, show, wipe } from "./dom.js";
-import { complain, dismiss, sentence } from "./messages.js";
+import { Unreachable, askWithEdits, bitmapOf } from "./api.js";
+import { $, on, show, wipe } from "./dom.js";
+import { complain, dismiss } from "./messages.js";
+import { showNotes } from "./notes.js";
+import { outlineIsComing } from "./outlines.js";
 import { nextStaleSample } from "./samples.js";
-import { state, watch } from "./state.js";
+import { set, state, watch } from "./state.js";
 
 const QUICK_SIDE = 640;
 const SHARP_SIDES = [1000, 1500, 2048, 3000, 4096];
 const PAUSE_MS = 350;
 const RETRY_MS = 2000;
-const NOTES_MS = 8000;
 
 let shown = {}; // { photo, edits, side }
 let asking = false;
 let polishing = false;
 let unreachable = false;
 let timer;
-let lastNotes = [];
-let notesTimer;
 
 const isCurrent = ({ photo, edits }) => photo === state.photo && edits === state.edits;
 
@@ -29,14 +28,15 @@ async function refresh() {
   asking = true;
   $("stage").ariaBusy = true;
   let failed = {};
-  while (state.photo && !isCurrent(shown) && !isCurrent(failed)) {
+  while (state.photo && !isCurrent(shown) && !isCurrent(failed) && !outlineIsComing()) {
     const { photo, edits } = state;
     try {
-      const response = await postEdits("preview", photo, edits, { side: QUICK_SIDE });
+      const response = await askWithEdits("preview", photo, edits, { side: QUICK_SIDE });
       const bitmap = await bitmapOf(response);
       if (photo !== state.photo) continue;
       show($("picture"), bitmap);
       shown = { photo, edits, side: QUICK_SIDE };
+      set({ shownPhoto: photo });
       showNotes(JSON.parse(response.headers.get("X-Notes")));
       if (unreachable) dismiss();
       unreachable = false;
@@ -47,20 +47,9 @@ async function refresh() {
     }
   }
   asking = false;
-  $("stage").ariaBusy = unreachable;
+  $("stage").ariaBusy = unreachable || outlineIsComing();
   if (unreachable) timer = setTimeout(refresh, RETRY_MS);
   else polishSoon();
-}
-
-/** Each note shows once, for a while: it lies over the photo. */
-function showNotes(notes) {
-  const isFresh = (note) => !lastNotes.includes(note);
-  // The last of a long list only counts the rest, and needs the one before it.
-  const fresh = notes.length > 2 && isFresh(notes.at(-1)) ? notes.slice(-2) : notes.filter(isFresh);
-  lastNotes = notes;
-  clearTimeout(notesTimer);
-  $("notes").textContent = fresh.slice(0, 2).map(sentence).join(" ");
-  notesTimer = setTimeout(() => ($("notes").textContent = ""), NOTES_MS);
 }
 
 function polishSoon() {
@@ -75,9 +64,9 @@ async function polish() {
   const start = { photo: state.photo, edits: state.edits };
   try {
     while (isCurrent(start) && isCurrent(shown) && !state.draft) {
-      const job = nextSharpening() ?? nextStaleSample();
+      const job = (state.largeSamples ? null : nextSharpening()) ?? nextStaleSample();
       if (!job) break;
-      const response = await postEdits("preview", start.photo, job.edits, { side: job.side });
+      const response = await askWithEdits("preview", start.photo, job.edits, { side: job.side });
       const bitmap = await bitmapOf(response);
       if (isCurrent(start)) job.show(bitmap);
     }
@@ -105,8 +94,11 @@ function nextSharpening() {
 
 watch(["photo"], () => {
   wipe($("picture"));
+  shown = {};
+  set({ shownPhoto: null });
   showNotes([]);
 });
-watch(["photo", "edits"], refresh);
-watch(["view", "sampleCount", "draft"], polishSoon);
-$("samples").addEventListener("scroll", polishSoon);
+watch(["photo", "edits", "outlines", "outlinesInWork"], refresh);
+watch(["view", "sampleCount", "largeSamples", "draft"], polishSoon);
+on("samples", "scroll", polishSoon);
+on(window, "scroll", polishSoon);

@@ -1,6 +1,6 @@
-// While the pointer rests, tint what a click there would affect.
+// While the pointer rests, tint what a click with no outline would affect.
 
-import { bitmapOf, post } from "./api.js";
+import { ask, bitmapOf } from "./api.js";
 import { $, show } from "./dom.js";
 import { state, watch } from "./state.js";
 
@@ -17,10 +17,10 @@ export function hideReach() {
 
 export function showReachSoon([x, y]) {
   hideReach();
-  if (!$("show-reach").checked || state.comparing) return;
-  const query = (wanted = { photo: state.photo.id, x, y });
+  const { photo } = state;
+  const query = (wanted = { x, y });
   timer = setTimeout(async () => {
-    const map = await post("affinity", query).then(bitmapOf, () => null);
+    const map = await ask("affinity", photo, query).then(bitmapOf, () => null);
     if (map && query === wanted) tint(map);
   }, REST_MS);
 }
@@ -31,7 +31,7 @@ function tint(map) {
   const pixels = pen.getImageData(0, 0, canvas.width, canvas.height);
   for (let i = 0; i < pixels.data.length; i += 4) pixels.data[i + 3] = 0.85 * pixels.data[i];
   pen.putImageData(pixels, 0, 0);
-  Object.assign(pen, { globalCompositeOperation: "source-in", fillStyle: state.color });
+  Object.assign(pen, { globalCompositeOperation: "source-in", fillStyle: state.paint.color });
   pen.fillRect(0, 0, canvas.width, canvas.height);
   pen.globalCompositeOperation = "source-over";
   canvas.classList.add("shown");

@@ -1,57 +1,72 @@
 // The keyboard. One table both runs the shortcuts and fills the help dialog.
 
 import { stepRadius } from "./controls.js";
-import { $, element } from "./dom.js";
+import { moveBy, pressHere, selectNext, zoomAtCrosshair } from "./crosshair.js";
+import { $, element, on } from "./dom.js";
 import { dismiss } from "./messages.js";
+import { stepOutline } from "./outlines.js";
+import { holdSpace } from "./pointer.js";
 import { stepSample } from "./samples.js";
-import { deleteSelected, replaceMark, selectedMark, set, state } from "./state.js";
-import { chooseTool, holdSpace, shifted } from "./tools.js";
-import { pan, zoom } from "./viewport.js";
+import { deleteActive, set, state } from "./state.js";
+import { chooseTool } from "./tools.js";
+import { ZOOM_STEP } from "./viewport.js";
 
 const ARROWS = { arrowleft: [-1, 0], arrowright: [1, 0], arrowup: [0, -1], arrowdown: [0, 1] };
-const WITHOUT_PHOTO = ["ctrl+o", "?", "escape"];
+const WITHOUT_PHOTO = ["ctrl+o", "?", "escape", "pageup", "pagedown"];
 const click = (id) => () => $(id).click();
+const backIfShift = (event) => (event.shiftKey ? -1 : 1);
+let usesTab = false; // since the pointer last moved over the photo
 
-function nudge(key, event) {
-  const [dx, dy] = ARROWS[key].map((step) => step * (event.shiftKey ? 10 : 1));
-  if (!state.selected) return pan(-40 * dx, -40 * dy);
-  const moved = shifted(state.selected, selectedMark(), dx, dy);
-  replaceMark(state.selected, moved, { gesture: state.selected, spot: null });
-}
+const tool = (name) => () => {
+  chooseTool(name);
+  $("stage").focus({ preventScroll: true });
+};
 
 function cancel() {
   dismiss();
-  set({ selected: null, draft: null, spot: null, comparing: false });
+  const views = { comparing: false, largeSamples: false };
+  set({ selected: null, combine: null, draft: null, spot: null, ...views });
 }
 
 // [as shown, meaning, keys, action]
 const SHORTCUTS = [
-  ["H", "Hint", ["h"], () => chooseTool("hint")],
-  ["B", "Brush", ["b"], () => chooseTool("brush")],
-  ["E", "Eraser", ["e"], () => chooseTool("eraser")],
-  ["L", "Link", ["l"], () => chooseTool("link")],
-  ["I", "Eyedropper", ["i"], () => chooseTool("dropper")],
-  ["V", "Select", ["v"], () => chooseTool("move")],
+  ["H", "Color a thing", ["h"], tool("hint")],
+  ["O", "Lasso", ["o"], tool("lasso")],
+  ["B", "Brush", ["b"], tool("brush")],
+  ["E", "Eraser", ["e"], tool("eraser")],
+  ["L", "Match one place to another", ["l"], tool("copy")],
+  ["I", "Eyedropper", ["i"], tool("dropper")],
+  ["V", "Select", ["v"], tool("move")],
+  ["T", "Next larger thing (Shift: smaller)", ["t"], (_, e) => stepOutline(backIfShift(e), true)],
+  ["Arrows", "Move the crosshair or the selected edit (Shift: faster)", Object.keys(ARROWS),
+    (key, event) => moveBy(ARROWS[key], event.shiftKey)],
+  ["Enter", "Click at the crosshair; begin or end a path", ["enter"], (_, e) => pressHere(e)],
+  ["J", "Select the next edit (Shift: previous)", ["j"], (_, e) => selectNext(backIfShift(e))],
+  ["Delete", "Delete the selected or last edit", ["delete", "backspace"], deleteActive],
+  ["K", "Type a color", ["k"], () => $("hex").focus()],
   ["G", "Keep gray", ["g"], click("gray")],
-  ["[  ]", "Smaller, larger", ["[", "]"], (key) => stepRadius(key === "[" ? -1 : 1)],
+  ["[  ]", "Smaller, larger brush", ["[", "]"], (key) => stepRadius(key === "[" ? -1 : 1)],
   ["S", "Where would a hint help?", ["s"], click("suggest")],
-  ["M", "Show or hide edits", ["m"], click("show-marks")],
   [",  .", "Previous, next sample", [",", "."], (key) => stepSample(key === "," ? -1 : 1)],
   ["N", "More samples", ["n"], click("more")],
+  ["X", "Compare samples large", ["x"], click("enlarge")],
   ["C", "Before and after", ["c"], click("compare")],
-  ["+", "Zoom in (or scroll)", ["+", "="], click("zoom-in")],
-  ["−", "Zoom out", ["-"], click("zoom-out")],
+  ["M", "Show or hide the edits' marks", ["m"], click("show-marks")],
+  ["R", "Rotate right (Shift: left)", ["r"],
+    (_, event) => $(event.shiftKey ? "rotate-left" : "rotate-right").click()],
+  ["+  −", "Zoom (or scroll, or pinch)", ["+", "=", "-"],
+    (key) => zoomAtCrosshair(key === "-" ? 1 / ZOOM_STEP : ZOOM_STEP)],
   ["0", "Fit", ["0"], click("fit")],
-  ["1", "Actual size", ["1"], () => zoom(1 / state.view.scale)],
+  ["1", "Actual size", ["1"], () => zoomAtCrosshair(1 / state.view.scale)],
   ["Space", "Hold and drag to pan", [" "], () => holdSpace(true)],
-  ["Arrows", "Nudge the selection, or pan", Object.keys(ARROWS), nudge],
-  ["Delete", "Delete the selection", ["delete", "backspace"], deleteSelected],
-  ["Esc", "Deselect, cancel", ["escape"], cancel],
+  ["Page Up", "Previous photo", ["pageup"], click("previous")],
+  ["Page Down", "Next photo", ["pagedown"], click("next")],
   ["Ctrl+Z", "Undo", ["ctrl+z"], click("undo")],
   ["Ctrl+Shift+Z", "Redo", ["ctrl+shift+z", "ctrl+y"], click("redo")],
-  ["Ctrl+O", "Open a photo", ["ctrl+o"], click("open")],
+  ["Ctrl+O", "Open photos", ["ctrl+o"], click("open")],
   ["Ctrl+S", "Save edits", ["ctrl+s"], click("save-edits")],
   ["D", "Download", ["d"], click("download")],
+  ["Esc", "Let go, cancel", ["escape"], cancel],
   ["?", "This list", ["?"], click("help")],
 ];
 
@@ -63,26 +78,30 @@ function nameOf(event) {
 /** Whether the focused control has its own use for this key. */
 function belongsTo(control, key) {
   if (control.matches("input[type=text], select")) return !["ctrl+s", "ctrl+o"].includes(key);
+  if (key === "enter") return control !== $("stage");
   if (key in ARROWS) return control.matches("input[type=range]");
-  return key === " " && control.matches("button, input") && !$("stage").matches(":hover");
+  const pans = $("stage").matches(":hover") && !usesTab;
+  return key === " " && control.matches("button, input") && !pans;
 }
 
-document.onkeydown = (event) => {
+on(document, "keydown", (event) => {
   const key = nameOf(event);
-  if ($("shortcuts").open || belongsTo(event.target, key)) return;
-  if (event.altKey && /^\w+$/.test(key)) return; // the browser's own menus and history
+  usesTab ||= key === "tab";
+  if (document.querySelector("dialog[open]") || belongsTo(event.target, key)) return;
+  if (event.altKey && key !== "enter" && /^\w+$/.test(key)) return; // the browser's own keys
   const shortcut = SHORTCUTS.find(([, , keys]) => keys.includes(key));
   if (!shortcut || !(state.photo || WITHOUT_PHOTO.includes(key))) return;
   event.preventDefault();
   if (key === " ") $("stage").focus(); // or its release would press the focused button
   shortcut[3](key, event);
-};
-document.onkeyup = (event) => event.key === " " && holdSpace(false);
-window.onblur = () => holdSpace(false);
+});
+on(document, "keyup", ({ key }) => key === " " && holdSpace(false));
+on(window, "blur", () => holdSpace(false));
+on("stage", "pointermove", () => (usesTab = false));
 
 for (const [shown, meaning] of SHORTCUTS) {
   const keys = navigator.platform.startsWith("Mac") ? shown.replace("Ctrl", "⌘") : shown;
-  $("shortcut-list").append(element("dt", {}, keys), element("dd", {}, meaning));
+  $("shortcut-list").append(element("div", {}, element("dt", {}, keys), element("dd", {}, meaning)));
 }
-$("help").onclick = () => $("shortcuts").showModal();
-$("close-shortcuts").onclick = () => $("shortcuts").close();
+on("help", "click", () => $("shortcuts").showModal());
+on("close-shortcuts", "click", () => $("shortcuts").close());

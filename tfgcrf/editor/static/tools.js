@@ -1,32 +1,39 @@
-// What the pointer does on the photo. Each tool's press returns the { move, end } of its drag.
+// What each tool does on the photo, whether a mouse, a finger or the keyboard drives it.
+// A press returns the { move, end } of its drag.
 
-import { askAbout, chooseColor, rememberColor } from "./colors.js";
+import { chooseColor, paintIsUnused, paintWasUsed } from "./colors.js";
 import { $, colorOn } from "./dom.js";
-import { distance, distanceToPath, markAt } from "./marks.js";
-import { hideReach, showReachSoon } from "./reach.js";
-import { edit, endGesture, replaceMark, selectedMark, set, state, watch } from "./state.js";
-import { isInside, keptInside, onStage, pan, pixelAt, toStage } from "./viewport.js";
+import { areaOf, distance, distanceToPath } from "./geometry.js";
+import { askAbout } from "./guidance.js";
+import { markAt } from "./marks.js";
+import { announce } from "./messages.js";
+import { combineOutline, combineThing, hintAt, hoverAt, movedHint } from "./outlines.js";
+import { addMark, editAfresh, markOf, replaceMark, set, state } from "./state.js";
+import { hexOfLab, labAt, paintOf, painted, retoned } from "./tone.js";
+import { isInside, keptInside, pan, putAt, toStage } from "./viewport.js";
 
-const DRAG_PIXELS = 4; // a hand moves this far during a click
-const GRABS = { hint: ["hints"], link: ["links"], move: ["hints", "links", "strokes"] };
-const stage = $("stage");
-let drag = null;
-let spaceHeld = false;
+export const PATH_TOOLS = ["lasso", "brush", "eraser"];
+const GRABS = { hint: ["hints"], copy: ["links"], move: ["hints", "links", "strokes"] };
+const SHORTEST_LINK = 8; // screen pixels
+const PATH_STEP = 2; // screen pixels between the points of a path
+const LEAST_LASSO_AREA = 2; // square pixels of the photo
 
 export function chooseTool(tool) {
   const lastTool = state.tool === "dropper" ? state.lastTool : state.tool;
-  const selected = tool === "dropper" || tool === "move" ? state.selected : null;
-  set({ tool, lastTool, selected, draft: null, comparing: false });
-}
-
-export function holdSpace(held) {
-  spaceHeld = held;
-  stage.dataset.cursor = held ? "grab" : "";
+  const selected = ["dropper", "move", "lasso"].includes(tool) ? state.selected : null;
+  const combine = ["hint", "lasso"].includes(tool) ? state.combine : null;
+  set({ tool, lastTool, selected, combine, draft: null, comparing: false, largeSamples: false });
 }
 
 export function takeColor(color) {
   chooseColor(color);
   set({ tool: state.lastTool });
+}
+
+export function select(selected) {
+  const mark = markOf(selected);
+  set({ selected, latest: null, paint: mark.color ? paintOf(mark) : state.paint });
+  if (selected.kind === "hints") askAbout([mark.x, mark.y]);
 }
 
 /** The mark, moved by (dx, dy) as far as the photo's edges allow. */
@@ -35,7 +42,7 @@ export function shifted({ kind, end }, mark, dx, dy) {
   if (kind === "links") return mark.with(end, shift(mark[end]));
   if (kind === "hints") {
     const [x, y] = shift([mark.x, mark.y]);
-    return { ...mark, x, y };
+    return retoned(movedHint({ ...mark, x, y }));
   }
   // A stroke may run over the edge, so long as one of its points stays on the photo.
   const anchor = mark.points.find(isInside);
@@ -43,92 +50,115 @@ export function shifted({ kind, end }, mark, dx, dy) {
   return { ...mark, points: mark.points.map(([x, y]) => [x + dx, y + dy]) };
 }
 
-function dragMark(target, start, gesture) {
-  const mark = state.edits[target.kind][target.index];
-  const offerColors = () => {
-    const hint = target.kind === "hints" && state.edits.hints[target.index];
-    if (hint) askAbout([hint.x, hint.y]);
-  };
-  offerColors();
+/** A click selects the mark, or gives it a color that was just chosen. A drag moves it. */
+function grab(target, start) {
+  const [mark, gesture] = [markOf(target), Symbol("move")];
+  const newPaint = state.tool === "hint" && paintIsUnused() && state.paint;
+  select(target);
   return {
     move([x, y]) {
-      if (!state.edits[target.kind][target.index]) return; // undone or deleted in mid-drag
+      if (!markOf(target)) return; // undone or deleted in mid-drag
       const moved = shifted(target, mark, x - start[0], y - start[1]);
       replaceMark(target, moved, { gesture, spot: null });
     },
-    end: (dragged) => dragged && offerColors(),
+    end(dragged) {
+      if (!markOf(target)) return;
+      if (dragged) select(target);
+      else if (newPaint) {
+        chooseColor(newPaint.color, newPaint);
+        set({ selected: null, latest: target });
+      }
+    },
   };
 }
 
-function dragView() {
-  return { move: (point, [right, down]) => pan(right, down) };
-}
+export const dragView = () => ({ move: (point, [right, down]) => pan(right, down) });
 
 // The new hint is not selected, or choosing the next hint's color would recolor this one.
-function placeHint(point) {
-  const { edits, color, radii } = state;
-  const gesture = Symbol("hint");
-  const hint = { x: point[0], y: point[1], color, radius: radii.hint };
-  edit({ hints: [...edits.hints, hint] }, { gesture });
-  rememberColor(color);
-  return dragMark({ kind: "hints", index: edits.hints.length }, point, gesture);
+function placeHint(point, paint) {
+  addMark("hints", hintAt(point, paint));
+  hoverAt(null);
+  paintWasUsed(paint);
+  askAbout(point);
+  announce(`Colored the thing at ${point.join(", ")}`);
 }
 
-function dragStroke(start, color, radius, finish) {
-  let stroke = { points: [], color, radius };
-  const extend = (point) => {
-    const last = stroke.points.at(-1);
-    if (last && distance(last, point) < Math.max(1, 2 / state.view.scale)) return;
-    stroke = { ...stroke, points: [...stroke.points, point] };
-    set({ draft: { stroke } });
-  };
-  extend(start);
+/** Collect a path as `state.draft`, which Escape drops. */
+function dragPath(start, draftOf, finish) {
+  let points = [start];
+  set({ draft: draftOf(points) });
   return {
-    move: (point) => state.draft && extend(point),
+    move(point) {
+      const step = distance(points.at(-1), point);
+      if (!state.draft || step < Math.max(1, PATH_STEP / state.view.scale)) return;
+      points = [...points, point];
+      set({ draft: draftOf(points) });
+    },
     end() {
-      if (state.draft) finish(stroke); // Escape drops the draft
+      if (state.draft && points.some(isInside)) finish(points);
       set({ draft: null });
     },
   };
 }
 
-function paint(stroke) {
-  edit({ strokes: [...state.edits.strokes, stroke] });
-  rememberColor(stroke.color);
+function brush(start) {
+  const radius = state.radii.brush;
+  const reach = $("exact-brush").checked ? radius : undefined;
+  const stroke = (points) => ({ points, color: state.paint.color, radius, reach });
+  return dragPath(start, (points) => ({ stroke: stroke(points) }), (points) => {
+    addMark("strokes", painted(stroke(points), state.paint));
+    paintWasUsed(state.paint);
+  });
 }
 
-function erase(eraser) {
-  const { hints, links, strokes, scribbles } = state.edits;
-  const spared = (point) => distanceToPath(point, eraser.points) > eraser.radius;
-  const kept = {
-    hints: hints.filter(({ x, y }) => spared([x, y])),
-    links: links.filter((ends) => ends.every(spared)),
-    strokes: strokes.length > 0 || scribbles ? [...strokes, eraser] : strokes,
-  };
-  if (Object.keys(kept).some((kind) => kept[kind].length !== state.edits[kind].length)) {
-    edit(kept, { spot: null });
-  }
+function eraser(start) {
+  const stroke = (points) => ({ points, color: "erase", radius: state.radii.eraser });
+  return dragPath(start, (points) => ({ stroke: stroke(points) }), (points) => {
+    const { hints, links, strokes, scribbles } = state.edits;
+    const spared = (point) => distanceToPath(point, points) > state.radii.eraser;
+    const kept = {
+      hints: hints.filter(({ x, y }) => spared([x, y])),
+      links: links.filter((ends) => ends.every(spared)),
+      strokes: strokes.length > 0 || scribbles ? [...strokes, stroke(points)] : strokes,
+    };
+    const differs = (kind) => kept[kind].length !== state.edits[kind].length;
+    if (Object.keys(kept).some(differs)) editAfresh(kept);
+  });
+}
+
+function lasso(start, operation) {
+  return dragPath(start, (points) => ({ lasso: points }), (points) => {
+    if (areaOf([points]) < LEAST_LASSO_AREA) return;
+    combineOutline([points], operation);
+    paintWasUsed(state.paint);
+  });
 }
 
 // Either two clicks or one drag.
-function drawLink(point) {
+function copyColor(point) {
   const start = state.draft?.link[0] ?? point;
   set({ draft: { link: [start, point] } });
   return {
-    move: (to) => state.draft && set({ draft: { link: [start, keptInside(to)] } }),
+    move: hover,
     end() {
       const link = state.draft?.link;
-      if (!link || distance(...link.map(toStage)) <= 2 * DRAG_PIXELS) return;
-      edit({ links: [...state.edits.links, link] }, { draft: null });
+      if (!link || distance(...link.map(toStage)) <= SHORTEST_LINK) return;
+      if ($("both-ways").checked) return addMark("links", link);
+      const lab = labAt(start);
+      if (lab) placeHint(link[1], { color: hexOfLab(lab), toned: true });
     },
   };
 }
 
 const PRESS = {
-  hint: placeHint,
-  brush: (point) => dragStroke(point, state.color, state.radii.brush, paint),
-  eraser: (point) => dragStroke(point, "erase", state.radii.eraser, erase),
-  link: drawLink,
+  hint(point, operation) {
+    if (operation) combineThing(point, operation);
+    else placeHint(point, state.paint);
+  },
+  lasso,
+  brush,
+  eraser,
+  copy: copyColor,
   move: dragView,
   dropper([x, y]) {
     const [width, height] = state.photo.size;
@@ -136,71 +166,41 @@ const PRESS = {
   },
 };
 
-const grabbable = (event) => (state.draft ? null : markAt(onStage(event), GRABS[state.tool] ?? []));
-
-function press(event) {
-  const point = pixelAt(event);
-  if (event.button === 1 || spaceHeld || state.comparing) return dragView();
-  if (event.button === 2) {
-    set({ selected: null });
-    return isInside(point) ? askAbout(point) : null;
-  }
-  const selected = grabbable(event);
-  if (selected) {
-    set({ selected });
-    set({ color: selectedMark().color ?? state.color });
-    return dragMark(selected, point, Symbol("move"));
-  }
-  if (state.tool !== "dropper") set({ selected: null });
-  return isInside(point) ? PRESS[state.tool](point) : dragView();
+/** "add" or "subtract", if a key or a button says that this press changes an outline. */
+function operationOf({ shiftKey, altKey }) {
+  if (!["hint", "lasso"].includes(state.tool)) return null;
+  return altKey ? "subtract" : shiftKey ? "add" : state.combine;
 }
 
-function hover(event) {
-  const point = pixelAt(event);
-  const overMark = grabbable(event);
-  const pans = spaceHeld || state.comparing || state.tool === "move" || !isInside(point);
-  stage.dataset.cursor = overMark && !spaceHeld ? "move" : pans ? "grab" : "";
-  if (state.draft?.link) set({ draft: { link: [state.draft.link[0], keptInside(point)] } });
-  if (!pans && !overMark && ["hint", "brush"].includes(state.tool)) showReachSoon(point);
-  else hideReach();
+export function grabbable(point, keys = {}) {
+  if (state.draft || operationOf(keys)) return null;
+  return markAt(toStage(point), GRABS[state.tool] ?? [], keys.pointerType === "touch");
 }
 
-function showFootprint([left, top]) {
-  const shown = ["brush", "eraser"].includes(state.tool) && !state.comparing;
+export function press(point, keys) {
+  const target = grabbable(point, keys);
+  if (target) return grab(target, point);
+  const operation = operationOf(keys);
+  if (!operation && state.tool !== "dropper") set({ selected: null });
+  if (!isInside(point) && !PATH_TOOLS.includes(state.tool)) return dragView();
+  return PRESS[state.tool](point, operation);
+}
+
+/** Show what a press at this point would do; null is a point off the stage. */
+export function hover(point, keys) {
+  const copying = state.draft?.link;
+  if (point && copying) set({ draft: { link: [copying[0], keptInside(point)] } });
+  const colorsThing = state.tool === "hint" || (copying && !$("both-ways").checked);
+  const onThing = point && isInside(point) && !grabbable(point, keys);
+  hoverAt(colorsThing && onThing ? point : null);
+  showFootprint(point);
+}
+
+export function showFootprint(point) {
+  const shown = point && ["brush", "eraser"].includes(state.tool) && !state.comparing;
   $("footprint").hidden = !shown;
   if (!shown) return;
   const side = `${(2 * state.radii[state.tool] + 1) * state.view.scale}px`;
-  Object.assign($("footprint").style, { left: `${left}px`, top: `${top}px` });
   Object.assign($("footprint").style, { width: side, height: side });
+  putAt($("footprint"), point);
 }
-
-stage.onpointerdown = (event) => {
-  if (drag || !event.isPrimary) return;
-  stage.focus(); // commits a color that is still being typed
-  stage.setPointerCapture(event.pointerId);
-  hideReach();
-  drag = { ...press(event), last: onStage(event), dragged: false };
-};
-stage.onpointermove = (event) => {
-  if (!event.isPrimary || !state.photo) return;
-  const place = onStage(event);
-  showFootprint(place);
-  if (!drag) return hover(event);
-  if (!drag.dragged && distance(place, drag.last) < DRAG_PIXELS) return;
-  const step = [place[0] - drag.last[0], place[1] - drag.last[1]];
-  Object.assign(drag, { dragged: true, last: place });
-  drag.move?.(pixelAt(event), step);
-};
-stage.onpointerup = stage.onpointercancel = (event) => {
-  if (!event.isPrimary) return;
-  drag?.end?.(drag.dragged);
-  drag = null;
-  endGesture();
-};
-stage.onpointerleave = () => {
-  hideReach();
-  $("footprint").hidden = true;
-};
-stage.oncontextmenu = (event) => event.preventDefault();
-watch(["photo"], () => (drag = null));
-watch(["tool"], () => ($("footprint").hidden = true));

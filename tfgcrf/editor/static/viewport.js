@@ -1,9 +1,10 @@
 // Zoom and pan. The middle of the photo's pixel x lies at left + (x + 0.5) * scale on the stage.
 
-import { $, clamp } from "./dom.js";
+import { $, clamp, on } from "./dom.js";
 import { set, state, watch } from "./state.js";
 
-const MARGIN = 16;
+export const ZOOM_STEP = 1.5;
+const MARGIN = 12;
 const MAX_SCALE = 16;
 const stage = $("stage");
 let fitted = true;
@@ -18,11 +19,18 @@ export function onStage(event) {
   return [event.clientX - box.left, event.clientY - box.top];
 }
 
-/** The pixel under the pointer, which may lie outside the photo. */
-export function pixelAt(event) {
+/** The pixel at a place on the stage, which may lie outside the photo. */
+export function pixelAt([x, y]) {
   const { scale, left, top } = state.view;
-  const [x, y] = onStage(event);
   return [Math.floor((x - left) / scale), Math.floor((y - top) / scale)];
+}
+
+export const middleOfStage = () => [stage.clientWidth / 2, stage.clientHeight / 2];
+
+/** Put an element's middle on a point of the photo. */
+export function putAt(element, point) {
+  const [left, top] = toStage(point);
+  Object.assign(element.style, { left: `${left}px`, top: `${top}px` });
 }
 
 export const isInside = (point) => point.every((v, axis) => v >= 0 && v < state.photo.size[axis]);
@@ -55,7 +63,7 @@ export function fit() {
   if (state.photo) place(fittingScale(), 0, 0);
 }
 
-export function zoom(factor, [x, y] = [stage.clientWidth / 2, stage.clientHeight / 2]) {
+export function zoom(factor, [x, y] = middleOfStage()) {
   const { scale, left, top } = state.view;
   const fitting = fittingScale();
   const next = clamp(scale * factor, Math.min(fitting, 1), Math.max(fitting, MAX_SCALE));
@@ -82,10 +90,11 @@ function onWheel(event) {
 
 watch(["photo"], () => {
   document.body.classList.toggle("empty", !state.photo);
+  $("frame").hidden = !state.photo;
   fit();
 });
 new ResizeObserver(() => state.photo && (fitted ? fit() : pan(0, 0))).observe(stage);
-stage.addEventListener("wheel", onWheel, { passive: false });
-$("zoom-in").onclick = () => zoom(1.5);
-$("zoom-out").onclick = () => zoom(1 / 1.5);
-$("fit").onclick = fit;
+on(stage, "wheel", onWheel, { passive: false });
+on("zoom-in", "click", () => zoom(ZOOM_STEP));
+on("zoom-out", "click", () => zoom(1 / ZOOM_STEP));
+on("fit", "click", fit);

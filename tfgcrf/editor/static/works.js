@@ -1,121 +1,98 @@
-// A work is a photo with its edits. Opening, keeping and resuming one.
+// A work is a photo with its edits. Opening a new one, and resuming one that was kept.
 
-import { contentOf, get, post } from "./api.js";
-import { $, element } from "./dom.js";
-import { complain, dismiss, sentence, tell, working } from "./messages.js";
-import { NO_EDITS, begin, state, watch } from "./state.js";
+import { contentOf, get, openOnServer } from "./api.js";
+import { $ } from "./dom.js";
+import { readEditsFile } from "./edits-file.js";
+import { cannotKeep, flush, switchTo } from "./keeping.js";
+import { sentence, tell, working } from "./messages.js";
+import { setNegative } from "./scan.js";
+import { NO_EDITS, PLAIN_SCAN, set } from "./state.js";
 import * as storage from "./storage.js";
 
-const KEEP_DELAY_MS = 300;
-const TIME_STYLE = { dateStyle: "medium", timeStyle: "short" };
 const FORMATS = { jpg: "jpg", jpeg: "jpg", tif: "tif", tiff: "tif", webp: "webp" };
 
-let workId = null;
-let startId = null; // of the photo on the server's command line
 let lastOpening = null;
-let unkept = null;
-let timer;
 
-export function cannotKeep(error) {
-  complain(error, "The browser cannot keep this work over a reload, so save your edits.");
+export const formatFor = (name) => FORMATS[name.split(".").at(-1).toLowerCase()] ?? "png";
+
+/** Show the work that `find` resolves to, unless something else has been opened meanwhile.
+ * It gives { work, album, entry, said }, where `said` are the arguments of a message. */
+export function openWork(name, find) {
+  const opening = (lastOpening = Symbol());
+  const isWanted = () => opening === lastOpening;
+  return working("Finding colors…", `“${name}” could not be opened.`, async () => {
+    await flush();
+    if (!isWanted()) return;
+    const found = await find(isWanted).catch((error) => isWanted() && Promise.reject(error));
+    if (!isWanted()) return;
+    const { work, album = null, entry = null, said } = found;
+    set({ album, entry });
+    switchTo(work);
+    $("format").value = formatFor(name);
+    if (said) tell(...said);
+  });
 }
 
-function keep() {
-  const { photo, edits, sampleCount } = state;
-  if (!photo) return storage.keepInTab({ startId });
-  unkept = { id: workId, startId, photo, edits, sampleCount, time: Date.now() };
-  const fitsInTab = storage.keepInTab(unkept);
-  clearTimeout(timer);
-  timer = setTimeout(flush, fitsInTab ? KEEP_DELAY_MS : 0);
+export function closeWork() {
+  lastOpening = null;
+  set({ album: null, entry: null });
+  switchTo(null);
 }
 
-async function flush() {
-  const work = unkept;
-  unkept = null;
-  // A photo that was only looked at does not push real work out of the Recent list.
-  if (work && JSON.stringify(work.edits) !== JSON.stringify(NO_EDITS)) {
-    await storage.keepWork(work).catch(cannotKeep);
+export const keptWorks = () => storage.recentWorks().catch(() => []);
+
+const newWork = (photo, edits = NO_EDITS) => ({ id: crypto.randomUUID(), photo, edits });
+
+/** What to say of a photo when it is first opened. */
+function remarksOn({ notes, likelyNegative }) {
+  if (likelyNegative) {
+    const run = () => setNegative(true);
+    return ["This looks like a negative.", { action: "Make it a positive", run }];
   }
+  return notes.length > 0 ? [notes.map(sentence).join(" ")] : null;
 }
 
-function switchTo({ id, photo, edits, sampleCount }) {
-  flush();
-  workId = id;
-  begin(photo, edits, sampleCount);
-  $("format").value = FORMATS[photo.name.split(".").at(-1).toLowerCase()] ?? "png";
+export async function resumed(work) {
+  await Promise.all(storage.filesOf(work).map(storage.keptFile));
+  return { ...work, photo: await openOnServer(work.photo, work.photo.scan) };
 }
 
-const countOf = ({ hints, strokes, links, reference, scribbles }) =>
-  hints.length + strokes.length + links.length + Boolean(reference) + Boolean(scribbles);
+export async function workOnFile(file, name) {
+  const content = await contentOf(file);
+  const photo = await openOnServer({ name }, PLAIN_SCAN, content);
+  await storage.keepFile(photo.id, content).catch(cannotKeep);
+  return { work: newWork(photo), said: remarksOn(photo) };
+}
+
+/** The work on a photo in a folder, from the edits file beside it. */
+export async function workInFolder({ key, name }) {
+  const source = { name, entry: key };
+  let fault;
+  try {
+    const saved = await get("album/edits", { entry: key });
+    const revision = saved.headers.get("X-Revision");
+    if (revision) {
+      const { photo, edits } = await readEditsFile(await saved.blob(), source);
+      return { work: { ...newWork(photo, edits), revision } };
+    }
+  } catch (error) {
+    fault = `The edits file beside this photo could not be used. ${sentence(error.message)}`;
+  }
+  const photo = await openOnServer(source, PLAIN_SCAN);
+  return { work: newWork(photo), said: fault ? [fault, { problem: true }] : remarksOn(photo) };
+}
+
+export function resume(work) {
+  return openWork(work.photo.name, async () => ({ work: await resumed(work) }));
+}
 
 export function openPhoto(file, name = file.name) {
-  const opening = (lastOpening = Symbol());
-  return working("Finding colors…", `“${name}” could not be opened.`, async () => {
-    const content = await contentOf(file);
-    const photo = { ...(await (await post("photos", {}, content)).json()), name };
-    await storage.keepFile(photo.id, content).catch(cannotKeep);
-    await flush();
-    const works = await storage.recentWorks().catch(() => []);
-    if (opening !== lastOpening) return;
-    const edited = works.find((work) => work.photo.id === photo.id && countOf(work.edits) > 0);
-    const notes = photo.notes.map(sentence);
-    switchTo({ id: crypto.randomUUID(), photo, edits: NO_EDITS });
-    if (edited) {
-      const text = ["You have edited this photo before.", ...notes].join(" ");
-      tell(text, { action: "Continue from there", run: () => resume(edited) });
-    } else if (notes.length > 0) tell(notes.join(" "));
+  return openWork(name, async () => {
+    const found = await workOnFile(file, name);
+    const { id, notes } = found.work.photo;
+    const edited = (await keptWorks()).find(({ photo }) => photo.id === id && !photo.entry);
+    if (!edited) return found;
+    const text = ["You have edited this photo before.", ...notes.map(sentence)].join(" ");
+    return { ...found, said: [text, { action: "Continue from there", run: () => resume(edited) }] };
   });
 }
-
-function resume(work) {
-  const opening = (lastOpening = Symbol());
-  return working("Finding colors…", `“${work.photo.name}” could not be opened.`, async () => {
-    const [content] = await Promise.all(storage.filesOf(work).map(storage.keptFile));
-    await post("photos", {}, content);
-    if (opening === lastOpening) switchTo(work);
-  });
-}
-
-async function showRecent() {
-  await flush();
-  const works = await storage.recentWorks().catch(() => []);
-  const item = (work) => {
-    const count = countOf(work.edits);
-    const when = new Date(work.time).toLocaleString([], TIME_STYLE);
-    const open = element(
-      "button",
-      { className: "resume", onclick: () => resume(work) },
-      element("bdi", { textContent: work.photo.name }),
-      element("small", { textContent: `${count} ${count === 1 ? "edit" : "edits"} · ${when}` }),
-    );
-    const forget = element(
-      "button",
-      { className: "icon", ariaLabel: `Forget ${work.photo.name}`, title: "Forget this work" },
-      $("close").firstElementChild.cloneNode(true),
-    );
-    forget.onclick = () => storage.forgetWork(work.id).then(showRecent);
-    return element("li", {}, open, forget);
-  };
-  $("recent-works").replaceChildren(...works.map(item));
-  $("recent").hidden = works.length === 0;
-}
-
-/** Go on with this tab's work, unless the server has since been started on another photo. */
-export async function startUp() {
-  const start = await (await get("start")).json();
-  const work = await storage.workOfTab().catch(() => null);
-  startId = start.id;
-  if (start.id && start.id !== work?.startId && start.id !== work?.photo?.id) {
-    await openPhoto(await (await get("start/content")).blob(), start.name);
-  } else if (work?.photo) await resume(work);
-  if (!state.photo) await showRecent();
-}
-
-watch(["photo", "edits", "sampleCount"], keep);
-document.addEventListener("visibilitychange", flush);
-$("close").onclick = () => {
-  lastOpening = null;
-  dismiss();
-  begin(null);
-  showRecent();
-};

@@ -1,0 +1,84 @@
+"""Pictures of the edited photo, and what the model can tell about a place in it."""
+
+import io
+import json
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from fastapi import APIRouter, Query, Request, Response
+from PIL import Image
+from pydantic import BaseModel, FiniteFloat
+
+from tfgcrf.editor.regions import Operation, combine
+from tfgcrf.editor.routes.common import Side, TheEditor, TheEdits, ThePhoto, as_bytes, as_jpeg
+from tfgcrf.editor.suggesting import place_to_check
+from tfgcrf.errors import DownloadError
+
+router = APIRouter()
+_Point = tuple[FiniteFloat, FiniteFloat]
+
+
+@router.post("/preview")
+def preview(editor: TheEditor, photo: ThePhoto, edits: TheEdits, side: Side) -> Response:
+    with editor.outlining.held_back():
+        result = photo.apply(edits)
+        response = as_jpeg(Image.fromarray(result.preview(side)))
+        response.headers["X-Notes"] = json.dumps(result.notes)  # escapes all but printable ASCII
+    return response
+
+
+@router.post("/download")
+def download(
+    photo: ThePhoto, edits: TheEdits, format: Literal["png", "jpg", "tif", "webp"]
+) -> Response:
+    return as_bytes(photo.apply(edits).encode(format))
+
+
+@router.post("/affinity")
+def affinity(photo: ThePhoto, x: int, y: int) -> Response:
+    levels = np.round(255 * np.clip(photo.affinity(x, y), 0, 1)).astype(np.uint8)
+    file = io.BytesIO()
+    Image.fromarray(levels).save(file, "PNG", compress_level=0)
+    return Response(file.getvalue(), media_type="image/png")
+
+
+@router.post("/likely-colors")
+def likely_colors(photo: ThePhoto, x: int, y: int) -> list[str]:
+    return list(photo.likely_colors(x, y))
+
+
+@router.post("/suggest")
+def suggest(photo: ThePhoto, edits: TheEdits, skip: Annotated[int, Query(ge=0)] = 0) -> Any:
+    """`skip` counts the suggestions that the person has passed over."""
+    x, y = place_to_check(photo, edits, skip)
+    return {"x": x, "y": y, "colors": photo.likely_colors(x, y)}
+
+
+@router.post("/prepare-outlines")
+async def prepare_outlines(request: Request, editor: TheEditor, photo: ThePhoto) -> Any:
+    try:
+        await editor.outlining.prepare(photo, request.is_disconnected)
+    except DownloadError as error:
+        return {"ready": False, "missing": str(error)}
+    return {"ready": photo.outlines_ready}
+
+
+@router.post("/outlines")
+def outlines(photo: ThePhoto, x: int, y: int) -> Any:
+    """None if they are not ready, since no click may wait for that."""
+    if not photo.outlines_ready:
+        return None
+    return [outline.polygons for outline in photo.outlines(x, y)]
+
+
+class _Combination(BaseModel):
+    outline: list[list[_Point]] = []
+    drawn: list[list[_Point]]
+    operation: Operation
+    place: _Point | None = None
+
+
+@router.post("/combine-outlines")
+def combine_outlines(photo: ThePhoto, asked: _Combination) -> Any:
+    rings, (x, y) = combine(asked.outline, asked.drawn, asked.operation, photo.size, asked.place)
+    return {"within": rings, "x": x, "y": y}

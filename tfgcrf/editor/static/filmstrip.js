@@ -1,0 +1,91 @@
+// The album's photos in a strip. Only those in sight get a thumbnail, one at a time, so that a
+// long album neither delays the page nor crowds out a click.
+
+import { openEntry } from "./album.js";
+import { shrunk } from "./api.js";
+import { $, element, enable, makeTabStop, moveByArrows, show } from "./dom.js";
+import { state, watch } from "./state.js";
+
+const SIDE = 160;
+const strip = $("film");
+const buttons = new Map(); // entry -> button
+const entries = new WeakMap(); // button -> entry
+const wanted = new Set(); // buttons in sight that have no thumbnail
+let shownPhotos = null;
+let loading = false;
+
+const sight = new IntersectionObserver((changes) => {
+  for (const { target, isIntersecting } of changes) wanted[isIntersecting ? "add" : "delete"](target);
+  loadThumbnails();
+});
+
+async function loadThumbnails() {
+  if (loading) return;
+  loading = true;
+  while (wanted.size > 0) {
+    const [button] = wanted;
+    const { key, file } = entries.get(button);
+    wanted.delete(button);
+    sight.unobserve(button);
+    const bitmap = await shrunk(file ? { file } : { entry: key }, SIDE).catch(() => null);
+    if (bitmap && !button.querySelector("canvas")) show(canvasOf(button), bitmap);
+  }
+  loading = false;
+}
+
+const canvasOf = (button) => button.querySelector("canvas") ?? button.appendChild(element("canvas"));
+
+function build(photos) {
+  sight.disconnect();
+  wanted.clear();
+  buttons.clear();
+  for (const entry of photos) {
+    const click = () => openEntry(state.album, entry);
+    const button = element("button", { title: entry.name, tabIndex: -1, click });
+    button.append(element("bdi", {}, entry.name));
+    buttons.set(entry, button);
+    entries.set(button, entry);
+    sight.observe(button);
+  }
+  strip.replaceChildren(...buttons.values());
+}
+
+/** The photo that the person leaves keeps its colors in the strip. */
+function keepColors(button) {
+  const picture = $("picture");
+  const scale = SIDE / Math.max(picture.width, picture.height);
+  const [width, height] = [picture.width, picture.height].map((side) => Math.ceil(side * scale));
+  const pen = Object.assign(canvasOf(button), { width, height }).getContext("2d");
+  Object.assign(pen, { imageSmoothingQuality: "high" }).drawImage(picture, 0, 0, width, height);
+}
+
+watch(["album"], () => {
+  const { photos = [] } = state.album ?? {};
+  document.body.classList.toggle("album", Boolean(state.album));
+  if (photos !== shownPhotos) build((shownPhotos = photos));
+  for (const [{ name, done }, button] of buttons) {
+    button.classList.toggle("done", Boolean(done));
+    button.ariaLabel = done ? `${name}, edited` : name;
+  }
+  const done = photos.filter((entry) => entry.done).length;
+  $("album-done").textContent = done ? `${done} edited` : "";
+});
+
+watch(["album", "entry"], () => {
+  const [button, last] = [buttons.get(state.entry), strip.querySelector("[aria-current=true]")];
+  if (!button || button === last) return;
+  if (last && state.shownPhoto?.name === entries.get(last).name) keepColors(last);
+  last?.removeAttribute("aria-current");
+  button.ariaCurrent = true;
+  makeTabStop(strip, button);
+  strip.scrollTo({
+    left: button.offsetLeft - (strip.clientWidth - button.offsetWidth) / 2,
+    top: button.offsetTop - (strip.clientHeight - button.offsetHeight) / 2,
+  });
+  const { photos } = state.album;
+  const index = photos.indexOf(state.entry);
+  $("album-place").textContent = `${index + 1} of ${photos.length}`;
+  enable("previous", index > 0);
+  enable("next", index < photos.length - 1);
+});
+moveByArrows(strip);
