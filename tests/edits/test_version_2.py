@@ -53,7 +53,7 @@ def test_outlines_and_reaches_grow_with_the_scan():
         ('"reach": -1', "reach must be"),
         ('"within": []', "within: polygons must be"),
         ('"within": [[1, 2], [3, 4], [5, 6]]', r"within: polygons\[0\] must be a ring"),
-        ('"within": [[[1, 2], [3, 4], [5, NaN]]]', r"within: polygons\[0\]"),
+        ('"within": [[[1, 2], [3, 4], [5, NaN]]]', r"within: y of polygons\[0\]\[2\]"),
         (f'"within": [{[[1, 2]] * 100_001}]', "points in an outline"),
     ],
     ids=lambda value: value[:24],
