@@ -130,7 +130,7 @@ def _add_text(embedded: Embedded, keyword: str, text: bytes) -> None:
     if keyword == XMP_KEYWORD:
         embedded.add_xmp(text)
     elif keyword.startswith(_RAW_PROFILE):  # its name, its length, and hexadecimal lines
-        block = bytes.fromhex(text.split(None, 2)[2].decode())
+        block = bytes.fromhex(text.lstrip().split(b"\n", 2)[2].decode())
         name = keyword.removeprefix(_RAW_PROFILE).lower()
         if name == "xmp":
             embedded.add_xmp(block)

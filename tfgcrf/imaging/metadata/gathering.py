@@ -34,8 +34,9 @@ _OTHER_TEXT = "tfgcrf:OtherText"  # for words that have no place in XMP, or whos
 # What cameras, scanners and encoders write where a caption belongs.
 _STOCK_TEXT = re.compile(
     r"""
-    (\w+\ ){0,2}digital\ (still\ )?(camera|video\ camera|image|picture) | sony\ dsc | \w+\ dsc
-    | default | untitled | unknown | none | camera | my\ beautiful\ picture | exif_jpeg_\w+
+    ((olympus|konica|minolta|sanyo|kodak|samsung|ge|jvc|casio|pentax|ricoh|hp|benq|rollei)\ ){0,2}
+      (digital\ (still\ ?|video\ )?camera | digital\ image | camera\ pictures)
+    | \w+\ dsc | default | untitled | my\ beautiful\ picture | exif_jpeg_\w+ | sdr | cof | dav | mde
     | dcim[\\/].* | <.*(samsung|digimax|kenox).*> | (lead\ technologies|intel\(r\)\ jpeg).*
     | creator:\ gd-jpeg.* | created\ with\ (the\ )?gimp | file\ written\ by\ adobe.* | lav[cf]\d.*
     | (created|processed)\ by\ .*(openjpeg|ebay|accusoft).* | applemark | kakadu.* | [\W_]*
