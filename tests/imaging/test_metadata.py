@@ -149,6 +149,20 @@ def test_words_longer_than_a_jpeg_segment_are_kept(exiftool, format):
     assert found["XMP-iptcExt:DigitalSourceType"] == DIGITAL_SOURCE_TYPE
 
 
+def test_a_gifs_xmp_is_kept(exiftool, tmp_path):
+    Image.fromarray(GRAY).save(tmp_path / "scan.gif")
+    subprocess.run(["exiftool", "-q", "-XMP:Title=Łukasz", tmp_path / "scan.gif"], check=True)
+    assert said(tmp_path / "scan.gif", "dc:title") == ["Łukasz"]
+
+
+@pytest.mark.parametrize(
+    "stored, text",
+    [("Zoë".encode("latin-1"), "Zoë"), ("Zoë".encode(), "Zoë"), ("Łódź".encode()[:-1], "Łód")],
+)
+def test_the_encoding_of_iptc_text_is_told_from_its_bytes(stored, text):
+    assert said(saved(iptc=datasets((90, stored))), "photoshop:City") == [text]
+
+
 def test_two_different_captions_are_both_kept():
     source = saved(
         tags={270: "First"}, iptc=datasets((120, b"Second")), xmp=caption("Third").encode()

@@ -76,10 +76,11 @@ def read_picture(source: ImageSource, page: int | None = None) -> Picture:
     name = _file_name(source)
     path = Path(name).absolute() if name else None
     picture = Picture(gray, alpha, 8 * first.itemsize, format, tuple(raster.notes), metadata, path)
-    if raster.space == "gray":
+    sampled = np.concatenate(samples)
+    if _is_gray(sampled):
         return picture
     thumbnail = np.empty((THUMBNAIL_SIDE, THUMBNAIL_SIDE, 3), np.uint8)
-    as_stored(thumbnail, 1 if raster.is_upright else orientation)[:] = np.concatenate(samples)
+    as_stored(thumbnail, 1 if raster.is_upright else orientation)[:] = sampled
     return picture.with_thumbnail(thumbnail)
 
 
@@ -195,10 +196,15 @@ def _srgb_bands(raster: Raster) -> Iterator[tuple[slice, np.ndarray, np.ndarray 
         yield rows, to_srgb(band[..., :channels]), alpha
 
 
+def _is_gray(colors: np.ndarray) -> bool:
+    first, *others = np.moveaxis(colors, -1, 0)
+    return all(np.array_equal(first, plane) for plane in others)
+
+
 def _gray_of(colors: np.ndarray) -> np.ndarray:
     """uint16 [h,W]: the gray of the same luminance, and so of the same L*."""
     planes = np.moveaxis(colors, -1, 0)
-    if all(np.array_equal(planes[0], plane) for plane in planes[1:]):
+    if _is_gray(colors):
         return planes[0] * np.uint16(257 if colors.itemsize == 1 else 1)
     linear = _LINEAR[colors.itemsize]
     red, green, blue = ((w * linear).take(p) for w, p in zip(RGB_TO_XYZ[1], planes, strict=True))

@@ -58,7 +58,7 @@ def _without_ground(thumbnail: np.ndarray) -> np.ndarray:
     rows, columns = (
         np.flatnonzero(np.repeat(tinted.any(axis), THUMBNAIL_SIDE // _CELLS)) for axis in (1, 0)
     )
-    return thumbnail[np.ix_(rows, columns)]
+    return thumbnail.take(rows, 0).take(columns, 1)
 
 
 def _cells(thumbnail: np.ndarray, margin: float) -> np.ndarray:

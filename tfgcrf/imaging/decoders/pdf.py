@@ -212,7 +212,8 @@ def _render(page: Any, images: list[Any], is_bare: bool) -> Raster:
     points = np.array(page.get_size())
     least_area = _LEAST_SHARE * points.prod()
     large = [i for i in images if abs(np.linalg.det(_placement(i)[:, :2])) >= least_area]
-    dpi = max((max(_dpi(image)) for image in large or images * is_bare), default=_DEFAULT_DPI)
+    leading = large or (images if is_bare else [])  # some scanners cut a page into many strips
+    dpi = max((max(_dpi(image)) for image in leading), default=_DEFAULT_DPI)
     if not is_bare:
         dpi = max(dpi, min(_DEFAULT_DPI, round(_LEAST_SIDE * _POINTS_AN_INCH / points.max())))
     width, height = np.maximum(np.rint(points * dpi / _POINTS_AN_INCH), 1).astype(int).tolist()

@@ -57,6 +57,8 @@ def decode(file: BinaryIO, format: str) -> Raster:
     else:
         raster = (format == "pnm" and _deep_ppm(file, image)) or pixels_of(image)
     describe(raster, image)
+    if format == "gif":
+        raster.embedded.add_xmp(whole(file).partition(b"XMP DataXMP")[2])
     raster.note_pages(frames)
     return raster
 

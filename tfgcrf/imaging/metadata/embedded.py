@@ -1,5 +1,6 @@
 """A file's metadata as its decoder found it, before any of it is judged."""
 
+import codecs
 import io
 import struct
 from collections.abc import Callable
@@ -57,7 +58,11 @@ def photoshop_resources(block: bytes) -> dict[int, bytes]:
 def decode_text(text: bytes) -> str:
     """Text that names no encoding is UTF-8 if it can be, and else Windows' Latin-1."""
     text = text.rstrip(b"\0")
-    return leniently(text.decode) or leniently(text.decode, "cp1252") or text.decode("latin-1")
+    # A field of limited length may end within a character.
+    utf8 = leniently(codecs.getincrementaldecoder("utf-8")().decode, text)
+    if utf8 is not None and (not utf8.isascii() or text.isascii()):
+        return utf8
+    return leniently(text.decode, "cp1252") or text.decode("latin-1")
 
 
 def leniently(read: Callable[..., Any], *args: Any) -> Any:

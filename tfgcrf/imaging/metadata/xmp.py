@@ -213,7 +213,7 @@ def _decode(content: bytes) -> str:
     for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
         if content.startswith(tuple(first.encode(encoding) for first in "\ufeff<\r\n ")):
             return content.decode(encoding, "replace")
-    return decode_text(content)
+    return decode_text(content.partition(b"<?xpacket end")[0])  # what follows may be no text
 
 
 def _texts(element: Element) -> list[str]:
