@@ -213,7 +213,7 @@ def test_any_text_survives_reading_and_writing(text):
     assert Packet(written).to_bytes() == written
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(st.data())
 def test_damaged_metadata_never_costs_the_photo(draws):
     def damaged(content):

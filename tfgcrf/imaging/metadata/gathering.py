@@ -37,6 +37,7 @@ _STOCK_TEXT = re.compile(
     ((olympus|konica|minolta|sanyo|kodak|samsung|ge|jvc|casio|pentax|ricoh|hp|benq|rollei)\ ){0,2}
       (digital\ (still\ ?|video\ )?camera | digital\ image | camera\ pictures)
     | \w+\ dsc | default | untitled | my\ beautiful\ picture | exif_jpeg_\w+ | sdr | cof | dav | mde
+    | (optimized\ by\ jpegmini|handmade\ software|u-lead\ systems).*
     | dcim[\\/].* | <.*(samsung|digimax|kenox).*> | (lead\ technologies|intel\(r\)\ jpeg).*
     | creator:\ gd-jpeg.* | created\ with\ (the\ )?gimp | file\ written\ by\ adobe.* | lav[cf]\d.*
     | (created|processed)\ by\ .*(openjpeg|ebay|accusoft).* | applemark | kakadu.* | [\W_]*
