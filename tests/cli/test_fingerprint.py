@@ -45,7 +45,7 @@ def test_an_upgrade_leaves_outputs_done_until_overwrite(
 
 
 def test_the_model_is_part_of_the_fingerprint():
-    one, other = (Fingerprints("photo", None, "edits", model, True) for model in "ab")
+    one, other = (Fingerprints("photo", (), "edits", model, True) for model in "ab")
     assert one.of("result 0").fingerprint != other.of("result 0").fingerprint
 
 

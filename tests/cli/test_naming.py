@@ -3,7 +3,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from tests.cli.photos import GRAY, put_pdf
@@ -70,7 +70,7 @@ NAMES = st.builds(
     st.sampled_from(["x/", "y/", "x/sub/"]),
     st.sampled_from(["a", "A", "é", "e\u0301", "n" * 241]),
     st.sampled_from(["", "", "-0", "-sheet", "-color", "~2", ".jpg", ".gif", "-page1", "-print1"]),
-    st.sampled_from([".jpg", ".JPG", ".png", ".gif"]),
+    st.sampled_from([".jpg", ".JPG", ".png", ".gif", ".pdf"]),
 )
 LAYOUTS = st.builds(
     Layout,
@@ -82,6 +82,7 @@ LAYOUTS = st.builds(
 )
 
 
+@settings(phases=[Phase.generate])  # shrinking a folder of files takes minutes
 @given(st.sets(NAMES, min_size=20, max_size=60), LAYOUTS, st.integers(2, 4), st.integers(0, 1))
 def test_names_never_collide_and_do_not_depend_on_the_split(names, layout, parts, first):
     with tempfile.TemporaryDirectory() as folder:

@@ -102,6 +102,9 @@ def _format(_: click.Context, __: click.Parameter, text: str | None) -> str | No
     metavar="R",
     help="0 to 1: how far the reference's colors count. Default: 1.",
 )
+@click.option("--split", is_flag=True, help="Write each print on a page as a photo of its own.")
+@click.option("--negative", is_flag=True, help="The input is a negative: invert it and set levels.")
+@click.option("--restore", is_flag=True, help="Also bring back the contrast of a faded print.")
 @click.option("--skip-color", is_flag=True, help="Pass over photos that are already in color.")
 @click.option(
     "--format",
@@ -130,6 +133,9 @@ def colorize(
     saved_edits: bool,
     scribbles: Path | None,
     reference: Path | None,
+    split: bool,
+    negative: bool,
+    restore: bool,
     skip_color: bool,
     format: str | None,
     sheet: bool,
@@ -144,7 +150,7 @@ def colorize(
     An input is never written over, and a second run skips what is done.
     """
     folder, file = _destination(out, inputs, format)
-    layout = Layout(folder, file, format, samples, pick, sheet)
+    layout = Layout(folder, file, format, samples, pick, sheet, split)
 
     from tfgcrf.cli.outputs import MayReplace, Outputs
     from tfgcrf.cli.pipeline import Pipeline
@@ -159,8 +165,13 @@ def colorize(
 
         return Colorizer.load(model)
 
-    attachments = {"scribbles": read_attachment(scribbles), "reference": read_attachment(reference)}
-    given = {name: value for name, value in (settings | attachments).items() if value is not None}
+    options = settings | {
+        "scribbles": read_attachment(scribbles),
+        "reference": read_attachment(reference),
+        "negative": negative or None,
+        "restore": restore or None,
+    }
+    given = {name: value for name, value in options.items() if value is not None}
     request = Request(
         load_edits(edits) if edits else Edits(), given, hints, saved_edits, skip_color
     )

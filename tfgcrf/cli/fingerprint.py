@@ -26,14 +26,14 @@ class Fingerprints:
     """Those of one photo's outputs. An output is named within them as "result 2" is."""
 
     photo_digest: str
-    sidecar_digest: str | None
+    sidecar_digests: tuple[str, ...]
     edits_digest: str
     model_id: str
     model_is_shipped: bool
 
     def of(self, output: str) -> Provenance:
-        sidecar = f" with sidecar {self.sidecar_digest}" if self.sidecar_digest else ""
-        return self._provenance(self.model_id, output + sidecar)
+        sidecars = "".join(f" with sidecar {digest}" for digest in self.sidecar_digests)
+        return self._provenance(self.model_id, output + sidecars)
 
     def of_earlier_releases(self, output: str) -> list[Provenance]:
         """What the same command wrote before an upgrade. Those releases read no sidecars."""

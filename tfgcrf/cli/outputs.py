@@ -15,8 +15,9 @@ from tfgcrf.cli.request import Request
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.metadata import leniently
 from tfgcrf.imaging.reading import read_picture
-from tfgcrf.imaging.sidecars import sidecar_of
+from tfgcrf.imaging.sidecars import sidecars_of
 from tfgcrf.imaging.writing import Provenance, read_provenance
+from tfgcrf.scans.finder import MAX_PRINTS
 
 
 class MayReplace(Enum):
@@ -48,23 +49,16 @@ class Outputs:
         self._model = model_id, model_is_shipped
         self._photo_digest = functools.lru_cache(maxsize=2)(digest_of_file)  # once for all pages
 
-    def missing(
-        self, job: Job, request: Request, print: PrintNumber | None = None, pick: int = 0
-    ) -> Missing:
-        """`pick` is the result that the edits choose."""
-        fingerprints, number = self._fingerprints(job, request), print.number if print else None
-        results, sheet = job.results(number, pick), job.sheet(number)
-        names = {path: f"result {index}" for index, path in results.items()}
+    def missing(self, job: Job, request: Request, print: PrintNumber | None = None) -> Missing:
+        number = print.number if print else None
+        request = request.for_print(number) if number else request
+        fingerprints = self._fingerprints(job, request)
+        results, sheet = job.results(number, request.edits.pick or 0), job.sheet(number)
+        names = {path: _name(f"result {index}", job, print) for index, path in results.items()}
         if sheet:
-            names[sheet] = f"sheet of {job.layout.sample_count}"
-        place = f" of print {print.number} of {print.total}" if print else ""
-        place += f" of page {job.page}" if job.page else ""
-        states = {
-            path: self._state(path, fingerprints, name + place) for path, name in names.items()
-        }
-        provenances = {
-            path: fingerprints.of(names[path] + place) for path in names if states[path] is None
-        }
+            names[sheet] = _name(f"sheet of {job.layout.sample_count}", job, print)
+        states = {path: self._state(path, fingerprints, name) for path, name in names.items()}
+        provenances = {path: fingerprints.of(names[path]) for path in names if not states[path]}
         if provenances:
             outcome = Outcome.COLORIZED
         elif Outcome.DONE_BEFORE_UPGRADE in states.values():
@@ -77,6 +71,24 @@ class Outputs:
             provenances,
             outcome,
         )
+
+    def missing_of_prints(self, job: Job, request: Request, total: int) -> list[Missing]:
+        return [self.missing(job, request, PrintNumber(n + 1, total)) for n in range(total)]
+
+    def recorded_print_total(self, job: Job, request: Request) -> int | None:
+        """How many prints an earlier run found on the page, which the first one's fingerprint
+        holds. So a finished page is known as such without TensorFlow."""
+        request = request.for_print(1)
+        index, path = min(job.results(1, request.edits.pick or 0).items())
+        found = read_provenance(path)
+        if found is None:
+            return None
+        fingerprints = self._fingerprints(job, request)
+        for total in range(1, MAX_PRINTS + 1):
+            name = _name(f"result {index}", job, PrintNumber(1, total))
+            if found == fingerprints.of(name) or found in fingerprints.of_earlier_releases(name):
+                return total
+        return None
 
     def require_replaceable(self, missing: Missing) -> None:
         for path in filter(os.path.lexists, missing.provenances):
@@ -94,10 +106,9 @@ class Outputs:
                 raise InputError(f"{path} already exists, and was not made by tfgcrf; rename it")
 
     def _fingerprints(self, job: Job, request: Request) -> Fingerprints:
-        sidecar = sidecar_of(job.source)
-        sidecar_digest = leniently(digest_of_file, sidecar) if sidecar else None
+        sidecars = tuple(leniently(digest_of_file, path) or "" for path in sidecars_of(job.source))
         photo_digest = self._photo_digest(job.source)
-        return Fingerprints(photo_digest, sidecar_digest, request.digest, *self._model)
+        return Fingerprints(photo_digest, sidecars, request.digest, *self._model)
 
     def _state(self, path: Path, fingerprints: Fingerprints, name: str) -> Outcome | None:
         """None if the output is still to be made."""
@@ -112,3 +123,9 @@ class Outputs:
         if not overwrite and found in fingerprints.of_earlier_releases(name):
             return Outcome.DONE_BEFORE_UPGRADE
         return None
+
+
+def _name(output: str, job: Job, print: PrintNumber | None) -> str:
+    """What tells an output, in its fingerprint, from the others of its input."""
+    of_print = f" of print {print.number} of {print.total}" if print else ""
+    return output + of_print + (f" of page {job.page}" if job.page else "")

@@ -18,6 +18,7 @@ from tfgcrf.cli.outputs import Missing, Outputs
 from tfgcrf.cli.report import Outcome, Report
 from tfgcrf.cli.request import Request
 from tfgcrf.cli.sheet import cell_side, contact_sheet
+from tfgcrf.cli.splitting import edits_of_prints
 from tfgcrf.colorizer.edits import Edits
 from tfgcrf.errors import DownloadError
 from tfgcrf.imaging.formats import check_fits
@@ -41,6 +42,7 @@ class _Work:
     picture: Picture | None = None  # only while there is something to make
     missing: Missing | None = None  # not known for a page until its prints are found
     outcomes: list[Outcome] = field(default_factory=list)
+    print_label: str = ""  # names, in notes, the print that is being colorized
     notes: set[str] = field(default_factory=set)  # those that were told
     error: str = ""
 
@@ -85,19 +87,24 @@ class Pipeline:
         work = _Work(job, self._request)
         with self._failure_recorded(work):
             request = work.request = self._request.for_photo(job.source, job.page)
-            missing = self._outputs.missing(job, request, pick=request.edits.pick or 0)
-            if missing.outcome is not Outcome.COLORIZED:
-                work.outcomes = [missing.outcome]
+            if job.layout.split:
+                total = self._outputs.recorded_print_total(job, request) or 0
+                known = self._outputs.missing_of_prints(job, request, total)
+            else:
+                known = [self._outputs.missing(job, request)]
+            if known and not any(missing.provenances for missing in known):
+                work.outcomes = [missing.outcome for missing in known]
                 return work
-            if not request.skip_color:  # or else it may turn out that nothing is to be written
-                self._outputs.require_replaceable(missing)
             picture = read_picture(job.source, job.page)
-            if request.skip_color and picture.in_color:
-                work.outcomes = [Outcome.IN_COLOR]
-                return work
-            self._outputs.require_replaceable(missing)
-            check_fits(job.format, *picture.size)
-            work.picture, work.missing = picture, missing
+            if not job.layout.split:
+                is_whole = request.edits.scan.print_number is None
+                if request.skip_color and is_whole and picture.in_color:
+                    work.outcomes = [Outcome.IN_COLOR]
+                    return work
+                (work.missing,) = known
+                self._outputs.require_replaceable(work.missing)
+                check_fits(job.format, *picture.size)
+            work.picture = picture
         return work
 
     def _colorize(self, work: _Work, picture: Picture) -> None:
@@ -105,12 +112,32 @@ class Pipeline:
         from tensorflow.errors import ResourceExhaustedError
 
         with self._failure_recorded(work, ResourceExhaustedError):
-            assert work.missing
-            photo = colorizer.open(picture)
-            self._render(work, photo, work.request.edits_on(photo.size), work.missing)
+            if work.missing:
+                photo = colorizer.open_scan(picture, work.request.edits.scan)
+                self._render(work, photo, work.request.edits_on(photo.size), work.missing)
+            else:
+                self._colorize_prints(work, colorizer, picture)
+
+    def _colorize_prints(self, work: _Work, colorizer: "Colorizer", page: Picture) -> None:
+        prints = colorizer.find_prints(page, work.request.edits.scan)
+        all_edits = edits_of_prints(work.request, prints, page.size)
+        all_missing = self._outputs.missing_of_prints(work.job, work.request, len(prints))
+        for missing in all_missing:
+            self._outputs.require_replaceable(missing)
+        for number, (found, edits, missing) in enumerate(
+            zip(prints, all_edits, all_missing, strict=True), 1
+        ):
+            if not missing.provenances:
+                work.outcomes.append(missing.outcome)
+            elif not work.error:
+                work.print_label = f", print {number}" if len(prints) > 1 else ""
+                self._render(work, colorizer.open_print(page, found, edits.scan), edits, missing)
 
     def _render(self, work: _Work, photo: "Photo", edits: Edits, missing: Missing) -> None:
-        picture = photo._picture
+        picture = photo.picture
+        if work.request.skip_color and picture.in_color:  # a print, whatever its page is
+            work.outcomes.append(Outcome.IN_COLOR)
+            return
         self._tell(work, [*photo.notes, *losses(picture, work.job.format)])
         on_sheet = range(work.job.layout.sample_count if missing.sheet else 0)
         previews = []
@@ -137,10 +164,11 @@ class Pipeline:
 
     def _tell(self, work: _Work, notes: Sequence[str]) -> None:
         for note in notes:
-            if note not in work.notes:
-                work.notes.add(note)
-                advice = " (--skip-color passes over such photos)" if note == IN_COLOR_NOTE else ""
-                self._report.note(f"{work.job}: {note}{advice}")
+            advice = " (--skip-color passes over such photos)" if note == IN_COLOR_NOTE else ""
+            line = f"{work.job}{work.print_label}: {note}{advice}"
+            if line not in work.notes:
+                work.notes.add(line)
+                self._report.note(line)
 
     def _write(
         self, work: _Work, path: Path, rgb: np.ndarray, picture: Picture, provenance: Provenance

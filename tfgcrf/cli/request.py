@@ -11,6 +11,7 @@ from tfgcrf.cli.fingerprint import digest_of_edits
 from tfgcrf.colorizer.edits import Edits, Hint, load_edits
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.reading import read_colors
+from tfgcrf.scans.settings import ScanSettings
 
 _SCAN_OPTIONS = ("negative", "restore")
 
@@ -33,6 +34,13 @@ class Request:
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: not a regular file")
         return replace(self, file_edits=load_edits(path))
+
+    def for_print(self, number: int) -> Self:
+        """With --split. Of edits made on one print, the others learn only if it is a negative."""
+        scan = self.file_edits.scan
+        if scan.print_number in (None, number):
+            return self
+        return replace(self, file_edits=Edits(scan=ScanSettings(negative=scan.negative)))
 
     @functools.cached_property
     def edits(self) -> Edits:
