@@ -11,7 +11,3 @@ def sidecars_of(path: str | os.PathLike[str]) -> list[Path]:
         spellings = (path.parent / f"{name}{suffix}" for suffix in (".xmp", ".XMP"))
         found += list(filter(os.path.isfile, spellings))[:1]
     return found
-
-
-def sidecar_of(path: str | os.PathLike[str]) -> Path | None:
-    return next(iter(sidecars_of(path)), None)
