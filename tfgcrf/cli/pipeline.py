@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -97,8 +97,9 @@ class Pipeline:
                 return work
             picture = read_picture(job.source, job.page)
             if not job.layout.split:
-                is_whole = request.edits.scan.print_number is None
-                if request.skip_color and is_whole and picture.in_color:
+                scan = request.edits.scan
+                shown_as_read = scan.print_number is None and not scan.negative
+                if request.skip_color and shown_as_read and picture.in_color:
                     work.outcomes = [Outcome.IN_COLOR]
                     return work
                 (work.missing,) = known
@@ -119,14 +120,13 @@ class Pipeline:
                 self._colorize_prints(work, colorizer, picture)
 
     def _colorize_prints(self, work: _Work, colorizer: "Colorizer", page: Picture) -> None:
-        prints = colorizer.find_prints(page, work.request.edits.scan)
-        all_edits = edits_of_prints(work.request, prints, page.size)
+        upright = colorizer.find_prints(page, replace(work.request.edits.scan, rotate=0))
+        prints = edits_of_prints(work.request, upright, page.size)
         all_missing = self._outputs.missing_of_prints(work.job, work.request, len(prints))
         for missing in all_missing:
             self._outputs.require_replaceable(missing)
-        for number, (found, edits, missing) in enumerate(
-            zip(prints, all_edits, all_missing, strict=True), 1
-        ):
+        for number, missing in enumerate(all_missing, 1):
+            found, edits = prints[number - 1]
             if not missing.provenances:
                 work.outcomes.append(missing.outcome)
             elif not work.error:

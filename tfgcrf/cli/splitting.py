@@ -11,8 +11,10 @@ from tfgcrf.errors import InputError
 from tfgcrf.scans.prints import Print, Size
 
 
-def edits_of_prints(request: Request, prints: Sequence[Print], page_size: Size) -> list[Edits]:
-    """Each print's edits, in its own pixels. Their `scan` says how to open it."""
+def edits_of_prints(
+    request: Request, prints: Sequence[Print], page_size: Size
+) -> list[tuple[Print, Edits]]:
+    """Each of the upright `prints`, turned if its edits say so, and its edits in its own pixels."""
     chosen = request.edits.scan.print_number
     if chosen and chosen > len(prints):
         raise InputError(f"its edits are for print {chosen}, but {len(prints)} were found")
@@ -20,7 +22,7 @@ def edits_of_prints(request: Request, prints: Sequence[Print], page_size: Size) 
     for hint in request.hints:
         if not any(_holds(each, (hint.x, hint.y)) for each in prints):
             raise InputError(f"the hint at ({hint.x:g}, {hint.y:g}) lies on none of the prints")
-    all_edits = []
+    edited = []
     for number, found in enumerate(prints, 1):
         edits = request.for_print(number).edits
         rotate = edits.scan.rotate
@@ -33,10 +35,9 @@ def edits_of_prints(request: Request, prints: Sequence[Print], page_size: Size) 
             own = (rotate - 90 * found.quarter_turns) % 360 if rotate and len(prints) == 1 else 0
             turned, shown = found.turned(own), page.turned(rotate)
             edits = _carried_over(edits.fitted_to(shown.size), shown, turned)
-            edits = replace(edits, scan=replace(edits.scan, rotate=own))
         hints = _carried_over(Edits(hints=request.hints), page, turned).hints
-        all_edits.append(replace(edits, size=None, hints=(*edits.hints, *hints)))
-    return all_edits
+        edited.append((turned, replace(edits, size=None, hints=(*edits.hints, *hints))))
+    return edited
 
 
 def _carried_over(edits: Edits, old: Print, new: Print) -> Edits:
