@@ -1,11 +1,12 @@
 """From a small color field to the full-size picture, with color edges on the photo's own edges."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 import tensorflow as tf
 
-from tfgcrf.imaging.lab_ops import colorize_pixels
+from tfgcrf.imaging.lab_ops import colorize_pixels, shown_ab
 
 WORKING_SIDE = 768  # the longest side of the copy that edits are laid on
 _BAND_PIXELS = 1 << 17  # small enough for a band's intermediates to stay in the processor's cache
@@ -24,6 +25,18 @@ COLORS_SPEC = Colors(tf.TensorSpec([None, None, 4]), tf.TensorSpec([None, None, 
 
 def no_overlay() -> tf.Tensor:
     return tf.zeros([0, 0, 3])
+
+
+def planes_of(picture: tf.Tensor) -> list[tf.Tensor]:
+    """[h,w,C] -> C planes [h,w]. TensorFlow is far slower along a short last axis."""
+    channels = tf.transpose(tf.reshape(picture, [-1, picture.shape[-1]]))
+    return [tf.reshape(plane, tf.shape(picture)[:2]) for plane in tf.unstack(channels)]
+
+
+def interleaved(planes: list[tf.Tensor]) -> tf.Tensor:
+    """The inverse of `planes_of`."""
+    pixels = tf.transpose(tf.stack([tf.reshape(plane, [-1]) for plane in planes]))
+    return tf.reshape(pixels, [tf.shape(planes[0])[0], tf.shape(planes[0])[1], len(planes)])
 
 
 def shrink(gray: tf.Tensor, longest: int | tf.Tensor = WORKING_SIDE) -> tf.Tensor:
@@ -61,6 +74,11 @@ def _enlarge(image: tf.Tensor, top: tf.Tensor, band: tf.Tensor, height: tf.Tenso
     return tf.transpose(tf.reshape(wide, [-1, image.shape[-1]]))
 
 
+def _under(overlay: tf.Tensor, a: tf.Tensor, b: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
+    over_a, over_b, opacity = tf.unstack(overlay)
+    return over_a + (1 - opacity) * a, over_b + (1 - opacity) * b
+
+
 def band_colors(
     gray: tf.Tensor, colors: Colors, top: tf.Tensor, height: tf.Tensor
 ) -> tuple[tf.Tensor, tf.Tensor]:
@@ -70,8 +88,7 @@ def band_colors(
     a, b = a + slope_a * flat, b + slope_b * flat
 
     def covered() -> tuple[tf.Tensor, tf.Tensor]:
-        over_a, over_b, opacity = tf.unstack(_enlarge(colors.overlay, top, band, height))
-        return over_a + (1 - opacity) * a, over_b + (1 - opacity) * b
+        return _under(_enlarge(colors.overlay, top, band, height), a, b)
 
     return tf.cond(tf.size(colors.overlay) > 0, covered, lambda: (a, b))
 
@@ -89,6 +106,7 @@ _SCALAR = tf.TensorSpec([], tf.int32)
     input_signature=[
         tf.TensorSpec([None, None], tf.uint16),
         COLORS_SPEC,
+        tf.TensorSpec([3, None]),
         _SCALAR,
         _SCALAR,
         _SCALAR,
@@ -96,20 +114,48 @@ _SCALAR = tf.TensorSpec([], tf.int32)
     autograph=False,
 )
 def _render_codes(
-    codes: tf.Tensor, colors: Colors, top: tf.Tensor, height: tf.Tensor, white: tf.Tensor
+    codes: tf.Tensor,
+    colors: Colors,
+    layers: tf.Tensor,
+    top: tf.Tensor,
+    height: tf.Tensor,
+    white: tf.Tensor,
 ) -> tf.Tensor:
-    rgb = render_band(tf.cast(codes, tf.float32) / 65535, colors, top, height)
+    gray = tf.cast(codes, tf.float32) / 65535
+    a, b = band_colors(gray, colors, top, height)
+    flat = tf.reshape(gray, [-1])
+
+    def covered() -> tuple[tf.Tensor, tf.Tensor]:
+        # A half-clear layer mixes with the color that is seen, which may be paler than (a, b).
+        mixed = tf.where((layers[2] > 0) & (layers[2] < 1))
+        below = tf.stack([tf.gather_nd(a, mixed), tf.gather_nd(b, mixed)], -1)
+        seen_a, seen_b = tf.unstack(shown_ab(tf.gather_nd(flat, mixed), below), 2, -1)
+        update = tf.tensor_scatter_nd_update
+        return _under(layers, update(a, mixed, seen_a), update(b, mixed, seen_b))
+
+    rgb = colorize_pixels(flat, *tf.cond(tf.size(layers) > 0, covered, lambda: (a, b)))
     return tf.cast(rgb * tf.cast(white, tf.float32) + 0.5, tf.uint16)
 
 
-def render(gray: np.ndarray, colors: Colors, depth: int = 8) -> np.ndarray:
-    """uint16 gray [H,W] -> sRGB [H,W,3] of `depth` bits. Bands keep the memory to the output's."""
+def render(
+    gray: np.ndarray,
+    colors: Colors,
+    depth: int = 8,
+    layers: Callable[[slice], np.ndarray | None] | None = None,
+) -> np.ndarray:
+    """uint16 gray [H,W] -> sRGB [H,W,3] of `depth` bits. Bands keep the memory to the output's.
+
+    `layers` gives some rows one more overlay, as planes [3,rows,W] at their own resolution.
+    """
     height, width = gray.shape
     rgb = np.empty((height, width, 3), np.uint8 if depth == 8 else np.uint16)
     rows = max(1, _BAND_PIXELS // width)
     for top in range(0, height, rows):
-        band = _render_codes(gray[top : top + rows], colors, top, height, 2**depth - 1)
-        rgb[top : top + rows] = band.numpy()
+        band = slice(top, top + rows)
+        overlay = layers(band) if layers else None
+        flat = np.empty((3, 0), np.float32) if overlay is None else overlay.reshape(3, -1)
+        pixels = _render_codes(gray[band], colors, flat, top, height, 2**depth - 1)
+        rgb[band] = pixels.numpy().reshape(-1, width, 3)
     return rgb
 
 

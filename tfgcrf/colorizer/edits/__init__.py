@@ -35,8 +35,3 @@ __all__ = [
     "parse_edits",
     "to_hex",
 ]
-
-
-def check_settings(**settings: float) -> None:
-    """The former way to check a setting; make an `Edits` instead."""
-    Edits(**settings)  # type: ignore[arg-type]

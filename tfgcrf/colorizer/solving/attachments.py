@@ -1,14 +1,15 @@
 """Edits that are pictures themselves: scribbles and a reference photo."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
 
+from tfgcrf.colorizer.edits import Edits
 from tfgcrf.colorizer.edits.value import SHAPE_TOLERANCE
 from tfgcrf.colorizer.solving.observations import ObservedColors
-from tfgcrf.colorizer.solving.reference import observe_reference
+from tfgcrf.colorizer.solving.reference import Borrowed, observe_reference
 from tfgcrf.colorizer.solving.scribbles import find_scribbles
 from tfgcrf.colorizer.solving.working_copy import WorkingCopy
 from tfgcrf.errors import InputError
@@ -18,6 +19,12 @@ from tfgcrf.imaging.render import WORKING_SIDE
 from tfgcrf.model.base import ColorModel
 
 
+class Attached(NamedTuple):
+    scribbles: np.ndarray | None  # an overlay [h,w,3]
+    reference: ObservedColors | None
+    notes: list[str]
+
+
 class Attachments:
     """Prepares them for one photo. The last of each kind given as bytes is remembered."""
 
@@ -25,18 +32,16 @@ class Attachments:
         self._model, self._copy = model, copy
         self._last: dict[str, tuple[bytes, Any]] = {}
 
-    def prepare(
-        self, scribbles: ImageSource | None, reference: ImageSource | None
-    ) -> tuple[np.ndarray | None, ObservedColors | None, list[str]]:
-        """The scribbles' overlay, the reference's observations, and notes on either."""
+    def prepare(self, edits: Edits) -> Attached:
+        scribbles, reference = edits.scribbles, edits.reference
         paint = self._prepared("scribbles", scribbles, self._paint)
-        observed = self._prepared("reference", reference, self._observe)
+        observed, note = self._prepared("reference", reference, self._observe) or (None, None)
         notes = []
         if scribbles is not None and paint is None:
             notes.append("no painted strokes were found in the scribbles")
-        if reference is not None and observed is None:
-            notes.append("the reference was not used: it shows nothing like this photo in color")
-        return paint, observed, notes
+        if note:
+            notes.append(note)
+        return Attached(paint, observed, notes)
 
     def _prepared(self, kind: str, source: ImageSource | None, prepare: Callable) -> Any:
         if source is None:
@@ -66,5 +71,5 @@ class Attachments:
         mask, ab = find_scribbles(rgba, gray)
         return np.dstack([ab * mask[..., None], mask]).astype(np.float32) if mask.any() else None
 
-    def _observe(self, rgba: np.ndarray) -> ObservedColors | None:
+    def _observe(self, rgba: np.ndarray) -> Borrowed:
         return observe_reference(self._model, self._copy, rgba.astype(np.float32) / 255)

@@ -7,6 +7,9 @@ over the surround, hardly sees it. Any other mark just blends into the G-CRF's f
 
 Lips are too faint for that test. So a red mark on skin needs only some barrier, however low: nobody
 means a whole face to be crimson.
+
+These rules guess what a plain mark means. An outline or a reach says it, and needs none of them.
+Each pair of thresholds below is (where the answer is no, where it is yes).
 """
 
 import math
@@ -15,12 +18,22 @@ from typing import NamedTuple
 
 import tensorflow as tf
 
-_REACH = 1.5  # cells
-_MOST_SAMPLES = 1.5e6  # over all marks; the more there are, the less far each need reach
+_WINDOW = 1.5  # cells from a mark to its window's side
+_MOST_SAMPLES = 1.5e6  # over all windows; the more marks there are, the less far each need look
 _RAYS = 32
 _LEAKS = 7  # rays that may find no barrier: a tie is open at both ends
-_FEATHER = 0.3  # cells
-_LIPS = 1.2  # cells that they may reach sideways from their mark; up and down, a third of it
+_FEATHER = 0.3  # cells over which a mark blends into the field
+_POINTED = (0.4, 0.25)  # a mark's half side, in cells: a larger one is seldom meant for less
+_RINGED = (3, 6)  # L* by which the ring stands above the unevenness under the mark
+_UNIQUE = (0.26, 0.16)  # the share of the window that is as light as the mark
+_HIGHEST_EDGE = 20.0  # L*; a small thing ends at half its ring, or at this
+_FAINT_EDGE = 4.0  # L*; other marks stop blending at this, plus their own unevenness
+
+_REDDER = (7, 12)  # a* over what the model expects
+_RED = (0, 6)  # a* over |b*|
+_SKIN = (0.4, 0.55)  # the model's probability of it
+_LIP_RING = (3, 5)  # L*
+_MOUTH = 1.2  # cells that lips may reach sideways from their mark; up and down, a third of it
 
 
 class Squares(NamedTuple):
@@ -31,7 +44,18 @@ class Squares(NamedTuple):
     colors: tf.Tensor  # [K,2]: Lab a and b
 
 
-SQUARES_SPEC = Squares(*[tf.TensorSpec([None, 2])] * 3)
+class _Windows(NamedTuple):
+    """The N pixels around each of K squares."""
+
+    radius: tf.Tensor  # from the middle to the side
+    offsets: tf.Tensor  # [N,2]
+    pixels: tf.Tensor  # [N,K]: flat indices into the working copy, held inside it
+    in_frame: tf.Tensor  # [N,K]: 0 where they had to be held
+    squared_gap: tf.Tensor  # [N,K]: from the square
+
+    def index_of(self, offsets: tf.Tensor) -> tf.Tensor:
+        row, column = tf.unstack(tf.round(offsets) + self.radius, axis=-1)
+        return tf.cast(row * (2 * self.radius + 1) + column, tf.int32)
 
 
 def smooth_lightness(lightness: tf.Tensor) -> tf.Tensor:
@@ -39,89 +63,49 @@ def smooth_lightness(lightness: tf.Tensor) -> tf.Tensor:
     return tf.nn.avg_pool2d(lightness[None, ..., None], 3, 1, "SAME")[0, ..., 0]
 
 
+def red_on_skin(colors: tf.Tensor, expected_a: tf.Tensor, skin: tf.Tensor) -> tf.Tensor:
+    """Which of `colors` [K,2] may be meant for lips, [K] in 0..1."""
+    a, b = tf.unstack(colors, axis=1)
+    return ramp(a - expected_a, *_REDDER) * ramp(a - tf.abs(b), *_RED) * ramp(skin, *_SKIN)
+
+
 def regions(
-    lightness: tf.Tensor, squares: Squares, cell: tf.Tensor, red_on_skin: tf.Tensor
-) -> tuple[tf.Tensor, tf.Tensor]:
-    """The marks' overlay [h,w,3], and how surely each is on a small thing, [K] in 0..1.
+    lightness: tf.Tensor, squares: Squares, cell: tf.Tensor, maybe_lips: tf.Tensor
+) -> tuple[list[tf.Tensor], tf.Tensor]:
+    """The marks' overlay as three planes [h,w], and how surely each is on a small thing, [K].
 
     `lightness` [h,w] is smoothed L*, and `cell` is the side of a cell in its pixels.
-    `red_on_skin` [K] in 0..1 says which marks may be meant for lips.
     """
-    size = tf.shape(lightness)
-    count = tf.cast(tf.shape(squares.centers)[0], tf.float32)
-    reach = tf.minimum(_REACH * cell, tf.sqrt(_MOST_SAMPLES / count) / 2)
-    reach = tf.math.ceil(tf.maximum(reach, 3.0))
-    span = tf.range(-reach, reach + 1)
-    offsets = tf.reshape(tf.stack(tf.meshgrid(span, span, indexing="ij"), -1), [-1, 2])  # [N,2]
-    radii = tf.norm(offsets, axis=1, keepdims=True)
-
-    def index_of(offset: tf.Tensor) -> tf.Tensor:
-        row, column = tf.unstack(tf.round(offset) + reach, axis=-1)
-        return tf.cast(row * (2 * reach + 1) + column, tf.int32)
-
-    def grid(along: list[tf.Tensor], join: Callable) -> tf.Tensor:
-        """Two axes' values [2R+1,K] -> the window's [N,K]."""
-        return tf.reshape(join(along[0][:, None], along[1][None]), [tf.size(radii), -1])
-
-    places = [tf.floor(squares.centers[:, axis]) + span[:, None] for axis in (0, 1)]
-    held = [tf.clip_by_value(tf.cast(places[i], tf.int32), 0, size[i] - 1) for i in (0, 1)]
-    pixels = grid([held[0] * size[1], held[1]], tf.add)
-    framed = [tf.cast(tf.cast(held[i], tf.float32) == places[i], tf.float32) for i in (0, 1)]
-    gaps = [
-        tf.nn.relu(
-            tf.abs(places[i] + 0.5 - squares.centers[:, i]) - tf.maximum(squares.halves[:, i], 0.51)
-        )
-        for i in (0, 1)
-    ]
-    gap = grid([tf.square(g) for g in gaps], tf.add)  # squared distance from the square
-
-    values, under = tf.gather(tf.reshape(lightness, [-1]), pixels), tf.cast(gap == 0, tf.float32)
+    windows = _windows(squares, tf.shape(lightness), cell)
+    values = tf.gather(tf.reshape(lightness, [-1]), windows.pixels)
+    under = tf.cast(windows.squared_gap == 0, tf.float32)
     share = tf.math.divide_no_nan(under, tf.reduce_sum(under, 0))
     change = tf.abs(values - tf.reduce_sum(share * values, 0))
     unevenness = tf.sqrt(tf.reduce_sum(share * tf.square(change), 0))
+    barrier = _barrier(windows, change * (1 - under))
+    ring = _ring(windows, barrier)
 
-    def look_inward(step: tf.Tensor, barrier: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
-        nearer = offsets * tf.math.divide_no_nan(tf.nn.relu(radii - step), radii)
-        return 2 * step, tf.maximum(barrier, tf.gather(barrier, index_of(nearer)))
-
-    _, barrier = tf.while_loop(
-        lambda step, _: step < reach,
-        look_inward,
-        (1.0, change * (1 - under)),
-        shape_invariants=(tf.TensorShape([]), tf.TensorShape([None, None])),
-    )
-
-    angles = tf.range(_RAYS, dtype=tf.float32) * (2 * math.pi / _RAYS)
-    rim = tf.gather(barrier, index_of(reach * tf.stack([tf.sin(angles), tf.cos(angles)], -1)))
-    ring = -tf.math.top_k(-tf.transpose(rim), _LEAKS + 1).values[:, -1]
-    edge = tf.minimum(ring / 2, 20.0)
+    edge = tf.minimum(ring / 2, _HIGHEST_EDGE)
     # Texture also rings a mark, but then much of the window is like the mark again.
-    alike = tf.reduce_mean(tf.cast(change < edge, tf.float32), 0)
-    # A mark that fills a cell is seldom meant for less than one, and must be on an even spot.
-    pointed = ramp(tf.reduce_max(squares.halves, 1) / cell, 0.4, 0.25)
-    small = ramp(ring - (3 - 1.5 * pointed) * unevenness, 3, 6) * ramp(alike, 0.26, 0.16)
-    lips = red_on_skin * pointed * ramp(ring, 3, 5)
+    unique = ramp(tf.reduce_mean(tf.cast(change < edge, tf.float32), 0), *_UNIQUE)
+    pointed = ramp(tf.reduce_max(squares.halves, 1) / cell, *_POINTED)
+    # A large mark must be on a spot that is twice as even.
+    small = ramp(ring - (3 - 1.5 * pointed) * unevenness, *_RINGED) * unique
+    lips = maybe_lips * pointed * ramp(ring, *_LIP_RING)
 
-    blend = tf.exp(-gap / tf.square(_FEATHER * cell))
-    mouth = ramp(tf.norm(offsets * [3.0, 1.0], axis=1, keepdims=True) / cell, _LIPS, _LIPS / 3)
-    extent = tf.maximum(small, lips * mouth + (1 - lips) * blend)
+    blend = tf.exp(-windows.squared_gap / tf.square(_FEATHER * cell))
+    sideways = tf.norm(windows.offsets * [3.0, 1.0], axis=1, keepdims=True) / cell
+    extent = tf.maximum(small, lips * ramp(sideways, _MOUTH, _MOUTH / 3) + (1 - lips) * blend)
     small = tf.maximum(small, lips)
-    edge = small * edge + (1 - small) * (4 + unevenness)
-    opacity = ramp(barrier / edge, 1.3, 0.7) * extent
-    opacity *= ramp(radii / reach, 1, 0.7) * grid(framed, tf.multiply)
-
-    # Where marks meet, the one that covers a pixel most gives it most of its color.
-    votes = tf.square(tf.square(opacity))[..., None] * tf.pad(
-        squares.colors, [[0, 0], [0, 1]], constant_values=1
-    )
-    sums = tf.math.unsorted_segment_sum(votes, pixels, tf.size(lightness))
-    cover = tf.nn.relu(tf.math.unsorted_segment_max(opacity, pixels, tf.size(lightness)))
-    overlay = sums * tf.math.divide_no_nan(cover, sums[:, 2])[:, None]
-    return tf.reshape(overlay, [size[0], size[1], 3]), small
+    edge = small * edge + (1 - small) * (_FAINT_EDGE + unevenness)
+    to_rim = tf.norm(windows.offsets, axis=1, keepdims=True) / windows.radius
+    opacity = ramp(barrier / edge, 1.3, 0.7) * extent  # soft by 30 % at the edge and at the rim
+    opacity *= ramp(to_rim, 1, 0.7) * windows.in_frame
+    return _laid_down(opacity, squares.colors, windows.pixels, tf.shape(lightness)), small
 
 
-def squares_overlay(squares: Squares, size: tf.Tensor, margin: tf.Tensor) -> tf.Tensor:
-    """An opaque overlay [h,w,3] of the marks' own squares, each widened by `margin` pixels."""
+def squares_overlay(squares: Squares, size: tf.Tensor, margin: tf.Tensor) -> list[tf.Tensor]:
+    """The planes [h,w] of an opaque overlay of the squares, each widened by `margin` pixels."""
     rows, columns = (
         tf.cast(
             tf.abs(tf.range(size[i], dtype=tf.float32) + 0.5 - squares.centers[:, i, None])
@@ -131,16 +115,81 @@ def squares_overlay(squares: Squares, size: tf.Tensor, margin: tf.Tensor) -> tf.
         for i in (0, 1)
     )  # [K,h] and [K,w]
     # A small square inside a large one wins.
-    strength = tf.pow(tf.reduce_max(squares.halves, 1, keepdims=True) + margin, -3)
-    votes = strength * tf.pad(squares.colors, [[0, 0], [0, 1]], constant_values=1)
-    across = tf.reshape(columns[..., None] * votes[:, None], [-1, 3 * size[1]])
-    sums = tf.reshape(tf.matmul(rows, across, transpose_a=True), [size[0], size[1], 3])
-    return tf.math.divide_no_nan(sums, tf.tile(sums[..., 2:], [1, 1, 3]))
+    votes = columns * tf.pow(tf.reduce_max(squares.halves, 1, keepdims=True) + margin, -3)
+    a, b = (squares.colors[:, i, None] for i in (0, 1))
+    sums = [tf.matmul(rows, each, transpose_a=True) for each in (votes * a, votes * b, votes)]
+    return [tf.math.divide_no_nan(plane, sums[2]) for plane in sums]
 
 
-def over(top: tf.Tensor, bottom: tf.Tensor) -> tf.Tensor:
-    return top + (1 - top[..., 2:]) * bottom
+def over(top: list[tf.Tensor], bottom: list[tf.Tensor]) -> list[tf.Tensor]:
+    clear = 1 - top[2]
+    return [above + clear * below for above, below in zip(top, bottom, strict=True)]
 
 
 def ramp(x: tf.Tensor, zero_at: float, one_at: float) -> tf.Tensor:
     return tf.clip_by_value((x - zero_at) / (one_at - zero_at), 0.0, 1.0)
+
+
+def _windows(squares: Squares, size: tf.Tensor, cell: tf.Tensor) -> _Windows:
+    count = tf.cast(tf.shape(squares.centers)[0], tf.float32)
+    radius = tf.minimum(_WINDOW * cell, tf.sqrt(_MOST_SAMPLES / count) / 2)
+    radius = tf.math.ceil(tf.maximum(radius, 3.0))
+    span = tf.range(-radius, radius + 1)
+    offsets = tf.reshape(tf.stack(tf.meshgrid(span, span, indexing="ij"), -1), [-1, 2])
+
+    def joined(down: tf.Tensor, across: tf.Tensor, join: Callable) -> tf.Tensor:
+        """Two axes' values [2R+1,K] -> the window's [N,K]."""
+        return tf.reshape(join(down[:, None], across[None]), [tf.size(span) ** 2, -1])
+
+    held, in_frame, gaps = [], [], []
+    for axis in (0, 1):
+        centers, halves = squares.centers[:, axis], tf.maximum(squares.halves[:, axis], 0.51)
+        places = tf.floor(centers) + span[:, None]
+        held.append(tf.clip_by_value(tf.cast(places, tf.int32), 0, size[axis] - 1))
+        in_frame.append(tf.cast(tf.cast(held[axis], tf.float32) == places, tf.float32))
+        gaps.append(tf.square(tf.nn.relu(tf.abs(places + 0.5 - centers) - halves)))
+    return _Windows(
+        radius,
+        offsets,
+        joined(held[0] * size[1], held[1], tf.add),
+        joined(in_frame[0], in_frame[1], tf.multiply),
+        joined(gaps[0], gaps[1], tf.add),
+    )
+
+
+def _barrier(windows: _Windows, change: tf.Tensor) -> tf.Tensor:
+    """The greatest `change` [N,K] on the way from the middle, in steps that double."""
+    radii = tf.norm(windows.offsets, axis=1, keepdims=True)
+
+    def look_inward(step: tf.Tensor, barrier: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
+        nearer = windows.offsets * tf.math.divide_no_nan(tf.nn.relu(radii - step), radii)
+        return 2 * step, tf.maximum(barrier, tf.gather(barrier, windows.index_of(nearer)))
+
+    return tf.while_loop(
+        lambda step, _: step < windows.radius,
+        look_inward,
+        (1.0, change),
+        shape_invariants=(tf.TensorShape([]), tf.TensorShape([None, None])),
+    )[1]
+
+
+def _ring(windows: _Windows, barrier: tf.Tensor) -> tf.Tensor:
+    """The barrier that all but a few rays from each mark meet, [K]."""
+    angles = tf.range(_RAYS, dtype=tf.float32) * (2 * math.pi / _RAYS)
+    ends = windows.radius * tf.stack([tf.sin(angles), tf.cos(angles)], -1)
+    rim = tf.gather(barrier, windows.index_of(ends))
+    return -tf.math.top_k(-tf.transpose(rim), _LEAKS + 1).values[:, -1]
+
+
+def _laid_down(
+    opacity: tf.Tensor, colors: tf.Tensor, pixels: tf.Tensor, size: tf.Tensor
+) -> list[tf.Tensor]:
+    """Where marks meet, the one that covers a pixel most gives it most of its color."""
+    votes, count = tf.square(tf.square(opacity)), size[0] * size[1]
+    a, b, total = (
+        tf.math.unsorted_segment_sum(each, pixels, count)
+        for each in (votes * colors[:, 0], votes * colors[:, 1], votes)
+    )
+    cover = tf.nn.relu(tf.math.unsorted_segment_max(opacity, pixels, count))
+    gain = tf.math.divide_no_nan(cover, total)
+    return [tf.reshape(plane, size) for plane in (a * gain, b * gain, total * gain)]

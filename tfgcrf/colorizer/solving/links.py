@@ -22,13 +22,21 @@ def observe_links(copy: WorkingCopy, links: Sequence[Link]) -> ObservedColors:
     return ObservedColors.of(copy.encoded.system, starts - stops, zeros, copy.hint_noise(starts))
 
 
-def agreed_squares(copy: WorkingCopy, links: Sequence[Link], colors: Colors) -> Squares:
-    """Hints that give each chain of links one color; a hint or paint on an end decides it."""
+def agreed_squares(
+    copy: WorkingCopy, links: Sequence[Link], colors: Colors, layers: np.ndarray | None
+) -> Squares:
+    """Hints that give each chain of links one color; a hint or paint on an end decides it.
+
+    `layers` [3,h,w] is the overlay of any confined edits, which lie over `colors`.
+    """
     from scipy.sparse.csgraph import connected_components
 
     places, pixels = np.array(_ends(links)), pixels_at(copy, _ends(links))
     ab, gray = colors_at_size(copy.gray, colors)[pixels], copy.gray.numpy()[pixels]
     held = colors.overlay.numpy()[pixels][:, 2] if colors.overlay.shape[0] else 0 * gray
+    if layers is not None:
+        on_top = layers[:, pixels[0], pixels[1]].T
+        ab, held = on_top[:, :2] + (1 - on_top[:, 2:]) * ab, np.maximum(held, on_top[:, 2])
     number = np.arange(len(places))
     touching = np.abs(places[:, None] - places).max(-1) <= 2 * DEFAULT_RADIUS
     chains, chain_of = connected_components(touching | (number[:, None] == number ^ 1))

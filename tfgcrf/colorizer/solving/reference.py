@@ -1,5 +1,8 @@
 """A reference photo lends its colors to the cells whose backbone features match its own."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
 import tensorflow as tf
 
 from tfgcrf.colorizer.solving.observations import ObservedColors
@@ -14,12 +17,19 @@ _WEAK, _SURE = 0.5, 0.8  # cosines: below the first a match is ignored
 _SHARPNESS = 50
 _LIGHTNESS_COST = 0.25
 _LEAST_COLOR = 2.5  # a/b deviation; gray and lightly toned photos have less
+_LEAST_MATCHED = 0.05  # the share of the photo whose color a useful reference decides
+_NO_COLOR = "the reference was not used: it is gray, or all of one color"
+_NO_MATCH = "the reference was not used: it shows nothing like this photo"
+_LITTLE_MATCH = "the reference changes little: few things in it are like those in this photo"
 
 
-def observe_reference(
-    model: ColorModel, copy: WorkingCopy, rgba: tf.Tensor
-) -> ObservedColors | None:
-    """The colors of the best matches with `rgba` [H,W,4] in 0..1; None if there are none."""
+class Borrowed(NamedTuple):
+    observed: ObservedColors | None
+    note: str | None  # why it does little, if it does
+
+
+def observe_reference(model: ColorModel, copy: WorkingCopy, rgba: tf.Tensor) -> Borrowed:
+    """The colors of the best matches with `rgba` [H,W,4] in 0..1."""
     rgb, encoded = rgba[..., :3], copy.encoded
     gray = gray_of(rgb)[None, ..., None]
     # The backbone tells left from right, and the thing may face the other way.
@@ -28,7 +38,7 @@ def observe_reference(
     shown = resize(rgba[..., 3:], size)[..., 0] > 0.9
     colors = resize(ab_of(rgb), size)[shown]  # [Q,2]
     if not len(colors) or tf.norm(tf.math.reduce_std(colors, 0)) < _LEAST_COLOR:
-        return None
+        return Borrowed(None, _NO_COLOR)
 
     grid = (encoded.upsampling.rows, encoded.upsampling.columns)
     own = tf.reshape(_features(encoded.tokens, grid), [grid[0] * grid[1], -1])
@@ -47,15 +57,19 @@ def observe_reference(
     cells = tf.reshape(tf.nn.max_pool_with_argmax(score, 2, 2, "SAME").argmax, [-1])
     cells = cells[tf.gather(confidence, cells) > 0.02]
     if not len(cells):
-        return None
+        return Borrowed(None, _NO_MATCH)
     confidence, disagreement, borrowed = (
         tf.gather(part, cells)[None] for part in (confidence, disagreement, borrowed)
     )
     rows = tf.one_hot(cells, len(own))[None]
-    extra_variance = (0.1 + 20 * tf.nn.relu(disagreement)) / tf.square(confidence) + 25 * tf.square(
-        1 / confidence - 1
-    )
-    return ObservedColors.of(encoded.system, rows, borrowed, copy.hint_noise(rows), extra_variance)
+    extra_variance = (0.1 + 20 * tf.nn.relu(disagreement)) / tf.square(confidence)
+    extra_variance += 25 * tf.square(1 / confidence - 1)
+    noise = copy.hint_noise(rows)
+    observed = ObservedColors.of(encoded.system, rows, borrowed, noise, extra_variance)
+    # Were every borrowed color 1 and the photo's own 0, this much of the photo would turn to 1.
+    unit = replace(observed, values=tf.ones_like(borrowed))
+    matched = float(tf.reduce_mean(unit.condition(tf.zeros_like(encoded.mean))))
+    return Borrowed(observed, _LITTLE_MATCH if matched < _LEAST_MATCHED else None)
 
 
 def _features(tokens: tf.Tensor, size: tf.Tensor | tuple) -> tf.Tensor:

@@ -1,26 +1,30 @@
-"""From an `Edits` to the colors of each result."""
+"""From an `Edits` to the colors of each result, in four steps.
+
+1. The model gives a field of cells for the sample.
+2. A reference photo moves it (`reference`).
+3. Plain hints, strokes, scribbles and links move it (`spreading`).
+4. Edits with an outline or a reach lie over it as layers (`confining`).
+"""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache, partial
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache, partial
 
 import numpy as np
 import tensorflow as tf
 
-from tfgcrf.colorizer.edits import Edits
-from tfgcrf.colorizer.solving.attachments import Attachments
-from tfgcrf.colorizer.solving.fine_level import Squares
-from tfgcrf.colorizer.solving.links import agreed_squares, observe_links
-from tfgcrf.colorizer.solving.notes import gamut_notes
-from tfgcrf.colorizer.solving.observations import ObservedColors
-from tfgcrf.colorizer.solving.paint import draw_hints, draw_strokes, probes
-from tfgcrf.colorizer.solving.squares import hint_squares
+from tfgcrf.colorizer.confining.confiner import Confiner
+from tfgcrf.colorizer.confining.stack import Stack
+from tfgcrf.colorizer.edits import ERASE, Edits
+from tfgcrf.colorizer.edits.marks import is_confined
+from tfgcrf.colorizer.solving.attachments import Attached, Attachments
+from tfgcrf.colorizer.solving.notes import empty_outline_notes, gamut_notes
+from tfgcrf.colorizer.solving.spreading import Spreading
 from tfgcrf.colorizer.solving.working_copy import WorkingCopy
-from tfgcrf.imaging.render import Colors, no_overlay, render
+from tfgcrf.imaging.render import Colors, colors_at_size, render
 from tfgcrf.model.base import ColorModel
 from tfgcrf.networks.parts import AB_UNIT
 
-_MOST_OBSERVED_HINTS = 2048  # past this, hints are laid down as paint
 _FULL_WARMTH = (3.0, 10.0)  # a/b; from daylight toward lamplight
 
 
@@ -30,10 +34,20 @@ class Coloring:
 
     colors: Colors
     notes: Callable[[], tuple[str, ...]] = tuple  # worked out only when they are read
+    stack: Stack | None = None  # the confined edits, which lie over `colors`
 
     def render(self, gray: np.ndarray, depth: int = 8) -> np.ndarray:
         """`gray` is the photo or a resized copy, uint16 [H,W]. Gives sRGB [H,W,3]."""
-        return render(gray, self.colors, depth)
+        layers = partial(self.stack.overlay, gray) if self.stack else None
+        return render(gray, self.colors, depth, layers)
+
+    def ab(self, gray: np.ndarray) -> np.ndarray:
+        """Lab's a and b [h,w,2] for a small copy, uint16 [h,w], before sRGB limits them."""
+        ab = colors_at_size(tf.constant(gray / 65535, tf.float32), self.colors)
+        layers = self.stack.overlay(gray, slice(None)) if self.stack else None
+        if layers is None:
+            return ab
+        return np.moveaxis(layers[:2], 0, -1) + (1 - layers[2, ..., None]) * ab
 
 
 class Solver:
@@ -44,23 +58,47 @@ class Solver:
         self.size = gray.shape[1], gray.shape[0]
         self.copy = WorkingCopy.of(model, tf.constant(gray), crf)
         self._attachments = Attachments(model, self.copy)
+        self._confiner = Confiner(self.copy, gray)
         # No cache refers back to the solver, so its memory is freed as soon as it is dropped.
         self._sample = lru_cache(maxsize=64)(partial(_sample, model, self.copy))
 
     def solve(self, edits: Edits, picks: Iterable[int]) -> list[Coloring]:
         """The results numbered `picks`. The places of `edits` are pixels of this picture."""
-        copy, marks = self.copy, edits.marks
-        scribbles, reference, notes = self._attachments.prepare(edits.scribbles, edits.reference)
-        all_notes = cache(lambda: (*notes, *gamut_notes(copy, marks)))
-        spreading = _Spreading(copy, edits, scribbles)
-        colorings = []
-        for pick in picks:
-            cells = self._model_colors(edits, pick)
-            if reference:
-                # Before the marks: solved together, its many observations would hem a hint in.
-                cells += edits.reference_strength * (reference.condition(cells) - cells)
-            colorings.append(Coloring(spreading.colors(cells), all_notes))
-        return colorings
+        attached = self._attachments.prepare(edits)
+        fields = [self._referred(edits, pick, attached) for pick in picks]
+        return self._under_marks(edits, fields, attached)
+
+    def unedited(self, edits: Edits, pick: int) -> tf.Tensor:
+        """Steps 1 and 2: the field [1,P,2] before any hint, stroke, scribble or link."""
+        return self._referred(
+            edits, pick, self._attachments.prepare(replace(edits, scribbles=None))
+        )
+
+    def edited(self, edits: Edits, cells: tf.Tensor) -> Coloring:
+        """Steps 3 and 4, on any field `cells` [1,P,2]."""
+        attached = self._attachments.prepare(replace(edits, reference=None))
+        return self._under_marks(edits, [cells], attached)[0]
+
+    def _referred(self, edits: Edits, pick: int, attached: Attached) -> tf.Tensor:
+        cells = self._model_colors(edits, pick)
+        if attached.reference:
+            # Before the marks: solved together, its many observations would hem a hint in.
+            cells += edits.reference_strength * (attached.reference.condition(cells) - cells)
+        return cells
+
+    def _under_marks(
+        self, edits: Edits, fields: list[tf.Tensor], attached: Attached
+    ) -> list[Coloring]:
+        copy, marks = self.copy, [mark for mark in edits.marks if mark.strength > 0]
+        scribbles, notes = attached.scribbles, attached.notes
+        stack, empty = self._confiner.stack(marks)
+        all_notes = cache(lambda: (*notes, *empty_outline_notes(empty), *gamut_notes(copy, marks)))
+
+        plain = [mark for mark in marks if mark.color == ERASE or not is_confined(mark)]
+        spreading = replace(Spreading.of(copy, plain), links=edits.links, scribbles=scribbles)
+        if edits.links and stack.layers:
+            spreading = replace(spreading, layers=stack.overlay(_codes(copy.gray), slice(None)))
+        return [Coloring(spreading.colors(cells), all_notes, stack) for cells in fields]
 
     def _model_colors(self, edits: Edits, pick: int) -> tf.Tensor:
         """The field before any edit, [1,P,2]."""
@@ -74,60 +112,5 @@ def _sample(model: ColorModel, copy: WorkingCopy, seed: int, index: int) -> tf.T
     return model.coloring(copy.encoded, tf.constant(seed), tf.constant(index))
 
 
-@dataclass(frozen=True)
-class _Spreading:
-    """The edits that spread through the whole G-CRF. The work that samples share is done once."""
-
-    copy: WorkingCopy
-    edits: Edits
-    scribbles: np.ndarray | None  # an overlay [h,w,3]
-
-    def colors(self, cells: tf.Tensor) -> Colors:
-        colors = self._conditioned(cells, *self._shared)
-        if self.edits.links:
-            # The G-CRF has agreed on each link's color. Hinting it at the ends makes it exact.
-            agreed = agreed_squares(self.copy, self.edits.links, colors)
-            colors = self._conditioned(cells, *self._observe(agreed))
-        return colors
-
-    def _conditioned(
-        self, cells: tf.Tensor, observed: ObservedColors | None, overlay: tf.Tensor
-    ) -> Colors:
-        return self.copy.colors(observed.condition(cells) if observed else cells, overlay)
-
-    @cached_property
-    def _shared(self) -> tuple[ObservedColors | None, tf.Tensor]:
-        observed, overlay = self._observe(None)
-        if self.edits.links:
-            links = observe_links(self.copy, self.edits.links)
-            observed = links.joined(observed) if observed else links
-        return observed, overlay
-
-    def _observe(self, more_hints: Squares | None) -> tuple[ObservedColors | None, tf.Tensor]:
-        hints = [hint_squares(self.copy, self.edits.hints)] if self._hints_are_observed else []
-        if more_hints and len(more_hints.centers):
-            hints.append(more_hints)
-        paint, paint_squares = self._paint
-        if not hints and not paint_squares:
-            return None, no_overlay()
-        squares = Squares(*(tf.concat(p, 0) for p in zip(*hints, *paint_squares, strict=True)))
-        return self.copy.observe(squares, sum(len(part.centers) for part in hints), paint)
-
-    @property
-    def _hints_are_observed(self) -> bool:
-        return 0 < len(self.edits.hints) <= _MOST_OBSERVED_HINTS
-
-    @cached_property
-    def _paint(self) -> tuple[tf.Tensor, list[Squares]]:
-        crowd = () if self._hints_are_observed else self.edits.hints
-        if self.scribbles is None and not self.edits.strokes and not crowd:
-            return no_overlay(), []
-        shape, scale = (*self.copy.gray.shape, 3), self.copy.scale.numpy()
-        paint = np.zeros(shape, np.float32) if self.scribbles is None else self.scribbles.copy()
-        draw_strokes(paint, self.edits.strokes, scale)
-        draw_hints(paint, crowd, scale)
-        if not paint[..., 2].any():
-            return no_overlay(), []
-        cell = np.sqrt(shape[0] * shape[1] / self.copy.encoded.mean.shape[1])
-        centers, colors = probes(paint, cell)
-        return tf.constant(paint), [Squares(centers, np.ones_like(centers), colors)]
+def _codes(gray: tf.Tensor) -> np.ndarray:
+    return np.rint(65535 * gray.numpy()).astype(np.uint16)

@@ -35,3 +35,16 @@ def pixels_at(copy: WorkingCopy, points: Sequence[Point]) -> tuple[np.ndarray, n
     centers = squares_at(copy, points).centers.numpy().astype(int)
     rows, columns = centers.clip(0, np.array(copy.gray.shape) - 1).T
     return rows, columns
+
+
+def mean_under(picture: np.ndarray, squares: Squares) -> np.ndarray:
+    """Of `picture` [h,w,...], which has the working copy's size, under each square: [K,...]."""
+    centers, halves = np.asarray(squares.centers), np.asarray(squares.halves)
+    starts = np.rint(centers - halves).astype(int).clip(0, np.array(picture.shape[:2]) - 1)
+    stops = np.maximum(np.rint(centers + halves).astype(int), starts + 1)
+    boxes = np.hstack([starts, stops])
+    return np.array([picture[top:end, left:right].mean((0, 1)) for top, left, end, right in boxes])
+
+
+def gray_under(copy: WorkingCopy, points: np.ndarray, radii: np.ndarray) -> np.ndarray:
+    return mean_under(copy.gray.numpy(), squares_at(copy, points.tolist(), radii.tolist()))

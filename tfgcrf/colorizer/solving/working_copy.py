@@ -6,17 +6,16 @@ import numpy as np
 import tensorflow as tf
 
 from tfgcrf.colorizer.solving.fine_level import (
-    SQUARES_SPEC,
     Squares,
     over,
-    ramp,
+    red_on_skin,
     regions,
     smooth_lightness,
     squares_overlay,
 )
 from tfgcrf.colorizer.solving.observations import ObservedColors
 from tfgcrf.imaging.lab_ops import lightness
-from tfgcrf.imaging.render import Colors, fit_to_edges, no_overlay, shrink
+from tfgcrf.imaging.render import Colors, fit_to_edges, interleaved, no_overlay, planes_of, shrink
 from tfgcrf.model.base import ColorModel, EncodedPhoto
 from tfgcrf.networks.parts import AB_UNIT
 from tfgcrf.networks.upsampler import Upsampling
@@ -28,6 +27,7 @@ _LATTICE = (np.array(list(np.ndindex(5, 5)), np.float32) - 2) / 2.5  # 25 points
 class WorkingCopy:
     encoded: EncodedPhoto
     gray: tf.Tensor  # [h,w] in 0..1, at most `render.WORKING_SIDE` long
+    lightness: tf.Tensor  # its L*, with the grain taken down
     scale: tf.Tensor  # [2]: working pixels to a pixel of the photo, down and across
 
     @classmethod
@@ -35,7 +35,8 @@ class WorkingCopy:
         """Run the networks on `codes`, the whole photo as uint16 sRGB gray [H,W]."""
         gray = shrink(codes) / 65535
         scale = tf.cast(tf.shape(gray) / tf.shape(codes), tf.float32)
-        return cls(model.encode(gray[None, ..., None], crf), gray, scale)
+        encoded = model.encode(gray[None, ..., None], crf)
+        return cls(encoded, gray, smooth_lightness(lightness(gray)), scale)
 
     def squares(self, places: tf.Tensor, radii: tf.Tensor, colors: tf.Tensor) -> Squares:
         """From `places` [K,2] (y, x) and `radii` [K], both in pixels of the photo."""
@@ -60,9 +61,9 @@ class WorkingCopy:
         """
         encoded, rows = self.encoded, self.rows(squares)
         cells = encoded.upsampling.rows * encoded.upsampling.columns
-        predicted = (rows @ tf.concat([encoded.mean, encoded.skin], -1))[0]
+        expected = (rows @ tf.concat([encoded.mean, encoded.skin], -1))[0]
         overlay, extra_variance = _fine_level(
-            self.gray, self.scale, cells, squares, predicted, hints, paint
+            self.lightness, self.scale, cells, squares, expected, hints, paint
         )
         values, noise = squares.colors[None] / AB_UNIT, self.hint_noise(rows)
         return ObservedColors.of(encoded.system, rows, values, noise, extra_variance), overlay
@@ -81,10 +82,11 @@ class WorkingCopy:
 
 # These are many small ops, so each is traced, and once for all sizes.
 _INTEGER = tf.TensorSpec([], tf.int32)
+_SQUARES = Squares(*[tf.TensorSpec([None, 2])] * 3)
 _GRID = [tf.TensorSpec([1, None, 16, 9]), _INTEGER, _INTEGER]
 
 
-@tf.function(input_signature=[*_GRID, tf.TensorSpec([2], tf.int32), SQUARES_SPEC], autograph=False)
+@tf.function(input_signature=[*_GRID, tf.TensorSpec([2], tf.int32), _SQUARES], autograph=False)
 def _rows(
     mix: tf.Tensor, rows: tf.Tensor, columns: tf.Tensor, size: tf.Tensor, squares: Squares
 ) -> tf.Tensor:
@@ -108,7 +110,7 @@ def _fit(
         tf.TensorSpec([None, None]),
         tf.TensorSpec([2]),
         _INTEGER,
-        SQUARES_SPEC,
+        _SQUARES,
         tf.TensorSpec([None, 3]),
         _INTEGER,
         tf.TensorSpec([None, None, 3]),
@@ -116,21 +118,24 @@ def _fit(
     autograph=False,
 )
 def _fine_level(
-    gray: tf.Tensor,
+    lightness: tf.Tensor,
     scale: tf.Tensor,
     cells: tf.Tensor,
     squares: Squares,
-    predicted: tf.Tensor,
+    expected: tf.Tensor,
     hints: tf.Tensor,
     paint: tf.Tensor,
 ) -> tuple[tf.Tensor, tf.Tensor]:
-    cell = tf.sqrt(tf.cast(tf.size(gray) / cells, tf.float32))
-    a, b = tf.unstack(squares.colors, axis=1)
-    red = ramp(a - AB_UNIT * predicted[:, 0], 7, 12) * ramp(a - tf.abs(b), 0, 6)
-    red_on_skin = red * ramp(predicted[:, 2], 0.4, 0.55)
-    overlay, small = regions(smooth_lightness(lightness(gray)), squares, cell, red_on_skin)
-    overlay = tf.cond(tf.size(paint) > 0, lambda: over(paint, overlay), lambda: overlay)
+    """The overlay [h,w,3], and each square's extra variance [1,K].
+
+    `expected` [K,3] is the model's mean color under each square, and its probability of skin.
+    """
+    cell = tf.sqrt(tf.cast(tf.size(lightness) / cells, tf.float32))
+    maybe_lips = red_on_skin(squares.colors, AB_UNIT * expected[:, 0], expected[:, 2])
+    soft, small = regions(lightness, squares, cell, maybe_lips)
+    painted = tf.cond(tf.size(paint) > 0, lambda: over(planes_of(paint), soft), lambda: soft)
     # Enlarging blends neighbors, so on a shrunken copy a square needs one pixel to spare.
     margin = tf.where(tf.reduce_min(scale) < 1, 1.0, 0.01)
-    pinned = squares_overlay(Squares(*(part[:hints] for part in squares)), tf.shape(gray), margin)
-    return over(pinned, overlay), tf.square(small / (1.02 - small))[None]
+    own = squares_overlay(Squares(*(part[:hints] for part in squares)), tf.shape(lightness), margin)
+    # A mark that is surely on a small thing gets 2,500 times its own variance as noise.
+    return interleaved(over(own, painted)), tf.square(small / (1.02 - small))[None]
