@@ -14,11 +14,19 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+# Folders are handed out in this order, each to the first free process. The long ones go first, so
+# that the short ones can fill in and both processes end together.
+LONGEST_FOLDERS = "distributed editor serving extensions training video cli paper evaluation"
+
+
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
     """A folder's tests share costly fixtures, so they stay in one process."""
     for item in items:
         item.add_marker(pytest.mark.xdist_group(item.path.parent.name))
+    if hasattr(config, "workerinput"):  # under xdist
+        ranks = {folder: rank for rank, folder in enumerate(LONGEST_FOLDERS.split())}
+        items.sort(key=lambda item: ranks.get(item.path.parent.name, len(ranks)))
 
 
 @pytest.fixture(scope="session")
