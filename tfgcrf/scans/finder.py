@@ -5,8 +5,9 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
+from tfgcrf.scans.gaps import split_at_gaps
 from tfgcrf.scans.ground import inside_rim, possible_grounds
-from tfgcrf.scans.prints import Print, axes, reduced, size_of
+from tfgcrf.scans.prints import Print, Size, axes, reduced, size_of
 from tfgcrf.scans.rectangles import (
     LEAST_PIXELS,
     Rectangle,
@@ -14,21 +15,22 @@ from tfgcrf.scans.rectangles import (
     is_print_sized,
     overlap,
 )
-from tfgcrf.scans.sides import fit_sides, split_at_gaps, straightness
+from tfgcrf.scans.sides import fit_sides, straightness
 
 MAX_PRINTS = 64  # a contact sheet has 36
 _SEARCH_SIDE = 800  # of the copy on which prints are looked for
 _FITTING_SIDE = 2400  # of the copy to which their sides are fitted
 # How strong an edge must be, and how much better the prints must then look. The faintest edges are
 # those of white paper on a white lid; the strongest stand out of shadows and JPEG's ringing.
-_TOLERANCES = {2.5: 0.15, 7.0: 0.3, 1.0: 0.0}
+_USUAL_TOLERANCE = 2.5
+_TOLERANCES = {_USUAL_TOLERANCE: 0.15, 1.0: 0.0, 7.0: 0.3}
 _CLEAR_SIDE, _WEAK_SIDE = 0.75, 0.5  # shares of a side that are border
 _LEAST_MEAN_SCORE = 0.68  # a print whose sky melts into the lid has about this
 _LEAST_STRAIGHTNESS = 0.9
-_USUAL_ELONGATION, _PERFECT = (
-    2.5,
-    0.99,
-)  # a longer thing is a bottle or a pole, unless it is perfect
+# A longer, steeper or smaller rectangle is a bottle or a gadget, unless its outline is perfect.
+_USUAL_ELONGATION, _USUAL_TILT, _USUAL_AREA = 2.5, np.radians(20), 0.02
+_PERFECT = 0.97
+_WIDE_GROUND = 0.5  # of the page
 _MOST_CLUTTER = 0.15  # captions, tape and hairs, as a share of the prints' area
 # A lone picture that covers more of its file is a whole print, with a border or on a mount.
 _MOST_COVER, _MOST_TILTED_COVER = 0.7, 0.85
@@ -47,17 +49,29 @@ def find_prints(gray: np.ndarray) -> list[Print]:
         for tolerance, handicap in _TOLERANCES.items():
             mask = ground.mask(tolerance)
             found = [] if mask is None else find_rectangles(mask)
-            if mask is None or not found:
-                if tolerance == next(iter(_TOLERANCES)):
-                    break  # which spares an ordinary photo the other two
+            is_hopeless = not found and (mask is None or mask.mean() < _WIDE_GROUND)
+            if is_hopeless and tolerance == _USUAL_TOLERANCE:
+                break  # which spares an ordinary photo the other two
+            if mask is None:
                 continue
             rectangles, merit = _explain(small, mask, found)
             if rectangles and merit - handicap > best_merit:
                 best, best_merit, level = rectangles, merit - handicap, ground.level
-    pieces = [piece for each in best for piece in split_at_gaps(small, each, level)]
-    if not pieces or len(pieces) > MAX_PRINTS or _is_whole_print(pieces, small.size):
+    fitted = [fit_sides(each, small, fine) for each in best]
+    pieces = [piece for each in fitted for piece in split_at_gaps(fine, each, level)]
+    if not pieces or len(pieces) > MAX_PRINTS or _is_whole_print(pieces, fine.size):
         return []
-    return _in_reading_order([fit_sides(each, small, fine, size_of(gray)) for each in pieces])
+    page = size_of(gray)
+    return _in_reading_order(
+        [_as_print(each.resized(size_of(fine), page), page) for each in pieces]
+    )
+
+
+def _as_print(rectangle: Rectangle, page: Size) -> Print:
+    """A level print is put on whole pixels, so that it is cut out without resampling."""
+    if rectangle.angle:
+        return rectangle.print
+    return Print.from_box(0, np.clip(np.rint(rectangle.box + 0.5), 0, np.tile(page, 2)) - 0.5)
 
 
 def _explain(
@@ -81,16 +95,21 @@ def _explain(
     score = np.average([each.score for each in prints], weights=areas)
     if clutter > _MOST_CLUTTER * sum(areas) or score < _LEAST_MEAN_SCORE:
         return [], 0.0
-    return prints, sum(3 * each.score - 2 for each in found) - clutter / sum(areas)
+    return prints, sum(3 * each.score - 2 for each in found) - clutter / min(areas)
 
 
 def _is_surely_a_print(rectangle: Rectangle, page: np.ndarray) -> bool:
     """Whether it is more regular than things in photos are. A side off the page proves nothing."""
     short, long = sorted(rectangle.box[2:] - rectangle.box[:2])
     clear_sides = np.flatnonzero(rectangle.support > _CLEAR_SIDE)
+    is_usual = (
+        long < _USUAL_ELONGATION * short
+        and abs(rectangle.angle) < _USUAL_TILT
+        and rectangle.area > _USUAL_AREA * page.size
+    )
     return (
         len(clear_sides) >= 2
-        and (long < _USUAL_ELONGATION * short or rectangle.score > _PERFECT)
+        and (is_usual or rectangle.score > _PERFECT)
         and straightness(rectangle, clear_sides, page) > _LEAST_STRAIGHTNESS
     )
 
@@ -116,8 +135,9 @@ def _absorb(rectangles: list[Rectangle], points: np.ndarray) -> bool:
         box = np.concatenate([turned.min(0), turned.max(0)])
         beyond = (box - each.box) * [-1, -1, 1, 1]
         side = int(beyond.argmax())
-        extent = each.box[2 + side % 2] - each.box[side % 2]
-        if each.support[side] < _WEAK_SIDE and np.sort(beyond)[-2] < 4 and beyond[side] < extent:
+        # No farther than the print is long, nor a speck much farther than it is wide.
+        reach = min(each.box[2 + side % 2] - each.box[side % 2], 3 * (box[2:] - box[:2]).max())
+        if each.support[side] < _WEAK_SIDE and np.sort(beyond)[-2] < 4 and beyond[side] < reach:
             grown = replace(
                 each, box=np.where((np.arange(4) == side) & (beyond > 0), box, each.box)
             )

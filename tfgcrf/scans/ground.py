@@ -22,6 +22,7 @@ _LEAST_ALIKE_ON_RIM = 0.25  # the same, where shadows are deepest
 _SAME_LEVEL = 14
 _DEEPEST_SHADOW = 90
 _DUST = 0.012
+_LEAST_RUN = 9  # pixels
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,7 @@ class Ground:
         distance = np.abs(self.smooth - self.level)
         flat, alike = (self.slope < edge) & (distance < _DEEPEST_SHADOW), distance < _SAME_LEVEL
         # A narrow gap between two prints is nowhere flat, but it has the ground's level.
-        mask = _grown(flat | (np.abs(self.page - self.level) < edge), alike)
+        mask = _grown(flat | _runs(np.abs(self.page - self.level) < edge), alike)
         area = np.count_nonzero(mask)
         if area < _LEAST_SHARE * mask.size or np.count_nonzero(mask & alike) < _LEAST_ALIKE * area:
             return None  # a border, or a sky or a wall, which shades off
@@ -79,6 +80,15 @@ def _commonest_levels(levels: np.ndarray, flat: np.ndarray) -> Iterator[float]:
         offsets = np.abs(np.arange(256) - near.argmax())
         yield float(np.average(np.arange(256), weights=counts * (offsets <= _SAME_LEVEL // 2)))
         counts[offsets <= 2 * _SAME_LEVEL] = 0
+
+
+def _runs(mask: np.ndarray) -> np.ndarray:
+    """What lies in a run along a row or a column, and is no fleck of a picture's texture."""
+    across, down = (
+        cv2.morphologyEx(mask.view(np.uint8), cv2.MORPH_OPEN, np.ones(shape, np.uint8))
+        for shape in ((1, _LEAST_RUN), (_LEAST_RUN, 1))
+    )
+    return (across + down) > 0
 
 
 def _grown(flat: np.ndarray, alike: np.ndarray) -> np.ndarray:

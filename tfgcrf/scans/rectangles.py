@@ -5,14 +5,14 @@ form is scored by how much of its outline is border, and the best are taken firs
 found though its white sky melts into the lid, or its neighbor touches it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import cv2
 import numpy as np
 
 from tfgcrf.scans.ground import inside_rim
-from tfgcrf.scans.prints import Print, axes, size_of
+from tfgcrf.scans.prints import Print, Size, axes, resizing, size_of
 
 # Lengths are in pixels of the small copy, or shares of its longer side.
 LEAST_SIDE = 0.06  # a passport photo on an A4 page has twice this
@@ -23,8 +23,8 @@ _LEAST_OUTLINE = 3 * LEAST_SIDE  # the stretches at one angle add up to this
 _STRAIGHT = 2  # how far a side may wander, as a deckled one does
 _SAME_ANGLE = np.radians(0.8)
 _MOST_ANGLES, _MOST_LINES = 24, 12  # these bound the work on a page that is no page of prints
-_BLANK_COST = 0.5  # a side along bare ground is less wrong than one through a picture
-_LEAST_SCORE = 0.55
+_UNSEEN_COST = 0.55  # a side may lie along a neighbor, or along a sky that is as light as the lid
+_LEAST_SCORE = 0.62
 _FILL_WEIGHT = 0.5  # so that two touching prints beat the one rectangle around both
 _MOST_OVERLAP = 0.12
 _MOST_CANDIDATES = 200  # at one angle
@@ -47,6 +47,12 @@ class Rectangle:
     @property
     def area(self) -> float:
         return float(np.prod(self.box[2:] - self.box[:2]))
+
+    def resized(self, old: Size, new: Size) -> "Rectangle":
+        """The same on a resized copy of the page."""
+        matrix = resizing(old, new)
+        corners = self.box.reshape(2, 2) @ axes(self.angle) @ matrix[:, :2].T + matrix[:, 2]
+        return replace(self, box=(corners @ axes(self.angle).T).ravel())
 
 
 def find_rectangles(ground: np.ndarray) -> list[Rectangle]:
@@ -153,13 +159,13 @@ class _Frame:
         boxes = np.stack([each[i] for each, i in zip(lines, index, strict=True)])  # [4,N]
         sized = is_print_sized(boxes[2] - boxes[0], boxes[3] - boxes[1], self.page_side)
         index, boxes = index[:, sized], boxes[:, sized]
-        border, cut, blank = np.stack(
+        border, unseen = np.stack(
             [self._tally(side, lines[side], index[side], boxes) for side in range(4)], 1
         )  # each [4,N]
         lengths = (boxes[2:] - boxes[:2])[[1, 0, 1, 0]]
-        seen = border + cut + blank
+        seen = border + unseen
         support = np.where(seen > 0.3 * lengths, border / np.maximum(seen, 1), np.nan)
-        scores = border.sum(0) / np.maximum((border + cut + _BLANK_COST * blank).sum(0), 1)
+        scores = border.sum(0) / np.maximum((border + _UNSEEN_COST * unseen).sum(0), 1)
         # Of two that fit as well, the one that shows more of its outline is the likelier.
         scores *= 0.9 + 0.1 * seen.sum(0) / lengths.sum(0)
         shift = np.tile(self.origin, 2) + np.array([-0.5, -0.5, 0.5, 0.5])
@@ -190,7 +196,7 @@ class _Frame:
     def _tally(
         self, side: int, lines: np.ndarray, index: np.ndarray, boxes: np.ndarray
     ) -> np.ndarray:
-        """[3,N]: the pixels of each box's side that are border, cut through something, or blank."""
+        """[2,N]: the pixels of each box's side that are border, and those that should be."""
         ground, covered, clear = (
             mask if side % 2 else mask.T for mask in (self.ground, self.covered, self.clear_of_rim)
         )
@@ -199,8 +205,8 @@ class _Frame:
             0, len(ground) - 1
         )
         border = (ground[near[:, :-1]] & covered[near[:, 1:]]).any(1)
-        cut, blank = covered[lines] & clear[lines], ground[near[:, -1]]
-        kinds = np.stack([border, cut & ~border, blank & ~cut & ~border])
+        expected = (covered[lines] & clear[lines]) | ground[near[:, -1]]
+        kinds = np.stack([border, expected & ~border])
         sums = np.pad(kinds.cumsum(-1), [(0, 0), (0, 0), (1, 0)])
         start, end = boxes[1 - side % 2], boxes[3 - side % 2]
         return sums[:, index, end] - sums[:, index, start]

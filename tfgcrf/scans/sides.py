@@ -5,67 +5,20 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from tfgcrf.scans.prints import Print, Size, axes, resizing, size_of
-from tfgcrf.scans.rectangles import Rectangle, is_print_sized
+from tfgcrf.scans.prints import Print, axes, size_of
+from tfgcrf.scans.rectangles import Rectangle
 
 # Lengths are in pixels of the small copy, and levels are 8-bit gray values.
 _OUTWARD, _INWARD = 2, 7  # a rough side lies outside the true one, by its blur and its shadow
 _LEAST_STEP = 1.5  # levels a pixel
 _SEEN = 0.2  # a side with less border than this has no edge to be fitted to
 _LEVEL_ENOUGH = 0.5  # a print whose sides drift less is cut out without resampling
-_GAP_SPREAD, _GAP_STEP = 12, 8
-_USUAL_SHAPE = 4
-_GAP_SHADE = 0.87  # a gap lies in its prints' shadow
 
 
-def split_at_gaps(page: np.ndarray, rectangle: Rectangle, ground: float) -> list[Rectangle]:
-    """Prints of one size that were laid side by side make one rectangle. This parts them.
-
-    A gap runs all the way across at one level, between two straight edges. Its level is the
-    ground's, or that of the paper border around the whole.
-    """
-    pixels = rectangle.print.cut(page, cv2.INTER_LINEAR)
-    for axis, lines in enumerate((pixels.T, pixels)):
-        margin = max(lines.shape[1] // 12, 4)
-        low, level, high = np.percentile(lines[:, margin:-margin], [3, 50, 97], axis=1)
-        steps = np.abs(lines[3:] - lines[:-3])[:, margin:-margin] > _GAP_STEP
-        straight = np.pad(steps.mean(1) > 0.85, 3)  # entry i compares lines i − 3 and i
-        even = high - low < _GAP_SPREAD
-        like_ground = np.abs(level - _GAP_SHADE * ground) < _GAP_SPREAD + (1 - _GAP_SHADE) * ground
-        like_border = even[4] & even[-5] & (np.abs(level - level[4]) < _GAP_SPREAD)
-        bounds = np.flatnonzero(np.diff(even & (like_ground | like_border), prepend=0, append=0))
-        for start, end in bounds.reshape(-1, 2):
-            sized = is_print_sized(
-                np.array([start, len(lines) - end]), np.array(lines.shape[1]), max(page.shape)
-            )
-            edged = (
-                straight[max(start - 1, 0) : start + 2].any() and straight[end + 1 : end + 4].any()
-            )
-            if (
-                sized.all()
-                and edged
-                and end - start < 0.15 * len(lines)
-                and _are_prints(start, len(lines) - end, lines.shape[1])
-            ):
-                middle = (start + end) / 2
-                paper = like_border[int(middle)]
-                first, second = rectangle.box.copy(), rectangle.box.copy()
-                first[2 + axis] = rectangle.box[axis] + (middle if paper else start + 1)
-                second[axis] = rectangle.box[axis] + (middle if paper else end - 1)
-                halves = (replace(rectangle, box=box) for box in (first, second))
-                return [piece for half in halves for piece in split_at_gaps(page, half, ground)]
-    return [rectangle]
-
-
-def _are_prints(first: int, second: int, across: int) -> bool:
-    """Whether both parts have a print's shape, and not that of a caption or a strip of sky."""
-    return bool(np.abs(np.log(np.array([first, second]) / across)).max() < np.log(_USUAL_SHAPE))
-
-
-def fit_sides(rectangle: Rectangle, small: np.ndarray, fine: np.ndarray, page: Size) -> Print:
-    """The print in the page's own pixels. `small` and `fine` are copies of the page."""
+def fit_sides(rectangle: Rectangle, small: np.ndarray, fine: np.ndarray) -> Rectangle:
+    """From the pixels of a `small` copy of the page to those of a `fine` one."""
     zoom = max(fine.shape) / max(small.shape)
-    angle, box = _rescaled(rectangle.angle, rectangle.box, size_of(small), size_of(fine))
+    angle, box = rectangle.angle, rectangle.resized(size_of(small), size_of(fine)).box
     seen = np.flatnonzero(rectangle.support > _SEEN).tolist()
     slopes, weights = [0.0], [1e-6]
     for side in seen:
@@ -86,10 +39,7 @@ def fit_sides(rectangle: Rectangle, small: np.ndarray, fine: np.ndarray, page: S
         profile = _steps_across(fine, angle, box, side, zoom).mean(1)
         if (edge := _edge(profile, zoom)) is not None:
             moves[side] = _centroid(profile, edge, zoom) + 1 - round(_OUTWARD * zoom)
-    angle, box = _rescaled(angle, box + moves * [1, 1, -1, -1], size_of(fine), page)
-    if angle == 0:
-        box = np.clip(np.rint(box + 0.5), 0, np.tile(page, 2)) - 0.5
-    return Print.from_box(angle, box)
+    return replace(rectangle, angle=angle, box=box + moves * [1, 1, -1, -1])
 
 
 def straightness(rectangle: Rectangle, sides: np.ndarray, small: np.ndarray) -> float:
@@ -106,12 +56,6 @@ def straightness(rectangle: Rectangle, sides: np.ndarray, small: np.ndarray) -> 
         visible = steps.max(0) > _LEAST_STEP
         shares.append(np.sum(visible & (strongest > 0.5 * steps.max(0))) / max(visible.sum(), 1))
     return float(np.mean(shares))
-
-
-def _rescaled(angle: float, box: np.ndarray, old: Size, new: Size) -> tuple[float, np.ndarray]:
-    matrix = resizing(old, new)
-    corners = box.reshape(2, 2) @ axes(angle) @ matrix[:, :2].T + matrix[:, 2]
-    return angle, (corners @ axes(angle).T).ravel()
 
 
 def _steps_across(
