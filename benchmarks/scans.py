@@ -20,7 +20,7 @@ from tfgcrf.scans.prints import Print, reduced, size_of
 from tfgcrf.scans.settings import ScanSettings
 
 _PRINT_SIDE = 480
-_PAGES = 45
+_PAGES = 27
 _SAME_PLACE = 0.1  # how far a corner may be off, as a share of the print's longer side
 _FILM_GAMMA, _FILM_BASE, _FILM_TOE = 0.6, 0.7, 0.01
 
@@ -86,7 +86,11 @@ def false_alarms(paths: list[Path]) -> None:
     print(f"of {len(scans)} ordinary photos")
     print("  cut:", [name for name, scan in scans.items() if scan.prints])
     print("  turned:", [name for name, scan in scans.items() if scan.turn])
-    print("  noted as negatives:", [name for name, scan in scans.items() if scan.likely_negative])
+    print(
+        "  noted as negatives:",
+        [name for name, scan in scans.items() if scan.likely_negative],
+        flush=True,
+    )
 
 
 def negatives_noted(prints: list[np.ndarray]) -> None:

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from tfgcrf.scans.gaps import split_at_gaps
-from tfgcrf.scans.ground import inside_rim, possible_grounds
+from tfgcrf.scans.ground import SHADOW_TOLERANCE, inside_rim, possible_grounds
 from tfgcrf.scans.prints import Print, Size, axes, reduced, size_of
 from tfgcrf.scans.rectangles import (
     LEAST_PIXELS,
@@ -23,7 +23,7 @@ _FITTING_SIDE = 2400  # of the copy to which their sides are fitted
 # How strong an edge must be, and how much better the prints must then look. The faintest edges are
 # those of white paper on a white lid; the strongest stand out of shadows and JPEG's ringing.
 _USUAL_TOLERANCE = 2.5
-_TOLERANCES = {_USUAL_TOLERANCE: 0.15, 1.0: 0.0, 7.0: 0.3}
+_TOLERANCES = {_USUAL_TOLERANCE: 0.15, 1.0: 0.0, SHADOW_TOLERANCE: 0.3}
 _CLEAR_SIDE, _WEAK_SIDE = 0.75, 0.5  # shares of a side that are border
 _LEAST_MEAN_SCORE = 0.68  # a print whose sky melts into the lid has about this
 _LEAST_STRAIGHTNESS = 0.9

@@ -9,11 +9,11 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
+from tfgcrf.scans.ground import DARKEST_SHADE
 from tfgcrf.scans.rectangles import LEAST_SIDE, Rectangle
 
 _SPREAD, _STEP = 12, 8  # in 8-bit levels: along a gap at most, and across its edges at least
 _STRAIGHT = 0.8  # the share of an edge that shows such a step
-_DARKEST_SHADE = 0.65  # a gap lies in its prints' shadow
 _WIDEST = 0.15  # of the whole
 _MOST_ELONGATION = 2.5  # a longer part is a caption or a strip of sky
 _SAMPLES = 150  # along each line
@@ -41,7 +41,7 @@ def _gap(lines: np.ndarray, ground: float, page_side: int) -> tuple[int, int] | 
     low, level, high = np.percentile(levels, [3, 50, 97], axis=1)
     even = high - low < _SPREAD
     reach = max(round(page_side / 400), 2)  # how far an edge is blurred
-    like_ground = (level > _DARKEST_SHADE * ground - _SPREAD) & (level < ground + _SPREAD)
+    like_ground = (level > DARKEST_SHADE * ground - _SPREAD) & (level < ground + _SPREAD)
     like_border = even[reach] & even[-reach - 1] & (np.abs(level - level[reach]) < _SPREAD)
     plain = even & (like_ground | like_border)
     for start, end in np.flatnonzero(np.diff(plain, prepend=0, append=0)).reshape(-1, 2).tolist():

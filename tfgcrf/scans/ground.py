@@ -22,7 +22,9 @@ _LEAST_ALIKE_ON_RIM = 0.25  # the same, where shadows are deepest
 _SAME_LEVEL = 14
 _DEEPEST_SHADOW = 90
 _DUST = 0.012
-_LEAST_RUN = 9  # pixels
+_LEAST_RUN, _LEAST_SHADED_RUN = 9, 61  # pixels
+DARKEST_SHADE = 0.65  # of the ground's level, in a gap that lies in its prints' shadow
+SHADOW_TOLERANCE = 7.0  # from here on, such a gap counts as ground
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,11 +43,24 @@ class Ground:
         distance = np.abs(self.smooth - self.level)
         flat, alike = (self.slope < edge) & (distance < _DEEPEST_SHADOW), distance < _SAME_LEVEL
         # A narrow gap between two prints is nowhere flat, but it has the ground's level.
-        mask = _grown(flat | _runs(np.abs(self.page - self.level) < edge), alike)
+        gaps = _runs(np.abs(self.page - self.level) < edge)
+        if tolerance >= SHADOW_TOLERANCE:
+            gaps |= self._shaded_gaps()
+        mask = _grown(flat | gaps, alike)
         area = np.count_nonzero(mask)
         if area < _LEAST_SHARE * mask.size or np.count_nonzero(mask & alike) < _LEAST_ALIKE * area:
             return None  # a border, or a sky or a wall, which shades off
         return _without_dust(mask)
+
+    def _shaded_gaps(self) -> np.ndarray:
+        """Long lines that hardly vary along their length, in the levels of a print's shadow."""
+        shaded = (self.page > DARKEST_SHADE * self.level) & (self.page < self.level + _SAME_LEVEL)
+        gaps = np.zeros(self.page.shape, bool)
+        for shape in ((1, _LEAST_SHADED_RUN), (_LEAST_SHADED_RUN, 1)):
+            line = np.ones(shape, np.uint8)
+            even = cv2.morphologyEx(self.page, cv2.MORPH_GRADIENT, line) < _SAME_LEVEL
+            gaps |= cv2.dilate((even & shaded).view(np.uint8), line) > 0
+        return gaps
 
 
 def possible_grounds(page: np.ndarray) -> Iterator[Ground]:

@@ -23,9 +23,9 @@ BLOCKS = (6, 10)
 
 # Each is a difference of logits, averaged over the views seen so far.
 _PLAINLY_UPRIGHT = 1.0  # the first view settles it
-_TURN_A_PHOTO = 3.0  # nearly every file is upright, so turning one takes strong evidence
-_TURN_A_PRINT = 0.5  # prints are laid on the glass any way that they fit
-_MAYBE_NEGATIVE, _LIKELY_NEGATIVE = 0.0, 2.0
+_TURN_A_PHOTO = 2.5  # nearly every file is upright, so turning one takes strong evidence
+_TURN_A_PRINT = 1.0  # prints are laid on the glass any way that they fit
+_MAYBE_NEGATIVE, _LIKELY_NEGATIVE = 0.0, 2.3
 
 
 class Verdict(NamedTuple):
