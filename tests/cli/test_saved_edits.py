@@ -87,3 +87,17 @@ def test_export_all_can_be_stopped(colorizer):
     stop, before = threading.Event(), contents()
     last = export_all([Path()], colorizer, lambda _: stop.set(), stop)
     assert (last.summary, contents()) == ("0 colorized, 1 not reached.", before)
+
+
+def test_results_are_told_by_name_from_photos_that_are_only_named_like_them():
+    photos = ["a.pdf", "b-page2.png", "c-print1.png", "d-color.png"]
+    results = ["a-page1-color-0.png", "a-page1-print2.png", "a-page1-print2-sheet.jpg"]
+    results += [
+        "b-page2-color.png",
+        "b-page2-print1.png",
+        "c-print1-color.png",
+        "c-print1-sheet.jpg",
+    ]
+    for name in photos + results:
+        Path(name).touch()
+    assert [photo.path.name for photo in list_photos([Path()])] == photos

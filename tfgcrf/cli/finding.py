@@ -21,9 +21,10 @@ from tfgcrf.imaging.formats import IMAGE_SUFFIXES, SIGNATURE_BYTES, identify
 
 _NAME_ENDINGS = re.compile(rf"({SUFFIX}|-color|-sheet|~\d+)+$")
 _PAGE_ENDING = re.compile(r"-page\d+$")
+_COLORIZED_ENDING = re.compile(rf"(-color(-\d+)?|-sheet){SUFFIX}$")
 _RESULT_ENDING = re.compile(
     rf"(?P<shortened>{SHORTENED_MARK})?(-page\d+)?"
-    rf"((-color|-print\d+)(-\d+)?|(-print\d+)?-sheet){SUFFIX}$"
+    rf"(?P<label>(-color|-print\d+)(-\d+)?|(-print\d+)?-sheet){SUFFIX}$"
 )
 
 
@@ -100,7 +101,7 @@ class Entries:
         self._originals = {
             (parent, _family(name))
             for parent, name in self._entries
-            if not _RESULT_ENDING.search(name) and not is_companion(name)
+            if not _COLORIZED_ENDING.search(name) and not is_companion(name)
         }
 
     def sorted(self) -> list[Entry]:
@@ -116,10 +117,13 @@ class Entries:
         if ending is None:
             return False
         stem = name[: ending.start()]
-        if (parent, _family(stem)) in self._originals:
+        # The original's own name may end in -page2 or -print2, too.
+        stems = stem, name[: ending.start("label")], _COLORIZED_ENDING.sub("", name)
+        if any((parent, _family(each)) in self._originals for each in stems if each != name):
             return True
         return bool(ending["shortened"]) and any(
-            folder == parent and family.startswith(fold(stem)) for folder, family in self._originals
+            folder == parent and family.startswith(fold(stem)) and family != _family(name)
+            for folder, family in self._originals
         )
 
     def _add_folder(self, root: Path) -> None:
