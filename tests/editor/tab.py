@@ -45,7 +45,7 @@ class Tab:
         self.page.locator("#stage[aria-busy=false]").wait_for()
 
     def wait_for_outlines(self):
-        self.page.locator("#stage[data-outlines=ready]").wait_for()
+        self.page.locator("#stage[data-outlines=ready]").wait_for(timeout=300_000)
 
     def choose(self, button, path):
         with self.page.expect_file_chooser() as chooser:

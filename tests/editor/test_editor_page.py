@@ -135,6 +135,14 @@ def test_the_download_is_the_preview_and_the_edits_reproduce_it(tab, colorizer, 
     assert np.array_equal(tab.picture(), preview)
 
 
+def test_a_color_that_is_too_vivid_is_traded_for_the_nearest(tab):
+    tab.type_color("blue")
+    tab.click(*CHEEK)
+    tab.button("Use it").click()
+    [(_, _, color)] = tab.hints()
+    assert color != "#0000ff" and tab.shows(CHEEK, color)
+
+
 def test_samples_are_compared_large(tab):
     small = tab.button("Sample 1").bounding_box()["width"]
     tab.button("Compare large").click()

@@ -1,0 +1,114 @@
+"""Coloring one thing at a time, in real Chromium with the real segmenter."""
+
+import threading
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from tests.editor.tab import BLUE, BROW, CHEEK, EYE, GREEN
+from tfgcrf.editor.regions import combine
+from tfgcrf.outlines.finder import OutlineFinder
+
+SQUARE = [(60, 170), (160, 170), (160, 270), (60, 270)]
+
+
+def inside(outline, place):
+    """Whether `combine` leaves a hint at `place` where it is."""
+    return combine([], outline, "new", (451, 300), place)[1] == place
+
+
+def area(outline):
+    return max(abs(np.linalg.det(np.stack([r, np.roll(r, 1, 0)], 1)).sum()) / 2 for r in outline)
+
+
+def moved(tab, before, place):
+    x, y = place
+    return np.abs(tab.picture()[y, x].astype(int) - before[y, x]).max() > 3
+
+
+@pytest.fixture
+def gate(monkeypatch):
+    """The segmenter starts only once this is set."""
+    gate, prepare = threading.Event(), OutlineFinder.prepare
+    monkeypatch.setattr(OutlineFinder, "prepare", lambda *args: gate.wait() and prepare(*args))
+    yield gate
+    gate.set()
+
+
+def test_a_click_does_not_wait_for_outlines_and_is_fitted_later(gate, tab):
+    untouched = tab.picture()
+    tab.type_color(BLUE)
+    tab.click(*EYE)
+    assert tab.shows(EYE, BLUE) and "within" not in tab.edits()["hints"][0]
+    gate.set()
+    tab.wait_for_outlines()
+    assert inside(tab.edits()["hints"][0]["within"], EYE)
+    assert moved(tab, untouched, EYE) and not moved(tab, untouched, CHEEK)
+    tab.press("Control+z")
+    assert np.array_equal(tab.picture(), untouched)
+
+
+def test_the_outline_shows_on_hover_and_steps_by_key_and_button(tab):
+    tab.wait_for_outlines()
+    tab.page.mouse.move(*tab.on_screen(*EYE))
+    expect(tab.page.locator("#marks")).to_have_class("outlining")
+    tab.click(*EYE)
+
+    def step(action):
+        with tab.page.expect_response("**/api/preview?*side=640*"):
+            action()
+        outline = tab.edits()["hints"][0].get("within")
+        return area(outline) if outline else np.inf
+
+    assert step(tab.button("Everything like it").click) == np.inf
+    largest = step(tab.button("Smaller").click)
+    assert step(tab.button("Smaller").click) < largest < np.inf
+    assert step(lambda: tab.press("t")) == largest
+    assert step(tab.button("Larger").click) == np.inf
+    assert step(lambda: tab.press("t")) < largest
+
+
+def test_the_lasso_draws_adds_and_subtracts_and_strength_fades_it(tab):
+    untouched, before = tab.picture(), tab.ab_at(80, 190)
+    tab.type_color(GREEN)
+    tab.press("o")
+    tab.drag(*SQUARE)
+    assert tab.shows((80, 190), GREEN) and not moved(tab, untouched, (170, 220))
+    for key, corners in [
+        ("Shift", [(200, 30), (260, 30), (260, 70), (200, 70)]),
+        ("Alt", [(110, 220), (180, 220), (180, 290), (110, 290)]),
+    ]:
+        tab.page.keyboard.down(key)
+        tab.drag(*corners)
+        tab.page.keyboard.up(key)
+    [hint] = tab.edits()["hints"]
+    assert inside(hint["within"], (hint["x"], hint["y"]))
+    assert moved(tab, untouched, BROW) and not moved(tab, untouched, (140, 250))
+
+    full = tab.ab_at(80, 190)
+    tab.page.get_by_role("slider", name="Strength").fill("0.5")
+    assert tab.ab_at(80, 190) == pytest.approx((before + full) / 2, abs=3)
+
+
+def test_the_brush_can_paint_only_where_it_touches(tab):
+    untouched = tab.picture()
+    tab.type_color(GREEN)
+    tab.press("b")
+    tab.page.get_by_label("only where the brush touches").check()
+    tab.drag((60, 220), (140, 220))
+    assert moved(tab, untouched, CHEEK) and not moved(tab, untouched, (100, 237))
+
+
+def test_match_copies_a_color_one_way(tab):
+    tab.wait_for_outlines()
+    tab.type_color(GREEN)
+    tab.press("o")
+    tab.drag(*SQUARE)
+    good = tab.ab_at(80, 190)
+    tab.press("l")
+    tab.drag((80, 190), (320, 130))
+    assert tab.ab_at(80, 190) == pytest.approx(good, abs=1)
+    copied = tab.ab_at(320, 130)
+    assert copied @ good > 0.95 * np.linalg.norm(copied) * np.linalg.norm(good)
+    assert tab.edits()["links"] == []
