@@ -1,7 +1,7 @@
 """What a user says about a scan before it is colored. Importing this loads no TensorFlow."""
 
 from dataclasses import dataclass
-from numbers import Integral
+from numbers import Integral, Real
 
 import numpy as np
 
@@ -48,4 +48,7 @@ class ScanSettings:
 
 
 def _is_whole(value: object) -> bool:
-    return isinstance(value, Integral) and not isinstance(value, bool)
+    """90.0 counts, since many programs write JSON's numbers so."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return False
+    return isinstance(value, Integral) or float(value).is_integer()
