@@ -1,17 +1,35 @@
 """The things that a place in a photo may belong to."""
 
 import threading
+from dataclasses import dataclass
 
-import cv2
+import cachetools
 import numpy as np
 
+from tfgcrf.outlines.faces import FacePart, face_parts
 from tfgcrf.outlines.image_encoder import ImageEmbedding, Pause
-from tfgcrf.outlines.regions import Ring, tidied, traced
+from tfgcrf.outlines.ranker import Appearance, describe, on_cells
+from tfgcrf.outlines.regions import Region, Ring, insides_of, tidied
 from tfgcrf.outlines.segmenter import load_segmenter
-from tfgcrf.outlines.view import WHOLE_SIDE, Box, as_square
+from tfgcrf.outlines.view import CLOSE_UP_SIDE, WHOLE_SIDE, Box, as_square
+from tfgcrf.outlines.weights import load_own_networks
 
-_SAME = 0.85  # masks with a larger intersection over union are one thing
-_SMALL = 0.002  # a share of the photo that the G-CRF's cells are too coarse for
+MOST_OUTLINES = 4
+_SAME = 0.9  # regions with a larger intersection over union are one thing
+_RESPONSE_WEIGHT = 0.4  # of a mask's overlap with the color model's response, beside the ranker's
+_DOUBTED = 0.1  # a mask that SAM scores lower is noise, and is offered only if it ranks first
+_SMALL = 10  # a thing of at most this many mask cells across is outlined again in a close-up
+_CLOSE_UP_SIZES = 2.0  # a close-up is at least this many times as wide as its thing
+_CLOSE_UP_STEPS = 4  # close-ups lie on a lattice of this many to their side, so they are reused
+_AGREES = 0.5  # the intersection over union with which a close-up's mask is of the same thing
+_KEPT_CLOSE_UPS = 16  # of 0.8 MB each
+
+
+@dataclass(frozen=True)
+class _Prepared:
+    embedding: ImageEmbedding
+    appearance: Appearance
+    face_parts: list[FacePart]
 
 
 class OutlineFinder:
@@ -20,25 +38,23 @@ class OutlineFinder:
     def __init__(self, gray: np.ndarray) -> None:
         self._gray = gray
         self._whole = Box(0, 0, gray.shape[1], gray.shape[0])
-        self._embedding: ImageEmbedding | None = None
-        self._preparing = threading.Lock()
+        self._prepared: _Prepared | None = None
+        self._preparing, self._caching = threading.Lock(), threading.Lock()
+        self._close_ups: cachetools.LRUCache[Box, ImageEmbedding]
+        self._close_ups = cachetools.LRUCache(_KEPT_CLOSE_UPS)
 
     @property
     def ready(self) -> bool:
-        return self._embedding is not None
+        return self._prepared is not None
 
     def prepare(self, pause: Pause | None = None) -> None:
-        """Does the slow work, once. Raises `DownloadError` if the weights cannot be had.
+        """Does the slow work, once. Raises `DownloadError` if SAM's weights cannot be had.
 
         `pause` is called between short steps. It may wait, or raise to give the work up for now.
         """
         with self._preparing:
-            if self._embedding is None:
-                segmenter = load_segmenter()
-                square = as_square(self._gray, WHOLE_SIDE)
-                embedding = segmenter.embed(square, pause or (lambda: None))
-                segmenter.masks_at(embedding, 0.5, 0.5)  # so that no click waits for its tracing
-                self._embedding = embedding
+            if self._prepared is None:
+                self._prepared = self._prepare(pause or (lambda: None))
 
     def at(self, x: float, y: float, response: np.ndarray) -> list[list[Ring]]:
         """Up to four outlines around (x, y), the likeliest meant first.
@@ -46,28 +62,64 @@ class OutlineFinder:
         `response` is a map of the whole photo, of any size: what a hint there would recolor.
         """
         self.prepare()
-        assert self._embedding is not None
-        place = self._whole.shares_of(x, y)
-        masks = load_segmenter().masks_at(self._embedding, *place)
-        side = masks.logits.shape[-1]
-        column, row = (min(int(share * side), side - 1) for share in place)
-        response = cv2.resize(response, (side, side))
-        scored = []
-        for raw, score in zip(masks.logits, masks.scores, strict=True):
-            if (logits := tidied(raw, row, column)) is not None:
-                inside = logits > 0
-                overlap = np.minimum(inside, response).sum() / np.maximum(inside, response).sum()
-                scored.append((score * (1 if inside.mean() < _SMALL else overlap), logits))
-        kept: list[np.ndarray] = []
-        for _, logits in sorted(scored, key=lambda pair: -pair[0]):
-            if all(
-                (np.minimum(logits, other) > 0).sum()
-                < _SAME * (np.maximum(logits, other) > 0).sum()
-                for other in kept
-            ):
-                kept.append(logits)
-        return [
-            [[(x, y) for x, y in self._whole.places_of(ring).round(1).tolist()] for ring in rings]
-            for rings in map(traced, kept)
-            if rings
-        ]
+        assert self._prepared is not None
+        regions = self._ranked(self._prepared, x, y, response)
+        held = (part.holding(x, y) for part in self._prepared.face_parts)
+        if part := next(filter(None, held), None):
+            regions.insert(0, part)
+        elif regions and max(regions[0].cell_bounds[2:]) <= _SMALL:
+            regions = self._with_close_up(regions, x, y)
+        distinct: list[Region] = []
+        for region in regions:
+            if all(region.overlap(other) < _SAME for other in distinct):
+                distinct.append(region)
+        outlines = (region.rings_around(x, y) for region in distinct[:MOST_OUTLINES])
+        return [rings for rings in outlines if rings]
+
+    def _prepare(self, pause: Pause) -> _Prepared:
+        segmenter, networks = load_segmenter(), load_own_networks()
+        square = as_square(self._gray, WHOLE_SIDE)
+        embedding = segmenter.embed(square, pause)
+        maps = networks.part_detector.maps(embedding)
+        pause()
+        parts = face_parts(self._gray, maps, networks.part_segmenter)
+        segmenter.warm_up(embedding, pause)
+        return _Prepared(embedding, Appearance.of(square, embedding.cells.numpy()), parts)
+
+    def _ranked(self, photo: _Prepared, x: float, y: float, response: np.ndarray) -> list[Region]:
+        masks = load_segmenter().masks_at(photo.embedding, *self._whole.shares_of(x, y))
+        cell = self._whole.cell_of(x, y, masks.logits.shape[-1])
+        tidy = [tidied(logits, *cell) for logits in masks.logits]
+        insides = insides_of(tidy, masks.logits.shape)
+        inputs = describe(photo.appearance, masks, insides, *cell)
+        scores = load_own_networks().ranker.overlaps(*inputs)
+        shares, moved = np.array([on_cells(inside) for inside in insides]), on_cells(response)
+        overlap = np.minimum(shares, moved).sum(1) / (np.maximum(shares, moved).sum(1) + 1e-6)
+        regions: list[Region] = []
+        for index in np.argsort(-scores - _RESPONSE_WEIGHT * overlap):
+            logits = tidy[index]
+            if logits is not None and (not regions or masks.scores[index] > _DOUBTED):
+                regions.append(Region(self._whole, logits))
+        return regions
+
+    def _with_close_up(self, regions: list[Region], x: float, y: float) -> list[Region]:
+        """The first region is replaced by a sharper one, and a part of it may be added last."""
+        first, corners = regions[0], regions[0].corners
+        side = 2 ** (np.ceil(2 * np.log2(_CLOSE_UP_SIZES * np.ptp(corners, axis=0).max())) / 2)
+        step = side / _CLOSE_UP_STEPS
+        across, down = np.rint(corners.mean(0) / step) * step
+        box = self._whole.square_around(across, down, side)
+        masks = load_segmenter().masks_at(self._close_up(box), *box.shares_of(x, y))
+        cell = box.cell_of(x, y, masks.logits.shape[-1])
+        tidy = (tidied(masks.logits[index], *cell) for index in np.argsort(-masks.scores))
+        closer = [Region(box, logits) for logits in tidy if logits is not None]
+        sharper = max(closer, key=first.overlap, default=first)
+        parts = [region for region in closer if region.area < _AGREES * first.area]
+        return [sharper if sharper.overlap(first) > _AGREES else first, *regions[1:], *parts[:1]]
+
+    def _close_up(self, box: Box) -> ImageEmbedding:
+        with self._caching:
+            if box not in self._close_ups:
+                square = as_square(box.cut_from(self._gray), CLOSE_UP_SIDE)
+                self._close_ups[box] = load_segmenter().embed(square)
+            return self._close_ups[box]

@@ -1,6 +1,7 @@
 """SAM 2.1 with its pretrained weights, loaded once."""
 
 import threading
+from collections.abc import Callable
 
 import numpy as np
 import tensorflow as tf
@@ -10,6 +11,7 @@ from tfgcrf.networks.hub import Pretrained, fetch_weights
 from tfgcrf.networks.parts import default_keras_settings
 from tfgcrf.outlines.image_encoder import ImageEmbedding, ImageEncoder, Pause
 from tfgcrf.outlines.mask_decoder import INSIDE, PADDING, MaskDecoder, Masks
+from tfgcrf.outlines.view import CLOSE_UP_SIDE
 
 SAM2_TINY = Pretrained(
     "facebook/sam2.1-hiera-tiny",
@@ -23,10 +25,25 @@ class Segmenter:
         with default_keras_settings():
             self._encoder, self._decoder = ImageEncoder(weights), MaskDecoder(weights)
         self._decode = tf.function(self._decoder.apply, autograph=False)
+        self._embed_close_up: Callable[[tf.Tensor], ImageEmbedding] | None = None
 
     def embed(self, gray: np.ndarray, pause: Pause = lambda: None) -> ImageEmbedding:
-        """The slow step, for a float32 square in 0..1. It runs in the calling thread."""
+        """The slow step, for a float32 square in 0..1. A whole photo runs in the calling thread."""
+        if len(gray) == CLOSE_UP_SIDE and self._embed_close_up:
+            return self._embed_close_up(tf.constant(gray))
         return self._encoder.apply(tf.constant(gray), pause)
+
+    def warm_up(self, whole: ImageEmbedding, pause: Pause) -> None:
+        """Traces the graphs that clicks use, so that no click waits for that."""
+        if self._embed_close_up:
+            return
+        self.masks_at(whole, 0.5, 0.5)
+        pause()
+        # A close-up's operations are so small that Python's share of them would double its time.
+        embed = tf.function(lambda gray: self._encoder.apply(gray, pause), autograph=False)
+        traced = embed.get_concrete_function(tf.TensorSpec([CLOSE_UP_SIDE, CLOSE_UP_SIDE]))
+        self.masks_at(traced(tf.zeros([CLOSE_UP_SIDE, CLOSE_UP_SIDE])), 0.5, 0.5)
+        self._embed_close_up = traced
 
     def masks_at(self, image: ImageEmbedding, x: float, y: float) -> Masks:
         """SAM's masks, as NumPy arrays, for a place given in shares of the picture's side."""

@@ -8,6 +8,7 @@ import numpy as np
 from tfgcrf.imaging.resize import stretch_levels
 
 WHOLE_SIDE = 1024  # the size that SAM was trained on
+CLOSE_UP_SIDE = 224  # exactly one of the encoder's widest windows, at a small part of the work
 
 
 class Box(NamedTuple):
@@ -25,6 +26,18 @@ class Box(NamedTuple):
     def places_of(self, shares: np.ndarray) -> np.ndarray:
         """The inverse of `shares_of`, for rows of (x, y)."""
         return shares * (self.width, self.height) + (self.left - 0.5, self.top - 0.5)
+
+    def cell_of(self, x: float, y: float, side: int) -> tuple[int, int]:
+        """The row and column of a place, on a grid of side × side cells over the box."""
+        column, row = (min(max(int(share * side), 0), side - 1) for share in self.shares_of(x, y))
+        return row, column
+
+    def square_around(self, x: float, y: float, side: float) -> "Box":
+        """A box inside this one, moved or narrowed where it would overhang."""
+        width, height = (min(max(round(side), 1), most) for most in (self.width, self.height))
+        left = min(max(round(x - width / 2), self.left), self.left + self.width - width)
+        top = min(max(round(y - height / 2), self.top), self.top + self.height - height)
+        return Box(left, top, width, height)
 
     def cut_from(self, gray: np.ndarray) -> np.ndarray:
         return gray[self.top : self.top + self.height, self.left : self.left + self.width]

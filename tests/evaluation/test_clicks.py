@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+import scipy.io
+from PIL import Image
+
+from tfgcrf.errors import InputError
+from tfgcrf.evaluation.clicks import TEST_PHOTOS, clean_clicks, garment_clicks
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """A plain coat, a black skirt, a striped scarf and a face, on a wall."""
+    rgb, labels = np.full((400, 300, 3), 215, np.uint8), np.zeros((400, 300), np.uint8)
+    for rows, label, color in [
+        (np.s_[20:80], 41, (220, 170, 140)),
+        (np.s_[80:120], 37, (240, 200, 40)),
+        (np.s_[120:260], 13, (150, 60, 60)),
+        (np.s_[260:380], 42, (8, 8, 8)),
+    ]:
+        rgb[rows, 80:220], labels[rows, 80:220] = color, label
+    rgb[80:120, 80:150] = (20, 30, 160)
+    (tmp_path / "annotations" / "pixel-level").mkdir(parents=True)
+    (tmp_path / "photos").mkdir()
+    Image.fromarray(rgb).save(tmp_path / "photos" / "0910.jpg", quality=98)
+    scipy.io.savemat(tmp_path / "annotations" / "pixel-level" / "0910.mat", {"groundtruth": labels})
+    return tmp_path
+
+
+@pytest.mark.parametrize(
+    ("moved", "clean"),
+    [(np.s_[60:130, 40:110], True), (np.s_[60:110, 40:110], False), (np.s_[60:160, 40:110], False)],
+)
+def test_a_click_must_cover_its_garment_and_not_spill(folder, moved, clean):
+    ((gray, (click,)),) = garment_clicks(folder, TEST_PHOTOS)
+    assert gray.shape == (200, 150) and (click.x, click.y) == (74, 94)
+    change = np.full((200, 150, 2), (-5.0, 3.0))  # too little to count
+    change[moved] = (-30, 20)
+    assert click.is_clean(change) == clean
+
+
+def test_the_measure_runs_through_outlines(colorizer, folder):
+    with pytest.raises(InputError, match=r"no plain garment in photos/0001\.jpg to 0009\.jpg"):
+        clean_clicks(colorizer, folder, range(1, 10))
+    measured = clean_clicks(colorizer, folder)
+    assert (measured.clicks, measured.best) == (1, 100)
