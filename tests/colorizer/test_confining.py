@@ -10,7 +10,7 @@ from skimage import data
 from skimage.color import rgb2lab
 from skimage.measure import grid_points_in_poly
 
-from tfgcrf import Hint, Outline, Stroke
+from tfgcrf import Hint, InputError, Link, Outline, Stroke
 from tfgcrf.colorizer.solving.polygons import coverage
 
 BLUE, GREEN = (100, 130, 180), (110, 150, 110)
@@ -120,6 +120,36 @@ def test_strength_runs_from_the_color_that_was_there_to_the_one_given(astronaut,
     assert not changed(astronaut.result(0), none).any()
     none, half, full = (ab(result)[327:334, 147:154].mean((0, 1)) for result in (none, half, full))
     assert gap(half, (none + full) / 2) < 0.1 * gap(none, full)
+
+
+def test_within_a_reach_the_color_stops_at_an_edge(colorizer):
+    gray = np.where(np.arange(400) < 200, 90, 190).astype(np.uint8)[None].repeat(400, 0)
+    hint = Hint(194, 200, GREEN, 2, reach=14)
+    a = ab(colorizer.open(gray).result(0, saturation=0, hints=[hint]))[200, :, 0]
+    assert a[188] < 0.7 * ab_of(GREEN)[0] and abs(a[203]) < 2
+
+
+@pytest.mark.parametrize("limit", [{"reach": 6}, {"within": Outline([circle(*SUIT, 60)])}])
+def test_the_eraser_removes_a_confined_stroke_that_lies_under_it(astronaut, limit):
+    path, plain = [SUIT, (160, 350)], astronaut.result(0)
+    stroke, eraser = Stroke(path, BLUE, 6, **limit), Stroke(path, "erase", 6)
+    assert changed(plain, astronaut.result(0, strokes=[eraser, stroke])).any()
+    assert not changed(plain, astronaut.result(0, strokes=[stroke, eraser])).any()
+
+
+def test_an_outlined_color_travels_through_a_link(astronaut):
+    hint = Hint(*SUIT, GREEN, within=Outline([circle(*SUIT, 40)]))
+    field = ab(astronaut.result(0, hints=[hint], links=[Link(SUIT, (330, 60))]))
+    assert gap(field[58:63, 328:333].mean((0, 1)), ab_of(GREEN)) < 2
+
+
+def test_outlines_that_would_take_too_long_are_refused(astronaut):
+    zigzag = Outline([[(i / 100, i % 2 * 511) for i in range(50_000)]])
+    with pytest.raises(InputError, match="too intricate"):
+        astronaut.result(0, hints=[Hint(*SUIT, BLUE, within=zigzag)])
+    wide = [Hint(*SUIT, BLUE, within=Outline([circle(*SUIT, 600 + i)])) for i in range(101)]
+    with pytest.raises(InputError, match="cover the photo 100 times"):
+        astronaut.result(0, hints=wide)
 
 
 def test_an_outline_off_the_photo_gets_a_note(astronaut):

@@ -3,12 +3,12 @@ import pytest
 import scipy.io
 from PIL import Image
 
-from tfgcrf.errors import InputError
-from tfgcrf.evaluation.clicks import TEST_PHOTOS, clean_clicks, garment_clicks
+from tfgcrf.evaluation.clicks import garment_clicks, score_clicks
+from tfgcrf.evaluation.statistics import Ratio
 
 
 @pytest.fixture
-def folder(tmp_path):
+def files(tmp_path):
     """A plain coat, a black skirt, a striped scarf and a face, on a wall."""
     rgb, labels = np.full((400, 300, 3), 215, np.uint8), np.zeros((400, 300), np.uint8)
     for rows, label, color in [
@@ -19,27 +19,22 @@ def folder(tmp_path):
     ]:
         rgb[rows, 80:220], labels[rows, 80:220] = color, label
     rgb[80:120, 80:150] = (20, 30, 160)
-    (tmp_path / "annotations" / "pixel-level").mkdir(parents=True)
-    (tmp_path / "photos").mkdir()
-    Image.fromarray(rgb).save(tmp_path / "photos" / "0910.jpg", quality=98)
-    scipy.io.savemat(tmp_path / "annotations" / "pixel-level" / "0910.mat", {"groundtruth": labels})
-    return tmp_path
+    Image.fromarray(rgb).save(tmp_path / "photo.jpg", quality=98)
+    scipy.io.savemat(tmp_path / "labels.mat", {"groundtruth": labels})
+    return tmp_path / "photo.jpg", tmp_path / "labels.mat"
 
 
 @pytest.mark.parametrize(
     ("moved", "clean"),
     [(np.s_[60:130, 40:110], True), (np.s_[60:110, 40:110], False), (np.s_[60:160, 40:110], False)],
 )
-def test_a_click_must_cover_its_garment_and_not_spill(folder, moved, clean):
-    ((gray, (click,)),) = garment_clicks(folder, TEST_PHOTOS)
+def test_a_click_must_cover_its_garment_and_not_spill(files, moved, clean):
+    gray, (click,) = garment_clicks(*files)
     assert gray.shape == (200, 150) and (click.x, click.y) == (74, 94)
     change = np.full((200, 150, 2), (-5.0, 3.0))  # too little to count
     change[moved] = (-30, 20)
     assert click.is_clean(change) == clean
 
 
-def test_the_measure_runs_through_outlines(colorizer, folder):
-    with pytest.raises(InputError, match=r"no plain garment in photos/0001\.jpg to 0009\.jpg"):
-        clean_clicks(colorizer, folder, range(1, 10))
-    measured = clean_clicks(colorizer, folder)
-    assert (measured.clicks, measured.best) == (1, 100)
+def test_the_measure_runs_through_outlines(colorizer, files):
+    assert score_clicks(colorizer, *files)["clean_best_outline"] == Ratio(100, 1)

@@ -163,8 +163,9 @@ def test_a_quick_run_takes_the_measures_on_people(call, cat):
     labels.parent.mkdir(parents=True)
     scipy.io.savemat(labels, {"groundtruth": np.pad(np.full((3, 3), 5, np.uint8), 6)})
     Image.fromarray(data.coffee()).save(cat.with_name("unlabelled.png"))
-    extras = ["--extra=garments", "--extra=cheeks"]
+    extras = ["--extra=garments", "--extra=clicks", "--extra=cheeks"]
     status, out, err = call(evaluate, "--data", cat.parent, "--quick", *extras)
     assert status == 0 and "unlabelled.mat: no pixel labels" in err
     assert "1 scored" in out and "Two-colored" in out and "quarter 4" in out
+    assert "Clean clicks in the first outline" in out
     assert "Levin" not in out

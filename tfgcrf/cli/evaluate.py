@@ -35,10 +35,10 @@ _MOST_SKIPS_SHOWN = 10
 @click.option(
     "--extra",
     "extras",
-    type=click.Choice(["suggest", "reference", "aged", "garments", "cheeks"]),
+    type=click.Choice(["suggest", "reference", "aged", "garments", "clicks", "cheeks"]),
     multiple=True,
-    help="Also measure suggested clicks, a reference photo, an aged print, labelled garments or "
-    "the cheeks of aligned faces. May be repeated.",
+    help="Also measure suggested clicks, a reference photo, an aged print, labelled garments, "
+    "clicks on them, or the cheeks of aligned faces. May be repeated.",
 )
 @click.option("--quick", is_flag=True, help="Score the model alone, and without hints.")
 @click.option("--prints", is_flag=True, help="The photos are old prints, with no true colors.")

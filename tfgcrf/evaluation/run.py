@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,6 +11,7 @@ from tfgcrf.datasets.sources import Source
 from tfgcrf.errors import InputError
 from tfgcrf.evaluation import people
 from tfgcrf.evaluation.baselines import BASELINES, score_baseline
+from tfgcrf.evaluation.clicks import score_clicks
 from tfgcrf.evaluation.extras import score_aged, score_reference, score_suggest
 from tfgcrf.evaluation.measures import distance
 from tfgcrf.evaluation.scoring import draw_results, score_hinted, score_print, score_unhinted
@@ -83,9 +85,9 @@ def _read_color_photo(source: Source) -> Truth:
 
 
 def _score_model(colorizer: "Colorizer", truth: Truth, plan: Plan) -> tuple[Scores, np.ndarray]:
-    labels = None
-    if "garments" in plan.extras:  # first, since a photo without them is skipped
-        labels = people.read_labels(people.labels_file(plan.data, truth.name))
+    labels, labels_file = None, people.labels_file(plan.data, truth.name)
+    if {"garments", "clicks"} & set(plan.extras):  # first, since a photo without them is skipped
+        labels = people.read_labels(labels_file)
     photo = colorizer.open(truth.gray)
     results = draw_results(photo)
     if plan.prints:
@@ -95,6 +97,8 @@ def _score_model(colorizer: "Colorizer", truth: Truth, plan: Plan) -> tuple[Scor
         scores |= score_hinted(photo, truth)
     if labels is not None:
         scores |= people.score_garments(results[0], truth, labels)
+    if "clicks" in plan.extras:
+        scores |= score_clicks(colorizer, Path(plan.data, truth.name), labels_file)
     if "cheeks" in plan.extras:
         scores |= people.score_cheeks(results[0], truth)
     if "suggest" in plan.extras:

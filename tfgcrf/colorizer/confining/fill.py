@@ -16,9 +16,9 @@ from tfgcrf.colorizer.solving.working_copy import WorkingCopy
 from tfgcrf.imaging.color import rgb_to_lab
 from tfgcrf.imaging.render import Colors
 
-_SHADE_RANGE = (0.5, 1.25)  # so that a click in a highlight or a black fold still gives its color
+_SHADE_RANGE = (0.35, 1.25)  # so that a click in a highlight or a black fold still gives its color
 _ANCHORS = 64  # places whose gray the shading is relative to
-_PROBE = (100, 130, 180)  # a response is linear in the color, so any will do but a red for lips
+_PROBE = (100, 130, 180)  # a response is linear in the color, so any will do
 _UNLIKE = (0.06, 0.16)  # a difference of gray: from the same material to surely another
 
 
@@ -26,7 +26,7 @@ def _chroma_by_gray() -> np.ndarray:
     """The relative chroma of one material at each of 256 grays.
 
     Shadow scales a and b as it does L* + 16, and highlights wash them out. The exponents were
-    chosen on plain garments.
+    fitted to plain garments in color photos.
     """
     lightness = rgb_to_lab(np.arange(256, dtype=np.uint8)[:, None].repeat(3, 1))[:, 0]
     return ((lightness + 16) ** 1.3 * (104 - lightness) ** 0.75).astype(np.float32)
@@ -89,15 +89,18 @@ class Response:
                 return replace(each, color=_PROBE, strength=1.0)
             return each if each.color == ERASE else replace(each, color="gray")
 
-        colors = Spreading.of(copy, [*map(probing, marks)]).colors(tf.zeros_like(copy.encoded.mean))
+        cell = math.sqrt(photo.area / copy.encoded.mean.shape[1])
+        fineness = float(ramp(np.array((mark.reach or 0) - mark.radius), 2 * cell, cell))
+        # The reach says how large the thing is, so the fine level need not guess.
+        spreading = replace(Spreading.of(copy, [*map(probing, marks)]), seek_small_things=False)
+        colors = spreading.colors(tf.zeros_like(copy.encoded.mean))
         fit, overlay = _patches(colors, photo)
         unit = ab_of([_PROBE])[0, 1]
-        cell = math.sqrt(photo.area / copy.encoded.mean.shape[1])
         return cls(
             replace(fit, maps=fit.maps[1::2] / unit),
             replace(overlay, maps=np.stack([overlay.maps[1] / unit, overlay.maps[2]])),
             _anchor(copy, box, [mark], as_chroma=False),
-            float(ramp(np.array((mark.reach or 0) - mark.radius), 2 * cell, cell)),
+            fineness,
         )
 
     def opacity(self, pixels: Pixels, gap: np.ndarray) -> np.ndarray:

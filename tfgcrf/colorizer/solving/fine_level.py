@@ -70,11 +70,16 @@ def red_on_skin(colors: tf.Tensor, expected_a: tf.Tensor, skin: tf.Tensor) -> tf
 
 
 def regions(
-    lightness: tf.Tensor, squares: Squares, cell: tf.Tensor, maybe_lips: tf.Tensor
+    lightness: tf.Tensor,
+    squares: Squares,
+    cell: tf.Tensor,
+    maybe_lips: tf.Tensor,
+    seek_small: tf.Tensor,
 ) -> tuple[list[tf.Tensor], tf.Tensor]:
     """The marks' overlay as three planes [h,w], and how surely each is on a small thing, [K].
 
-    `lightness` [h,w] is smoothed L*, and `cell` is the side of a cell in its pixels.
+    `lightness` [h,w] is smoothed L*, and `cell` is the side of a cell in its pixels. `maybe_lips`
+    is `red_on_skin`, and with `seek_small` at 0 no mark counts as being on a small thing.
     """
     windows = _windows(squares, tf.shape(lightness), cell)
     values = tf.gather(tf.reshape(lightness, [-1]), windows.pixels)
@@ -90,8 +95,8 @@ def regions(
     unique = ramp(tf.reduce_mean(tf.cast(change < edge, tf.float32), 0), *_UNIQUE)
     pointed = ramp(tf.reduce_max(squares.halves, 1) / cell, *_POINTED)
     # A large mark must be on a spot that is twice as even.
-    small = ramp(ring - (3 - 1.5 * pointed) * unevenness, *_RINGED) * unique
-    lips = maybe_lips * pointed * ramp(ring, *_LIP_RING)
+    small = seek_small * ramp(ring - (3 - 1.5 * pointed) * unevenness, *_RINGED) * unique
+    lips = seek_small * maybe_lips * pointed * ramp(ring, *_LIP_RING)
 
     blend = tf.exp(-windows.squared_gap / tf.square(_FEATHER * cell))
     sideways = tf.norm(windows.offsets * [3.0, 1.0], axis=1, keepdims=True) / cell

@@ -9,7 +9,7 @@ _SAMPLES = 3  # along each side of a pixel
 _MOST_CROSSINGS = 3_000_000  # of edges with rows of samples: over 1,000 a row on the working copy
 
 
-def coverage(rings: list[np.ndarray], shape: tuple[int, int]) -> np.ndarray:
+def coverage(rings: list[np.ndarray], shape: tuple[int, ...]) -> np.ndarray:
     """The share of each pixel [h,w] that `rings` enclose.
 
     Each ring is [N,2] (x, y), with pixel i spanning i to i + 1. OpenCV's `fillPoly` also fills the

@@ -43,6 +43,7 @@ class Spreading:
     scribbles: np.ndarray | None = None  # an overlay [h,w,3]
     layers: np.ndarray | None = None  # the confined edits' overlay [3,h,w], for links to read
     fill: tuple[float, float] = (0, 0)  # a/b that is added evenly to the field, before the edits
+    seek_small_things: bool = True  # see `fine_level`
 
     @classmethod
     def of(
@@ -70,12 +71,10 @@ class Spreading:
     ) -> Colors:
         observations, overlay = observed
         colors = self.copy.colors(observations.condition(cells) if observations else cells, overlay)
+        if not any(self.fill):
+            return colors
         # After the upsampler, which would shade it by cells that straddle an outline.
-        return (
-            colors._replace(fit=colors.fit + tf.constant([0, 0, *self.fill], tf.float32))
-            if any(self.fill)
-            else colors
-        )
+        return colors._replace(fit=colors.fit + tf.constant([0, 0, *self.fill], tf.float32))
 
     def _observe(
         self, asked: _Asked, links: ObservedColors | None = None
@@ -89,7 +88,9 @@ class Spreading:
             paint = tf.constant(asked.paint)
         if not len(squares.centers):
             return links, no_overlay()
-        observed, overlay = self.copy.observe(squares, len(asked.hints.centers), paint)
+        observed, overlay = self.copy.observe(
+            squares, len(asked.hints.centers), paint, self.seek_small_things
+        )
         if any(self.fill):
             observed = replace(observed, values=observed.values - np.divide(self.fill, AB_UNIT))
         return links.joined(observed) if links else observed, overlay
@@ -115,7 +116,7 @@ class Spreading:
     def _with_weak_marks(self, before: Colors) -> _Asked:
         """A mark of strength s asks for s of its own color, and 1 − s of what its place had.
 
-        Both are taken as sRGB can show them there: half way to a color far outside sRGB might
+        Both are taken as sRGB can show it there: half way to a color far outside sRGB might
         still be all the color that fits.
         """
         had = colors_at_size(self.copy.gray, before)  # [h,w,2]

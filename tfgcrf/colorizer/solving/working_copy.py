@@ -52,7 +52,11 @@ class WorkingCopy:
         return self.encoded.hint_noise * (tf.abs(rows) @ self.encoded.cell_noise)[..., 0]
 
     def observe(
-        self, squares: Squares, hints: tf.Tensor | int, paint: tf.Tensor
+        self,
+        squares: Squares,
+        hints: tf.Tensor | int,
+        paint: tf.Tensor,
+        seek_small_things: bool = True,
     ) -> tuple[ObservedColors, tf.Tensor]:
         """What one or more squares tell the G-CRF, and the overlay of their fine level.
 
@@ -63,7 +67,14 @@ class WorkingCopy:
         cells = encoded.upsampling.rows * encoded.upsampling.columns
         expected = (rows @ tf.concat([encoded.mean, encoded.skin], -1))[0]
         overlay, extra_variance = _fine_level(
-            self.lightness, self.scale, cells, squares, expected, hints, paint
+            self.lightness,
+            self.scale,
+            cells,
+            squares,
+            expected,
+            hints,
+            paint,
+            float(seek_small_things),
         )
         values, noise = squares.colors[None] / AB_UNIT, self.hint_noise(rows)
         return ObservedColors.of(encoded.system, rows, values, noise, extra_variance), overlay
@@ -114,6 +125,7 @@ def _fit(
         tf.TensorSpec([None, 3]),
         _INTEGER,
         tf.TensorSpec([None, None, 3]),
+        tf.TensorSpec([]),
     ],
     autograph=False,
 )
@@ -125,6 +137,7 @@ def _fine_level(
     expected: tf.Tensor,
     hints: tf.Tensor,
     paint: tf.Tensor,
+    seek_small: tf.Tensor,
 ) -> tuple[tf.Tensor, tf.Tensor]:
     """The overlay [h,w,3], and each square's extra variance [1,K].
 
@@ -132,7 +145,7 @@ def _fine_level(
     """
     cell = tf.sqrt(tf.cast(tf.size(lightness) / cells, tf.float32))
     maybe_lips = red_on_skin(squares.colors, AB_UNIT * expected[:, 0], expected[:, 2])
-    soft, small = regions(lightness, squares, cell, maybe_lips)
+    soft, small = regions(lightness, squares, cell, maybe_lips, seek_small)
     painted = tf.cond(tf.size(paint) > 0, lambda: over(planes_of(paint), soft), lambda: soft)
     # Enlarging blends neighbors, so on a shrunken copy a square needs one pixel to spare.
     margin = tf.where(tf.reduce_min(scale) < 1, 1.0, 0.01)

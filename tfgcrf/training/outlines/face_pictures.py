@@ -56,7 +56,7 @@ def crops(faces: Sequence[Face], count: int, seed: int) -> Iterator[tuple[np.nda
     """Gray in 0..1 and each part's share of its pixels, framed as roughly as a detection frames."""
     random = np.random.default_rng(seed)
     for _ in range(count):
-        face = faces[random.integers(len(faces))]
+        face = faces[int(random.integers(len(faces)))]
         part = LIPS if random.random() < _LIPS_SHARE else IRIS
         span = CROP_EYE_DISTANCES[part] * _EYE_DISTANCE * np.exp(random.normal(0, 0.22))
         center = _MOUTH if part == LIPS else _EYES[random.integers(2)]
@@ -84,7 +84,7 @@ def sheets(faces: Sequence[Face], count: int, seed: int) -> Iterator[FacePicture
             )
         center = SIDE / 2 + random.normal(0, 10, 2)
         span = SIDE * random.uniform(0.85, 1.25)
-        return _drawn(faces[random.integers(len(faces))], center, span, side, random)
+        return _drawn(faces[int(random.integers(len(faces)))], center, span, side, random)
 
     for _ in range(count):
         yield _picture(*tiled(WHOLE_SIDE))

@@ -70,8 +70,8 @@ def pages(
     random = np.random.default_rng(seed)
     order = iter(np.resize(random.permutation(len(readers)), count * max(map(np.prod, layouts))))
     for _ in range(count):
-        rows, columns = layouts[random.integers(len(layouts))]
-        photos = [readers[next(order)]() for _ in range(rows * columns)]
+        rows, columns = layouts[int(random.integers(len(layouts)))]
+        photos = [readers[int(next(order))]() for _ in range(rows * columns)]
         height, width = np.array(photos[0].gray.shape) * random.uniform(0.45, 1)
         if columns > 2:  # people in a group stand close
             width *= random.uniform(0.55, 0.75)
@@ -105,7 +105,7 @@ def aged(gray: np.ndarray, random: np.random.Generator) -> np.ndarray:
         image = cv2.GaussianBlur(image, (0, 0), random.uniform(0.4, 1.3))
         image **= np.exp(random.uniform(-0.4, 0.4))
         grain = cv2.GaussianBlur(random.standard_normal(image.shape, np.float32), (0, 0), 0.7)
-        image += grain * random.uniform(0, 0.05)
+        image += grain * np.float32(random.uniform(0, 0.05))
     return np.rint(image.clip(0, 1) * 65535).astype(np.uint16)
 
 
