@@ -89,3 +89,9 @@ def test_the_eyes_of_an_old_print(colorizer, data_folder):
     for eye in [(287, 247), (352, 246)]:
         iris = photo.outlines(*eye)[0].polygons
         assert holds(iris, eye) and (extent(iris) >= 8).all() and (extent(iris) <= 20).all()
+
+
+def test_a_gloved_hand_is_offered_though_the_segmenter_doubts_it(colorizer, data_folder):
+    photo = colorizer.open(data_folder / "historical" / "1908FamilyPhoto.jpg")
+    hand, sleeve = (615, 243), (560, 240)
+    assert any(not holds(outline.polygons, sleeve) for outline in photo.outlines(*hand))

@@ -17,7 +17,6 @@ from tfgcrf.outlines.weights import load_own_networks
 MOST_OUTLINES = 4
 _SAME = 0.9  # regions with a larger intersection over union are one thing
 _RESPONSE_WEIGHT = 0.4  # of a mask's overlap with the color model's response, beside the ranker's
-_DOUBTED = 0.1  # a mask that SAM scores lower is noise, and is offered only if it ranks first
 _SMALL = 10  # a thing of at most this many mask cells across is outlined again in a close-up
 _CLOSE_UP_SIZES = 2.0  # a close-up is at least this many times as wide as its thing
 _CLOSE_UP_STEPS = 4  # close-ups lie on a lattice of this many to their side, so they are reused
@@ -95,12 +94,8 @@ class OutlineFinder:
         scores = load_own_networks().ranker.overlaps(*inputs)
         shares, moved = np.array([on_cells(inside) for inside in insides]), on_cells(response)
         overlap = np.minimum(shares, moved).sum(1) / (np.maximum(shares, moved).sum(1) + 1e-6)
-        regions: list[Region] = []
-        for index in np.argsort(-scores - _RESPONSE_WEIGHT * overlap):
-            logits = tidy[index]
-            if logits is not None and (not regions or masks.scores[index] > _DOUBTED):
-                regions.append(Region(self._whole, logits))
-        return regions
+        ranked = (tidy[index] for index in np.argsort(-scores - _RESPONSE_WEIGHT * overlap))
+        return [Region(self._whole, logits) for logits in ranked if logits is not None]
 
     def _with_close_up(self, regions: list[Region], x: float, y: float) -> list[Region]:
         """The first region is replaced by a sharper one, and a part of it may be added last."""
