@@ -7,12 +7,16 @@ from benchmarks import command
 from tfgcrf.cli.console import load_tensorflow
 
 # The commands go first: a child's peak memory starts from its parent's.
-PARTS = ("command", "album", "layer", "warm", "editor")
+PARTS = ("command", "album", "video", "layer", "warm", "editor")
 
 
 def lines(part: str) -> Iterable[str]:
     if part in ("command", "album"):
         return command.report() if part == "command" else command.album_report()
+    if part == "video":
+        from benchmarks import video
+
+        return video.report()
     load_tensorflow()
     from benchmarks import editor, layer, warm
     from tfgcrf import Colorizer

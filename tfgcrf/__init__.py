@@ -11,9 +11,13 @@ if TYPE_CHECKING:
     from tfgcrf.colorizer.photo import Photo
     from tfgcrf.colorizer.result import Result
     from tfgcrf.crf.layer import GaussianCRF
+    from tfgcrf.video.clip import Clip
+    from tfgcrf.video.film import Film
 
 __all__ = [
+    "Clip",
     "Colorizer",
+    "Film",
     "GaussianCRF",
     "Hint",
     "InputError",
@@ -26,7 +30,9 @@ __all__ = [
 
 # Imported on first use, so that `--help` and usage errors need not wait for TensorFlow.
 _HOMES = {
+    "Clip": "video.clip",
     "Colorizer": "colorizer.colorizer",
+    "Film": "video.film",
     "GaussianCRF": "crf.layer",
     "Hint": "colorizer.edits",
     "Link": "colorizer.edits",

@@ -8,14 +8,16 @@ from tfgcrf.cli.colorize import colorize
 from tfgcrf.cli.console import run
 from tfgcrf.cli.edit import edit
 from tfgcrf.cli.explain import explain
+from tfgcrf.cli.video import video
 
 
 @click.group(
-    commands=[colorize, edit, explain], context_settings={"help_option_names": ["-h", "--help"]}
+    commands=[colorize, edit, video, explain],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="tfgcrf")
 def program() -> None:
-    """Colorize black-and-white photos."""
+    """Colorize black-and-white photos and films."""
 
 
 def main() -> NoReturn:

@@ -1,6 +1,8 @@
 """The entry to the library."""
 
+import os
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 from tfgcrf.colorizer.photo import Photo
 from tfgcrf.imaging.picture import ImageSource, Picture
@@ -11,6 +13,9 @@ from tfgcrf.model.folder import Folder, read_folder
 from tfgcrf.scans import page
 from tfgcrf.scans.prints import Print
 from tfgcrf.scans.settings import ScanSettings
+
+if TYPE_CHECKING:
+    from tfgcrf.video.clip import Clip
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +109,29 @@ class Colorizer:
         return [self.open_print(picture, each, settings) for each in prints]
 
     # The members below are internal: the editor and the commands use them.
+
+    def open_video(
+        self, source: str | os.PathLike[str], *, frame_rate: float | None = None
+    ) -> "Clip":
+        """Opens a film, to be colorized with steady colors.
+
+        Args:
+            source: A local video file, or a folder of numbered frames.
+            frame_rate: Frames a second, for a folder. The default is 24.
+
+        Returns:
+            A `Clip`. No network has run yet: that happens as its `Film` is saved or iterated.
+
+        Raises:
+            InputError: If the source has no picture that can be read, or its frames are too large.
+
+        Example:
+
+        >>> colorizer.open_video("reel.mp4").colorize().save("reel-color.mp4")  # doctest: +SKIP
+        """
+        from tfgcrf.video.clip import Clip  # here, since it builds on this package
+
+        return Clip(self._model, self.model_id, source, frame_rate)
 
     def open_scan(self, source: ImageSource | Picture, settings: ScanSettings) -> Photo:
         """The page, or the print on it that `settings` chooses."""

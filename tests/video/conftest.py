@@ -1,0 +1,27 @@
+import pytest
+
+from tests.cli.conftest import tfgcrf  # noqa: F401
+from tfgcrf.video import sweeps
+
+
+@pytest.fixture(scope="session")
+def _key_frames():
+    return {}
+
+
+@pytest.fixture(autouse=True)
+def networks_run(_key_frames, monkeypatch):
+    """The key frames that a test asked for. Tests share the networks' outputs for equal ones."""
+    make, asked = sweeps.KeyFrame, []
+
+    def remembered(model, gray):
+        name = gray.shape, gray.tobytes()
+        asked.append(name)
+        if name not in _key_frames:
+            _key_frames[name] = make(model, gray)
+            while len(_key_frames) > 16:
+                del _key_frames[next(iter(_key_frames))]
+        return _key_frames[name]
+
+    monkeypatch.setattr(sweeps, "KeyFrame", remembered)
+    return asked

@@ -1,0 +1,120 @@
+"""Colors hold through a shot, stop at its cuts, and obey edits."""
+
+import json
+
+import cv2
+import numpy as np
+import pytest
+from PIL import Image
+from skimage import data
+
+from tests.video import reels
+from tfgcrf import Hint
+from tfgcrf.evaluation.measures import colorfulness
+from tfgcrf.video.flicker import flicker
+from tfgcrf.video.memory import Matches, Places
+
+GREEN = "#3f8a5a"
+SUIT = reels.pan("astronaut", 25, (192, 192))
+CUP = reels.pan("coffee", 8, (192, 192))
+ON_SUIT = 62, 135  # on frame 0; it moves left by a pixel a frame
+
+
+def clip_of(colorizer, tmp_path, frames):
+    return colorizer.open_video(reels.write(tmp_path / "a.mkv", frames, "ffv1", "gray"))
+
+
+def color_at(rgb, x, y):
+    return reels.ab(rgb[y - 2 : y + 3, x - 2 : x + 3]).mean((0, 1))
+
+
+def is_green(rgb, x, y):
+    return color_at(rgb, x, y)[0] < -15
+
+
+def test_flicker_is_the_change_of_color_along_the_motion():
+    moving = [np.dstack([frame, frame, frame // 2]) for frame in SUIT[:3]]
+    assert flicker(SUIT[:3], moving) < 0.5
+    swapped = [moving[0], moving[1][..., ::-1], moving[2]]
+    change = reels.distance(reels.ab(moving[1]), reels.ab(swapped[1]))
+    assert flicker(SUIT[:3], swapped) == pytest.approx(change, rel=0.15)
+    assert flicker([*SUIT[:3], CUP[0]], [*moving, moving[0] * 0]) < 0.5  # a cut is left out
+
+
+def test_colors_are_steady_and_as_strong_as_a_photos(colorizer, tmp_path):
+    clip = clip_of(colorizer, tmp_path, SUIT)
+    films = [list(clip.colorize(pick=pick)) for pick in (0, 3)]
+    for film in films:
+        assert flicker(SUIT, film) < 0.7
+        assert reels.distance(reels.ab(film[0][:, 24:]), reels.ab(film[-1][:, :-24])) < 3
+    assert reels.distance(reels.ab(films[0][12]), reels.ab(films[1][12])) > 2
+    photo = np.asarray(colorizer.open(SUIT[12]).colorize()[0])
+    assert min(map(colorfulness, films[0])) > 0.75 * colorfulness(photo)
+
+
+def test_a_hint_holds_for_its_shot_and_its_return_and_no_other(colorizer, tmp_path):
+    clip = clip_of(colorizer, tmp_path, SUIT[:13] + CUP + SUIT[19:])
+    x, y = ON_SUIT
+    plain, hinted = list(clip.colorize()), list(clip.colorize(hints={5: [Hint(x - 5, y, GREEN)]}))
+    for frame, moved in ((0, 0), (5, 5), (9, 9), (12, 12), (21, 19), (26, 24)):
+        assert is_green(hinted[frame], x - moved, y)
+        assert not is_green(plain[frame], x - moved, y)
+    assert np.array_equal(plain[13:21], hinted[13:21])
+    assert reels.distance(reels.ab(plain[0][:40]), reels.ab(hinted[0][:40])) < 2
+
+
+def test_two_hints_on_two_frames_both_hold(colorizer, tmp_path):
+    (x, y), wall = ON_SUIT, (140, 12)
+    hints = {0: [Hint(x, y, GREEN)], 24: [Hint(wall[0] - 24, wall[1], "#8fa8e8")]}
+    film = list(clip_of(colorizer, tmp_path, SUIT).colorize(hints=hints))
+    for frame in (0, 12, 24):
+        assert is_green(film[frame], x - frame, y)
+        assert color_at(film[frame], wall[0] - frame, wall[1])[1] < -15
+
+
+def test_a_thing_has_its_color_again_after_it_was_hidden(colorizer, tmp_path):
+    scene, wall = reels.gray("astronaut", (192, 192)), reels.gray("brick", (192, 192))[:, :120]
+    frames = []
+    for left in range(-120, 170, 6):  # a wall passes in front
+        frame = np.pad(scene, ((0, 0), (120, 120)))
+        frame[:, left + 120 : left + 240] = wall
+        frames.append(frame[:, 120:-120].copy())
+    film = list(clip_of(colorizer, tmp_path, frames).colorize(hints={0: [Hint(*ON_SUIT, GREEN)]}))
+    assert not is_green(film[20], *ON_SUIT)  # the wall
+    assert is_green(film[-1], *ON_SUIT)
+
+
+def test_the_sheet_leads_to_an_edits_file_for_a_shot(colorizer, tfgcrf, tmp_path):
+    clip = clip_of(colorizer, tmp_path, SUIT[:13] + CUP)
+    written = tfgcrf("video", "a.mkv", "--sheet").written
+    assert written == ["a-sheet/shot001-frame0.png", "a-sheet/shot002-frame13.png"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a-sheet", "a.mkv"]
+    plain = list(clip.colorize())
+    assert np.array_equal(Image.open(written[1]), plain[13])
+
+    x, y = ON_SUIT
+    edits = {"version": 1, "saturation": 0, "hints": [{"x": x, "y": y, "color": GREEN}]}
+    (tmp_path / "suit.json").write_text(json.dumps(edits))
+    assert tfgcrf("video", "a.mkv", "--edits", "0,suit.json", "-o", "out/").status == 0
+    film = [np.asarray(Image.open(path)) for path in sorted((tmp_path / "out").iterdir())]
+    assert is_green(film[12], x - 12, y)
+    assert reels.distance(reels.ab(film[12][:40]), 0) < 3
+    assert np.array_equal(film[13:], plain[13:])
+
+
+def test_a_reference_lends_its_colors(colorizer, tmp_path):
+    blue_suit = cv2.resize(data.astronaut(), (192, 192))[..., ::-1]
+    *_, last = clip_of(colorizer, tmp_path, SUIT[:13]).colorize(reference=blue_suit)
+    assert color_at(last, ON_SUIT[0] - 12, ON_SUIT[1])[1] < -10
+
+
+def test_the_memory_is_bounded_and_keeps_the_first_colors():
+    random, memory = np.random.default_rng(0), Places.none()
+    frames = (random.normal(size=(10, 512, 384)) / np.sqrt(384)).astype(np.float32)
+    lightness, sizes = np.zeros(512, np.float32), []
+    for color, features in enumerate(frames):
+        matches = Matches(memory, features, lightness)
+        memory = matches.remembering(np.full((512, 2), color + 1.0), np.zeros(512, bool), 0.8)
+        sizes.append(len(memory))
+    assert sizes[-1] == sizes[-3] < 10 * 512
+    assert Matches(memory, frames[0], lightness).colors(0.5, 0.8)[0] == pytest.approx(1)

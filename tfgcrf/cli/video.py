@@ -1,0 +1,178 @@
+"""`tfgcrf video`: its options, and the checks on their use."""
+
+import os
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from tfgcrf.cli.console import load_tensorflow, say, verbose_option
+from tfgcrf.cli.file_names import joined, split_suffix
+from tfgcrf.cli.options import check_setting, parse_hint
+from tfgcrf.errors import InputError
+from tfgcrf.video.containers import CONTAINERS
+
+if TYPE_CHECKING:
+    from tfgcrf.colorizer.edits import Hint
+
+_PATH = click.Path(path_type=Path, readable=False)  # a bad file is a failure, not wrong usage
+_ON_A_FRAME = re.compile(r"\s*(\d{1,9})\s*,(.+)", re.DOTALL)
+_TIME = re.compile(r"\s*(?:(?:(\d{1,3}):)?(\d{1,4}):)?(\d{1,6}(?:\.\d*)?|\.\d+)s?\s*")
+
+
+def _hints(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[int, Any]:
+    hints: dict[int, list[Hint]] = {}
+    for text in texts:
+        match = _ON_A_FRAME.fullmatch(text)
+        if not match or match[2].count(",") < 2:
+            raise click.BadParameter(f"{text!r} is not FRAME,X,Y,COLOR, such as 120,412,300,navy")
+        hints.setdefault(int(match[1]), []).append(parse_hint(match[2]))
+    return hints
+
+
+def _edits(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[int, str]:
+    files: dict[int, str] = {}
+    for text in texts:
+        match = _ON_A_FRAME.fullmatch(text)
+        if not match:
+            raise click.BadParameter(f"{text!r} is not FRAME,FILE, such as 120,coat-edits.json")
+        if int(match[1]) in files:
+            raise click.BadParameter(f"frame {match[1]} is given two files")
+        files[int(match[1])] = os.path.expanduser(match[2].lstrip())
+    return files
+
+
+def _time(_: click.Context, __: click.Parameter, text: str | None) -> float | None:
+    if text is None:
+        return None
+    match = _TIME.fullmatch(text)
+    if not match:
+        raise click.BadParameter(f"{text!r} is not a time, such as 12.5 or 1:02:30")
+    hours, minutes, seconds = (float(part or 0) for part in match.groups())
+    return 3600 * hours + 60 * minutes + seconds
+
+
+@click.command()
+@click.argument("reel", type=_PATH, metavar="INPUT")
+@click.option(
+    "-o",
+    "--out",
+    metavar="OUT",
+    help="An .mp4, .mov, .mkv, .webm or .avi file, or a folder for frames. "
+    "Default: NAME-color.mp4 beside the input.",
+)
+@click.option("--pick", type=int, callback=check_setting, metavar="I", help="Another coloring.")
+@click.option("--seed", type=int, callback=check_setting, metavar="S", help="Draws other picks.")
+@click.option(
+    "--saturation",
+    type=float,
+    callback=check_setting,
+    metavar="S",
+    help="0 to 4: scales the model's own colors. Default: 1.",
+)
+@click.option(
+    "--warmth",
+    type=float,
+    callback=check_setting,
+    metavar="W",
+    help="-1 (cool) to 1 (warm): shifts the model's own colors. Default: 0.",
+)
+@click.option(
+    "--hint",
+    "hints",
+    multiple=True,
+    callback=_hints,
+    metavar="FRAME,X,Y,COLOR",
+    help="Give a thing a color, for that frame's whole shot. Frames count from 0. May be repeated.",
+)
+@click.option(
+    "--edits",
+    multiple=True,
+    callback=_edits,
+    metavar="FRAME,FILE",
+    help="Edits that the editor saved for that frame. May be repeated.",
+)
+@click.option("--reference", type=_PATH, metavar="FILE", help="A color photo to take colors from.")
+@click.option("--start", callback=_time, metavar="T", help="In seconds, or as [H:]M:S.")
+@click.option("--end", callback=_time, metavar="T", help="The same, from the input's start.")
+@click.option(
+    "--frame-rate",
+    type=click.FloatRange(1, 1000),
+    metavar="R",
+    help="Frames a second, for a folder. Default: 24.",
+)
+@click.option("--sheet", is_flag=True, help="Write a picture of each shot, and no video.")
+@click.option("--overwrite", is_flag=True, help="Replace an output that was made in another way.")
+@click.option("--model", type=_PATH, metavar="FOLDER", help="Default: the shipped model.")
+@verbose_option
+def video(
+    reel: Path,
+    out: str | None,
+    hints: dict[int, Any],
+    edits: dict[int, str],
+    reference: Path | None,
+    start: float | None,
+    end: float | None,
+    frame_rate: float | None,
+    sheet: bool,
+    overwrite: bool,
+    model: Path | None,
+    verbose: bool,
+    **settings: float | None,
+) -> None:
+    """Colorize a film: a video file, or a folder of numbered frames.
+
+    The input is never written over, and a run that was stopped goes on where it was.
+    """
+    from tfgcrf.cli.video_outputs import StageBar, print_path, write_sheet
+    from tfgcrf.model.folder import read_folder
+    from tfgcrf.video.destination import check_destination, is_saved, names_folder
+    from tfgcrf.video.opening import open_source
+    from tfgcrf.video.request_checks import checked_request
+
+    if out == "":
+        raise click.UsageError("-o is empty")
+    if out and not names_folder(out) and Path(out).suffix.lower() not in CONTAINERS:
+        raise click.UsageError(f"cannot write {Path(out).suffix}: use {', '.join(CONTAINERS)}")
+    if end is not None and end <= (start or 0):
+        raise click.UsageError("--end must be after --start")
+
+    source = open_source(reel, frame_rate)
+    request = checked_request(
+        source.format.size, settings, hints, edits, reference, start or 0, end
+    )
+    stored, provenance = read_folder(model), None
+    if sheet:
+        path = Path(out) if out and names_folder(out) else _beside(Path(out or reel), "-sheet")
+    else:
+        path = Path(out) if out else _beside(reel, "-color.mp4")
+        check_destination(path, names_folder(out or path), [reel, *request.read])
+        provenance = request.provenance(source, stored.id)
+        if not overwrite and is_saved(path, provenance):
+            return say(f"{reel}: already done")
+        if not overwrite and (any(path.iterdir()) if path.is_dir() else os.path.lexists(path)):
+            raise InputError(f"{path} already exists; use --overwrite to replace it")
+
+    load_tensorflow(verbose)
+    from tfgcrf.model.assembly import load_model
+    from tfgcrf.video.film import Film
+
+    film = Film(load_model(stored), stored.id, source, request, provenance)
+    with StageBar(reel, lambda: film.notes) as bar:
+        if sheet:
+            inputs = [*source.files(), *request.read]
+            for written in write_sheet(film.shots(progress=bar.show), path, inputs, overwrite):
+                bar.stop()
+                print_path(written)
+        else:
+            film.save(out or path, progress=bar.show)
+    if not sheet:
+        print_path(path)
+
+
+def _beside(path: Path, ending: str) -> Path:
+    if not path.is_dir():
+        return path.with_name(joined(split_suffix(path.name)[0], ending))
+    named = path if path.name not in ("", "..") else path.resolve()
+    return named.parent / joined(named.name, ending)

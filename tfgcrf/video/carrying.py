@@ -1,0 +1,197 @@
+"""From one key frame's colors to the next's: what was seen before is observed by the new G-CRF."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+import tensorflow as tf
+
+from tfgcrf.colorizer.solving.observations import ObservedColors
+from tfgcrf.colorizer.solving.solver import Solver
+from tfgcrf.imaging.render import colors_at_size
+from tfgcrf.model.base import ColorModel
+from tfgcrf.networks.parts import AB_UNIT
+from tfgcrf.networks.trunk import CELL
+from tfgcrf.video.memory import Matches, Places, features_at
+from tfgcrf.video.motion import Warp, resized, same_lightness, small_gray, standardized
+
+_MIDDLE = [5, 6, 9, 10]  # of a cell's 16 pixels
+_MIDDLE_BONUS = 0.2  # in trust: a cell is observed at its four surest pixels, by choice these
+_LEAST_TRUST = 0.05  # a place with less is not observed
+_SEAM = 0.7  # pixels over which carried colors blend into the G-CRF's
+_NOISE_SHARE = 0.5  # carried colors stray less from their cells than true ones do
+_OTHER_THING, _SAME_THING = 0.7, 0.85  # cosines between the two ends of the flow
+_TRACKED = 0.4  # the trust above which a pixel keeps the color that it was first given
+_SURELY_TRACKED = 0.7  # above this an edit's color stays, even against the G-CRF
+_OUTLIER = 12.0  # a/b from what the G-CRF makes of it, past which a carried color has strayed
+_EDITED = 4.0  # the change of a/b that counts as an edit's work
+
+
+class Caution(NamedTuple):
+    """How much a carried color must prove before it is believed."""
+
+    weak_match: float  # a cosine between features, below which a match is ignored
+    sure_match: float
+    known: float  # a place that matches this well adds nothing to the memory
+    doubt: float  # extra variance at a trust of ½, as a multiple of the place's own
+
+
+# In doubt the model's own color is better than a vague match, which would be muddy.
+FOR_MODEL_COLORS = Caution(weak_match=0.68, sure_match=0.92, known=0.88, doubt=15.0)
+# An edit has nothing to fall back on, so the best match must do.
+FOR_EDITS = Caution(weak_match=0.35, sure_match=0.7, known=0.6, doubt=2.0)
+
+
+class KeyColors(NamedTuple):
+    cells: np.ndarray  # [1,P,2], the G-CRF's field in a/b ÷ AB_UNIT
+    field: np.ndarray  # [h,w,2], Lab's a/b at the size of the small copies
+
+
+class KeyFrame:
+    """A key frame after the networks. Its sites are every other cell, as on a chessboard."""
+
+    def __init__(self, model: ColorModel, gray: np.ndarray) -> None:
+        self.solver = Solver(model, gray)
+        self.encoded = self.solver.copy.encoded
+        self.small = small_gray(gray)
+        self.lightness = standardized(self.small)
+        self.size = self.small.shape[1], self.small.shape[0]
+        self.grid = int(self.encoded.upsampling.columns), int(self.encoded.upsampling.rows)
+        self.sites = np.indices(self.grid[::-1]).sum(0) % 2 == 0  # [rows,columns]
+
+    @cached_property
+    def features(self) -> np.ndarray:
+        return features_at(self.encoded.tokens[0].numpy(), self.grid)
+
+    def at_sites(self, image: np.ndarray) -> np.ndarray:
+        """[h,w,C] -> [K,C], from the middle of each site's cell: all of it would mix things."""
+        return self.pixels_at_sites(image)[:, _MIDDLE].mean(1)
+
+    def pixels_at_sites(self, image: np.ndarray) -> np.ndarray:
+        """[h,w,C] -> [K,16,C]"""
+        columns, rows = self.grid
+        pixels = resized(image, (CELL * columns, CELL * rows)).reshape(
+            rows, CELL, columns, CELL, -1
+        )
+        return pixels.swapaxes(1, 2).reshape(rows, columns, CELL * CELL, -1)[self.sites]
+
+    def field_of(self, cells: tf.Tensor | np.ndarray) -> np.ndarray:
+        return colors_at_size(tf.constant(self.small), self.solver.copy.colors(tf.constant(cells)))
+
+
+@dataclass(frozen=True)
+class Trail:
+    """What a key frame hands on. Each place keeps what it had when it was first given its color,
+    since smoothing again at every key would wash colors out, and flow would drift unnoticed."""
+
+    colors: np.ndarray  # [h,w,2]
+    pinned: np.ndarray  # [h,w]: 1 where an edit drew, perhaps finer than the G-CRF can
+    lightness: np.ndarray  # [h,w], standardized
+    features: np.ndarray  # [rows,columns,384]
+    memory: Places
+
+    def moved(self, warp: Warp, key: KeyFrame) -> "Trail":
+        """As it lies in `key`, where `warp` starts."""
+        step = resized(warp.flow, key.grid) * key.grid / key.size
+        there = np.rint(np.dstack([*np.indices(key.grid[::-1])[::-1]]) + step).astype(int)
+        x, y = np.moveaxis(there.clip(0, np.subtract(self.features.shape[1::-1], 1)), -1, 0)
+        layers = (self.colors, self.pinned, self.lightness)
+        colors, pinned, lightness = (warp.pull(layer, cv2.INTER_NEAREST) for layer in layers)
+        return Trail(colors, pinned, lightness, self.features[y, x], self.memory)
+
+
+def fill_in(own: tf.Tensor, carried: ObservedColors | None) -> tf.Tensor:
+    """The field [1,P,2] that agrees with what was carried, and is the model's `own` elsewhere."""
+    return carried.condition(own) if carried else own
+
+
+class Carry:
+    """One step, from the `trail` of a neighboring key along `warp`, which starts at `key`."""
+
+    def __init__(
+        self, key: KeyFrame, trail: Trail | None, warp: Warp | None, caution: Caution
+    ) -> None:
+        self._key, self._caution = key, caution
+        if trail and warp:
+            self._trail = trail.moved(warp, key)
+            self._trust = warp.trust * _same_things(key, self._trail)
+        else:
+            self._trust = nothing = np.zeros_like(key.small)
+            gray = np.dstack([nothing, nothing])
+            self._trail = Trail(gray, nothing, key.lightness, key.features, Places.none())
+        lightness = key.at_sites(key.lightness)[:, 0]
+        self._matches = Matches(self._trail.memory, key.features[key.sites], lightness)
+
+    def colors(self, own: tf.Tensor) -> KeyColors:
+        """`own` [1,P,2] is what the key would have alone."""
+        cells = fill_in(own, self._observations() if len(self._trail.memory) else None)
+        field = self._key.field_of(cells)
+        # The G-CRF's cells are coarse. Where flow holds, the finer colors come along as they were.
+        carried = np.where(self._holds(field)[..., None], self._trail.colors - field, 0)
+        return KeyColors(cells.numpy(), field + cv2.GaussianBlur(carried, (0, 0), _SEAM))
+
+    def trail(self, field: np.ndarray, edited: np.ndarray | None = None) -> Trail:
+        """`field` is that of `colors`, and `edited` what edits on this frame then made of it."""
+        key, last, holds = self._key, self._trail, self._holds(field)
+        pinned, changed = last.pinned * holds, np.zeros_like(holds)
+        if edited is not None:
+            changed = _distance(edited, field) > _EDITED
+            field, pinned, holds = edited, np.maximum(pinned, changed), np.zeros_like(holds)
+        colors = np.where(holds[..., None], last.colors, field)
+        held_cells = resized(holds.astype(np.float32), key.grid) > 0.5
+        changed_sites = key.at_sites(changed.astype(np.float32))[:, 0] > 0.5
+        return Trail(
+            colors,
+            pinned,
+            np.where(holds, last.lightness, key.lightness),
+            np.where(held_cells[..., None], last.features, key.features),
+            self._matches.remembering(key.at_sites(colors), changed_sites, self._caution.known),
+        )
+
+    def _holds(self, field: np.ndarray) -> np.ndarray:
+        is_pinned = self._trail.pinned * self._trust > _SURELY_TRACKED
+        fits = (_distance(self._trail.colors, field) < _OUTLIER) | is_pinned
+        return fits & (self._trust > _TRACKED)
+
+    def _observations(self) -> ObservedColors | None:
+        key, caution = self._key, self._caution
+        points, flow_colors, flow_trust = self._surest_pixels()
+        matched_colors, match_trust = self._matches.colors(caution.weak_match, caution.sure_match)
+        share = (match_trust / (match_trust + flow_trust + 1e-6))[:, None]
+        values = flow_colors + share * (matched_colors - flow_colors)
+        trust = np.maximum(flow_trust, match_trust)
+
+        seen = trust > _LEAST_TRUST
+        if not seen.any():
+            return None
+        rows = key.encoded.upsampling.mean_rows(tf.constant(points[seen][None]))
+        return ObservedColors.of(
+            key.encoded.system,
+            rows,
+            tf.constant(values[seen][None] / AB_UNIT, tf.float32),
+            _NOISE_SHARE * key.solver.copy.hint_noise(rows),
+            tf.constant(caution.doubt * np.square(1 / trust[seen][None] - 1), tf.float32),
+        )
+
+    def _surest_pixels(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Four of each site: their places [K,4,2] in 0..1, their color [K,2] and trust [K]."""
+        shape = self._key.small.shape
+        places = ((np.dstack([*np.indices(shape)]) + 0.5) / shape).astype(np.float32)
+        pixels = [self._key.pixels_at_sites(x) for x in (self._trust, self._trail.colors, places)]
+        merit = pixels[0][..., 0] + _MIDDLE_BONUS * np.isin(np.arange(CELL * CELL), _MIDDLE)
+        surest = np.argsort(-merit, 1, kind="stable")[:, : len(_MIDDLE), None]
+        trust, colors, points = (np.take_along_axis(layer, surest, 1) for layer in pixels)
+        return points, (trust * colors).sum(1) / (trust.sum(1) + 1e-6), trust.mean((1, 2))
+
+
+def _same_things(key: KeyFrame, moved: Trail) -> np.ndarray:
+    """Flow is believed where both of its ends have one lightness and show one kind of thing."""
+    cosine = resized(np.einsum("...c,...c", key.features, moved.features), key.size)
+    same_kind = np.clip((cosine - _OTHER_THING) / (_SAME_THING - _OTHER_THING), 0, 1)
+    return same_kind * same_lightness(key.lightness, moved.lightness)
+
+
+def _distance(colors: np.ndarray, others: np.ndarray) -> np.ndarray:
+    return np.linalg.norm(colors - others, axis=-1)

@@ -1,0 +1,79 @@
+"""The containers that can be written, and what goes into each."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from tfgcrf.errors import InputError
+
+MARK_TAG = "comment"  # the one tag that all of the containers hold
+
+
+@dataclass(frozen=True)
+class Container:
+    name: str  # for the person
+    muxer: str
+    video_encoder: str = "libx264"
+    copied_sound: tuple[str, ...] | None = None  # how those codecs' names begin; None for any
+    sound_encoder: str = "aac"
+    copied_subtitles: tuple[str, ...] = ()
+    subtitle_encoder: str | None = None
+    holds_rotation: bool = False  # so that players obey it
+    options: dict[str, str] = field(default_factory=dict)
+
+
+_MP4 = Container(
+    "MP4",
+    "mp4",
+    copied_sound=("aac", "mp3", "opus", "flac"),  # it can hold more, which browsers do not play
+    copied_subtitles=("mov_text", "dvd_subtitle"),
+    subtitle_encoder="mov_text",
+    holds_rotation=True,
+    options={"movflags": "+faststart"},
+)
+# Sound may begin just before 0. FFmpeg would then move every frame's time to make room for it.
+_KEEP_TIMES = {"avoid_negative_ts": "disabled"}
+CONTAINERS = {
+    ".mp4": _MP4,
+    ".m4v": _MP4,
+    ".mov": Container(
+        "MOV",
+        "mov",
+        copied_sound=("aac", "mp3", "ac3", "eac3", "alac", "pcm_s", "pcm_u8", "pcm_f"),
+        copied_subtitles=("mov_text",),
+        subtitle_encoder="mov_text",
+        holds_rotation=True,
+        options=_MP4.options,
+    ),
+    ".mkv": Container(
+        "MKV",
+        "matroska",
+        sound_encoder="flac",
+        copied_subtitles=("subrip", "ass", "ssa", "webvtt", "dvd_sub", "dvb_sub", "hdmv_pgs"),
+        subtitle_encoder="ass",
+        options=_KEEP_TIMES,
+    ),
+    ".webm": Container(
+        "WebM",
+        "webm",
+        video_encoder="libvpx-vp9",
+        copied_sound=("opus", "vorbis"),
+        sound_encoder="libopus",
+        copied_subtitles=("webvtt",),
+        subtitle_encoder="webvtt",
+        options=_KEEP_TIMES,
+    ),
+    ".avi": Container(
+        "AVI",
+        "avi",
+        copied_sound=("mp3", "mp2", "ac3", "pcm_s16le", "pcm_s24le", "pcm_u8"),
+        sound_encoder="pcm_s16le",
+    ),
+}
+
+
+def container_of(path: Path) -> Container:
+    if path.suffix.lower() not in CONTAINERS:
+        raise InputError(
+            f"{path}: the name must end in .mp4, .mov, .mkv, .webm or .avi, or be a folder's"
+        )
+    return CONTAINERS[path.suffix.lower()]

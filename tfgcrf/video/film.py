@@ -1,0 +1,145 @@
+"""A colorized film, which is made as it is saved or iterated."""
+
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from tfgcrf.imaging.writing import Provenance
+from tfgcrf.model.base import ColorModel
+from tfgcrf.video import saving
+from tfgcrf.video.between import render_frame
+from tfgcrf.video.destination import check_destination, names_folder, work_folder
+from tfgcrf.video.job import Job, Watcher
+from tfgcrf.video.request import Request
+from tfgcrf.video.source import Source
+from tfgcrf.video.workspace import Workspace, resumable_workspace
+
+
+class Shot(NamedTuple):
+    """One picture of the sheet."""
+
+    frames: range
+    frame: int  # the one that is shown
+    rgb: np.ndarray
+
+
+class Film:
+    """A clip with its colors. Make one with `Clip.colorize`.
+
+    Iterating gives each frame as upright uint8 sRGB [H,W,3]. The first comes once the networks
+    have run on all key frames.
+
+    Attributes:
+        notes: What a person should know, such as damaged frames and converted sound. It is whole
+            once the film has been saved or iterated.
+
+    Example:
+
+    >>> film = colorizer.open_video("reel.mp4").colorize()
+    >>> means = [rgb.mean() for rgb in film]
+    """
+
+    def __init__(
+        self,
+        model: ColorModel,
+        model_id: str,
+        source: Source,
+        request: Request,
+        provenance: Provenance | None = None,
+    ) -> None:
+        self._model, self._model_id = model, model_id
+        self._source, self._request = source, request
+        self._provenance = provenance  # if the caller has it: it takes reading the whole source
+        self.notes: tuple[str, ...] = source.notes
+
+    def __iter__(self) -> Iterator[np.ndarray]:
+        with self._passing_job(None) as job:
+            job.color_keys(job.scenes())
+            for frame, field in job.fields(job.survey.frames.start):
+                yield render_frame(frame.gray, field)
+
+    def save(self, path: str | os.PathLike[str], *, progress: Watcher | None = None) -> None:
+        """Writes the film, with its source's times, sound and subtitles.
+
+        The output appears whole or not at all. If the call is stopped, a hidden folder beside
+        `path` keeps the work, and the same call goes on from there.
+
+        Args:
+            path: Its suffix chooses the container: .mp4, .mov, .mkv, .webm or .avi. Without one
+                it is a folder, which gets a PNG file for each frame.
+            progress: Called often with a named tuple (stage, done, total). `total` may be `None`.
+
+        Raises:
+            InputError: If the suffix is another, `path` is an input, or an edit is on a frame that
+                the film does not have.
+            OSError: If the disk is full, or `path` cannot be written.
+
+        Example:
+
+        >>> colorizer.open_video("reel.mp4").colorize().save("reel-color.webm")
+        """
+        as_folder, path = names_folder(path), Path(path)
+        check_destination(path, as_folder, [self._source.path, *self._request.read])
+        provenance = self._provenance or self._request.provenance(self._source, self._model_id)
+        try:
+            with resumable_workspace(work_folder(path), provenance.fingerprint) as workspace:
+                job = self._job(workspace, progress)
+                job.color_keys(job.scenes())
+                (saving.save_frames if as_folder else saving.save_file)(job, path, provenance)
+        except OSError as error:
+            if error.filename and ".tfgcrf-" not in str(error.filename):
+                raise
+            raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+
+    def shots(self, *, progress: Watcher | None = None) -> Iterator[Shot]:
+        """Finds the shots, and colors one frame of each as it will be in the film.
+
+        Args:
+            progress: As for `save`.
+
+        Yields:
+            A named tuple for each shot: `frames`, a range of frame numbers; `frame`, the number of
+            one near its middle; and `rgb`, that frame's picture.
+
+        Example:
+
+        >>> [shot.frames for shot in colorizer.open_video("reel.mp4").colorize().shots()]
+        [range(0, 20)]
+        """
+        with self._passing_job(progress) as job:
+            survey = job.survey
+            shown = [survey.middle_key(shot) for shot in range(len(survey.shots))]
+            # The anchor takes its colors from no other key, so it can be colored alone.
+            job.color_keys(
+                [
+                    replace(scene, keys=[scene.anchor])
+                    if set(scene.keys) & set(shown) == {scene.anchor} and not scene.marked
+                    else scene
+                    for scene in job.scenes()
+                ]
+            )
+            spans = {n: range(k[0], k[-1] + 1) for n, k in zip(shown, survey.shots, strict=True)}
+            for frame in islice(self._source.frames(shown[0]), shown[-1] + 1 - shown[0]):
+                if frame.number in spans:
+                    rgb = render_frame(frame.gray, job.field_of_key(frame.number))
+                    yield Shot(spans[frame.number], frame.number, rgb)
+
+    @contextmanager
+    def _passing_job(self, progress: Watcher | None) -> Iterator[Job]:
+        with tempfile.TemporaryDirectory(prefix="tfgcrf-video-") as folder:
+            yield self._job(Workspace(Path(folder)), progress)
+
+    def _job(self, workspace: Workspace, progress: Watcher | None) -> Job:
+        watch = progress or (lambda _: None)
+        return Job(self._model, self._source, self._request, workspace, watch, self._note)
+
+    def _note(self, note: str) -> None:
+        if note not in self.notes:
+            self.notes += (note,)

@@ -1,0 +1,41 @@
+"""The only places where FFmpeg is given a name. It would take one for a URL or a playlist."""
+
+import os
+import re
+from pathlib import Path
+
+import av
+from av.container import InputContainer, OutputContainer
+
+from tfgcrf.errors import InputError
+
+# Formats that hold their own data. HLS, DASH, concat scripts and SDP point elsewhere.
+_DEMUXERS = "mov,matroska,avi,mpeg,mpegts,dv,mxf,ogg,asf,flv,nut,ivf,yuv4mpegpipe,gif"
+_URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:")
+
+
+def open_input(path: Path) -> InputContainer:
+    if not path.exists():
+        is_url = _URL.match(str(path))
+        cause = "only local files are opened, and no URL" if is_url else "no such file or folder"
+        raise InputError(f"{path}: {cause}")
+    if not path.is_file():
+        raise InputError(f"{path}: not a regular file")
+    options = {"format_whitelist": _DEMUXERS, "protocol_whitelist": "file"}
+    try:
+        return av.open(_name(path), container_options=options, metadata_errors="replace")
+    except PermissionError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except av.FFmpegError:
+        raise InputError(
+            f"{path}: not a video that can be read. It may be damaged, or be a sound file, "
+            "a single picture or a playlist"
+        ) from None
+
+
+def open_output(path: Path, muxer: str, options: dict[str, str] | None = None) -> OutputContainer:
+    return av.open(_name(path), "w", muxer, container_options=options)
+
+
+def _name(path: Path) -> str:
+    return f"file:{os.path.abspath(path)}"

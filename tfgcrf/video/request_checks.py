@@ -1,0 +1,107 @@
+"""From a caller's arguments to a `Request`. All that can be refused before the work is."""
+
+import io
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from PIL import Image
+
+from tfgcrf.colorizer.edits import Edits, Hint, load_edits
+from tfgcrf.colorizer.edits.checks import check_number, check_whole_number, shown
+from tfgcrf.errors import InputError
+from tfgcrf.imaging.picture import ImageSource
+from tfgcrf.imaging.reading import read_colors
+from tfgcrf.scans.settings import ScanSettings
+from tfgcrf.video.request import Request
+
+_LAST_FRAME = 2**31 - 1
+_LONGEST = 10**7  # seconds
+_REFERENCE_SIDE = 512  # the backbone reads less than this
+
+
+def checked_request(
+    size: tuple[int, int],
+    settings: Mapping[str, Any],
+    hints: Mapping[int, Iterable[Hint]] | None,
+    edits: Mapping[int, str | os.PathLike[str]] | None,
+    reference: ImageSource | None,
+    start: float,
+    end: float | None,
+) -> Request:
+    """`Clip.colorize` says what the arguments mean. `settings` are fields of `Edits`, or None."""
+    options = {name: value for name, value in settings.items() if value is not None}
+    Edits(**options)
+    if reference is not None:
+        options["reference"] = _reference_bytes(reference)
+    paths = _by_frame(edits, "edits")
+    named = (path for path in (reference, *paths.values()) if isinstance(path, str | os.PathLike))
+    request = Request(
+        options,
+        {n: _hints(n, given, size) for n, given in _by_frame(hints, "hints").items()},
+        {n: _edits(n, path, size) for n, path in paths.items()},
+        _seconds(start, "start"),
+        None if end is None else _seconds(end, "end"),
+        tuple(map(Path, named)),
+    )
+    if request.end is not None and request.end <= request.start:
+        raise InputError(f"the end ({float(request.end):g} s) must be after the start")
+    return request
+
+
+def _hints(frame: int, hints: Any, size: tuple[int, int]) -> tuple[Hint, ...]:
+    with _naming(frame):
+        edits = Edits(hints=hints)
+        edits.require_inside(size)
+    return tuple(edits.hints)
+
+
+def _edits(frame: int, path: Any, size: tuple[int, int]) -> Edits:
+    with _naming(frame):
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"edits must be a file's path, not {shown(path)}")
+        edits = load_edits(path)
+        if edits.scan != ScanSettings():
+            raise InputError(
+                f"{path} turns, inverts, restores or crops its picture, which cannot be done to "
+                "a film"
+            )
+        edits = edits.fitted_to(size)
+        edits.require_inside(size)
+    return edits
+
+
+def _by_frame(given: Any, name: str) -> dict[int, Any]:
+    if not isinstance(given, Mapping | None):
+        raise InputError(f"{name} must be a dict whose keys are frame numbers, not {shown(given)}")
+    return {
+        check_whole_number(frame, f"a frame number in {name}", 0, _LAST_FRAME): value
+        for frame, value in (given or {}).items()
+    }
+
+
+def _seconds(value: Any, name: str) -> Fraction:
+    """As the decimal that was meant: the float 0.2 lies just after the frame at 0.2 s."""
+    return Fraction(check_number(value, name, 0, _LONGEST)).limit_denominator(10**6)
+
+
+def _reference_bytes(reference: ImageSource) -> bytes:
+    """Read and shrunk once, and not for each key frame."""
+    try:
+        rgba = read_colors(reference, max_side=_REFERENCE_SIDE)
+    except InputError as error:
+        raise InputError(f"reference: {error}") from None
+    encoded = io.BytesIO()
+    Image.fromarray(rgba).save(encoded, "PNG", compress_level=0)
+    return encoded.getvalue()
+
+
+@contextmanager
+def _naming(frame: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"frame {frame}: {error}") from None

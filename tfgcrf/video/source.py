@@ -1,0 +1,82 @@
+"""What every source of frames gives, be it a video file or a folder of pictures."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Literal, Protocol
+
+import numpy as np
+
+from tfgcrf.errors import InputError
+
+MAX_SIDE = 8192
+MAX_FRAME_PIXELS = 8192 * 4352  # the most that H.264 allows
+
+FieldOrder = Literal["tff", "bff"]  # of an interlaced picture: top or bottom field first
+Note = Callable[[str], None]
+
+
+@dataclass(frozen=True)
+class Orientation:
+    """How a player turns the stored picture: counterclockwise, and then mirrored."""
+
+    quarter_turns: int = 0
+    mirrored: bool = False
+
+    def upright(self, stored: np.ndarray) -> np.ndarray:
+        turned = np.rot90(stored, self.quarter_turns)
+        return np.ascontiguousarray(turned[:, ::-1] if self.mirrored else turned)
+
+    def stored(self, upright: np.ndarray) -> np.ndarray:
+        turned = upright[:, ::-1] if self.mirrored else upright
+        return np.ascontiguousarray(np.rot90(turned, -self.quarter_turns))
+
+
+@dataclass(frozen=True)
+class PictureFormat:
+    """What must come through to the output, besides each frame's lightness and time."""
+
+    size: tuple[int, int]  # (width, height), upright
+    frame_rate: Fraction  # the average, if it varies
+    time_base: Fraction  # seconds a tick
+    deep: bool = False  # more than 8 bits a sample
+    full_range: bool = False
+    orientation: Orientation = Orientation()
+    pixel_aspect: Fraction = Fraction(1)  # a stored pixel's width over its height
+    field_order: FieldOrder | None = None
+    transfer: int | None = None  # FFmpeg's number for the tone curve, if the file names one
+
+    @property
+    def frame_ticks(self) -> int:
+        return max(1, round(1 / (self.frame_rate * self.time_base)))
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    number: int  # from 0, at the start of the source
+    time: int  # in ticks
+    duration: int
+    gray: np.ndarray  # uint16 [H,W], upright, as `Picture.gray`
+    damaged: bool = False
+
+
+class Source(Protocol):
+    path: Path
+    format: PictureFormat
+    notes: tuple[str, ...]
+    expected_frames: int | None  # as the header has it, which may be wrong
+
+    def files(self) -> list[Path]:
+        """All that is read."""
+
+    def frames(self, first: int = 0, earliest: Fraction = Fraction(0)) -> Iterator[Frame]:
+        """In order, from number `first` on, but none before `earliest` seconds into the film."""
+
+
+def check_frame_size(path: Path, width: int, height: int) -> None:
+    if max(width, height) > MAX_SIDE or width * height > MAX_FRAME_PIXELS:
+        raise InputError(
+            f"{path}: its frames are {width}×{height} pixels; the limit is {MAX_SIDE} a side "
+            f"and {MAX_FRAME_PIXELS / 1e6:.1f} megapixels"
+        )
