@@ -100,7 +100,7 @@ def _fitted(photo: Labelled, width: int, height: int, number: int) -> Labelled:
 
 def aged(gray: np.ndarray, random: np.random.Generator) -> np.ndarray:
     """uint8 -> uint16, half of the time with the softness, tone and grain of an old print."""
-    image = gray.astype(np.float32) / 255
+    image: np.ndarray = gray.astype(np.float32) / 255
     if random.random() < 0.5:
         image = cv2.GaussianBlur(image, (0, 0), random.uniform(0.4, 1.3))
         image **= np.exp(random.uniform(-0.4, 0.4))
