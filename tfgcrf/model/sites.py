@@ -132,12 +132,13 @@ class SitesModel(ColorModel):
         return field + 0.3 * self.decoder(tf.concat([flatten(cells), 6 * field, 6 * mean], -1))
 
     def tokens(self, gray: tf.Tensor) -> tf.Tensor:
-        return self._frozen_tokens(gray).tokens
+        return _read_by_backbone(gray)[1]
 
     def encode(self, gray: tf.Tensor, crf: bool = True) -> SitesEncoding:
         small = resize(gray, TOKEN * token_layout(gray, GRID // 2))
-        encoded = self.encode_tokens(self._frozen_tokens(gray), stretch_levels(small), crf)
-        return replace(encoded, guide=pool(small, 2))
+        frozen, last = _read_by_backbone(gray)
+        encoded = self.encode_tokens(frozen, stretch_levels(small), crf)
+        return replace(encoded, guide=pool(small, 2), tokens=last)
 
     def encode_tokens(
         self, frozen: FrozenTokens, gray: tf.Tensor, crf: bool = True
@@ -191,9 +192,13 @@ class SitesModel(ColorModel):
         logits = self.bins(flatten(encoded.outputs.features.cells))
         return tf.constant(BIN_COLORS), (row @ tf.nn.softmax(logits))[0, 0]
 
-    def _frozen_tokens(self, gray: tf.Tensor) -> FrozenTokens:
-        small = resize(gray, backbone.PATCH * token_layout(gray, GRID // 2))
-        return FrozenTokens.of(backbone.load_backbone(), stretch_levels(small))
+
+def _read_by_backbone(gray: tf.Tensor) -> tuple[FrozenTokens, tf.Tensor]:
+    """What the trunk reads, and the untuned last block's tokens, which match things by kind."""
+    network = backbone.load_backbone()
+    small = stretch_levels(resize(gray, backbone.PATCH * token_layout(gray, GRID // 2)))
+    *streams, last = network.streams(small, (*FROZEN_BLOCKS, backbone.BLOCKS))
+    return FrozenTokens.of(streams, small), network.patch_tokens([last], small)
 
 
 def _grid_shape(cells: tf.Tensor, rows: tf.Tensor) -> list:

@@ -26,7 +26,7 @@ DINOV2_SMALL = Pretrained(
 )
 PATCH = 14
 WIDTH = 384
-_BLOCKS = 12
+BLOCKS = 12
 _HEADS = 6
 _TRAINED_GRID = 37
 
@@ -93,12 +93,14 @@ class Backbone(Frozen):
         positions = weights["embeddings.position_embeddings"][0]
         self.class_token = self.hold(weights["embeddings.cls_token"] + positions[0])
         self.positions = self.hold(positions[1:].reshape(_TRAINED_GRID, _TRAINED_GRID, WIDTH))
-        self.blocks = [_Block(weights, f"encoder.layer.{i}.", precision) for i in range(_BLOCKS)]
+        self.blocks = [_Block(weights, f"encoder.layer.{i}.", precision) for i in range(BLOCKS)]
         self.gain = self.hold(weights["layernorm.weight"])
         self.shift = self.hold(weights["layernorm.bias"])
 
-    def call(self, gray: tf.Tensor, blocks: Sequence[int] = (_BLOCKS,)) -> tf.Tensor:
-        streams = self.streams(gray, blocks)
+    def call(self, gray: tf.Tensor, blocks: Sequence[int] = (BLOCKS,)) -> tf.Tensor:
+        return self.patch_tokens(self.streams(gray, blocks), gray)
+
+    def patch_tokens(self, streams: Sequence[tf.Tensor], gray: tf.Tensor) -> tf.Tensor:
         tokens = [standardize(stream) * self.gain + self.shift for stream in streams]
         return patch_grid(tf.concat(tokens, -1), gray)
 

@@ -1,5 +1,6 @@
 """The backbone cut in two: frozen blocks, whose output training caches, and tuned ones on top."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,9 +19,8 @@ class FrozenTokens(NamedTuple):
     class_token: tf.Tensor  # [B,384]: the last block's, as it is
 
     @classmethod
-    def of(cls, backbone: Backbone, gray: tf.Tensor) -> "FrozenTokens":
-        """From `gray` [B,14h,14w,1] in 0..1."""
-        streams = backbone.streams(gray, FROZEN_BLOCKS)
+    def of(cls, streams: Sequence[tf.Tensor], gray: tf.Tensor) -> "FrozenTokens":
+        """From the backbone's `streams` after FROZEN_BLOCKS, for `gray` [B,14h,14w,1]."""
         tokens = tf.concat([standardize(stream) for stream in streams], -1)
         deviation = tf.math.reduce_std(streams[-1], -1, keepdims=True)
         return cls(patch_grid(tokens, gray), patch_grid(deviation, gray), streams[-1][:, 0])

@@ -14,7 +14,7 @@ KEY = f"sites|{_BACKBONE_SIDE}|{FROZEN_BLOCKS}"
 def extract(backbone: Backbone, gray: tf.Tensor, ab: tf.Tensor) -> dict[str, tf.Tensor]:
     seen = stretch_levels(resize(gray, (_BACKBONE_SIDE, _BACKBONE_SIDE)))
     return {
-        **FrozenTokens.of(backbone, seen)._asdict(),
+        **FrozenTokens.of(backbone.streams(seen, FROZEN_BLOCKS), seen)._asdict(),
         "gray": tf.cast(tf.round(255 * stretch_levels(gray)), tf.uint8),
         "ab": tf.cast(tf.round(pool(ab, 2)), tf.int8),
     }
