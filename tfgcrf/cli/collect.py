@@ -16,7 +16,7 @@ _FOLDER = click.Path(file_okay=False, path_type=Path)
     "--list",
     "list_file",
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
-    help="The repositories, and what to take from each.  [default: the shipped model's]",
+    help="The repositories, and what to take from each.  [default: the shipped list]",
 )
 @click.option(
     "--avoid",

@@ -40,7 +40,7 @@ class Colorizer:
         """Loads a model.
 
         Args:
-            model_folder: A folder that `tfgcrf train` wrote, or `None` for the shipped model.
+            model_folder: A folder that training wrote, or `None` for the shipped model.
 
         Returns:
             The colorizer. Threads may share it.

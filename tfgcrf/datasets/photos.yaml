@@ -1,4 +1,4 @@
-# The photos that the shipped model is trained, tuned and reported on.
+# Public photos to train, tune and report on.
 #   python -m tfgcrf.collect --out PHOTOS
 # Most are licensed for research only. Each repository is somebody's public copy of the set named.
 version: 1

@@ -8,7 +8,7 @@ over the surround, hardly sees it. Any other mark just blends into the G-CRF's f
 Lips are too faint for that test. So a red mark on skin needs only some barrier, however low: nobody
 means a whole face to be crimson.
 
-These rules guess what a plain mark means. An outline or a reach says it, and needs none of them.
+These rules guess how far a mark should go when no outline or reach of its own says so.
 Each pair of thresholds below is (where the answer is no, where it is yes).
 """
 

@@ -23,7 +23,7 @@ def decode(file: BinaryIO) -> Raster:
     try:
         import rawpy
     except ImportError:
-        raise InputError('a camera raw file, which needs: pip install "tfgcrf[raw]"') from None
+        raise InputError('a camera raw file; install "tfgcrf[raw]" to read it') from None
     content = whole(file)
     try:
         with rawpy.RawPy() as raw:
