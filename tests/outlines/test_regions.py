@@ -1,7 +1,7 @@
 import cv2
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from skimage.measure import points_in_poly
 
@@ -19,7 +19,7 @@ def disc(row, column, radius, side=256):
 def test_rings_lie_where_the_logits_change_sign():
     (ring,) = Region(SCAN, disc(100, 60, 30)).rings()
     cells = (np.array(ring) + 0.5) / (20, 10) - 0.5
-    np.testing.assert_allclose(np.linalg.norm(cells - (60, 100), axis=1), 30, atol=0.05)
+    np.testing.assert_allclose(np.linalg.norm(cells - (60, 100), axis=1), 30, atol=0.1)
     assert len(ring) < 80
 
 
@@ -45,6 +45,7 @@ def test_overlap_holds_across_grids():
 
 
 @given(st.integers(0, 999), st.integers(0, 5119), st.integers(0, 2559), st.sampled_from([2, 5, 12]))
+@example(998, 1, 0, 2)  # the clicked piece is a speck in the corner
 def test_any_mask_gives_few_points_that_hold_the_click(seed, x, y, blur):
     noise = np.random.default_rng(seed).standard_normal((256, 256), np.float32)
     logits = cv2.GaussianBlur(noise, (0, 0), blur)

@@ -41,7 +41,7 @@ def test_times_sound_and_subtitles_come_through(colorizer, tmp_path, suffix, con
     assert notes.count("converted") == len(converted)
     assert all(f"to {codec}" in notes for codec in converted)
     with av.open(str(out)) as container:
-        assert container.streams.audio[0].language == "deu"
+        assert container.streams.audio[0].language == ("ger" if suffix == "mov" else "deu")
 
 
 def test_avi_keeps_uneven_times_and_says_what_it_cannot_hold(colorizer, tmp_path):
@@ -165,6 +165,11 @@ PLAY = """async ([data, width, height]) => {
     video.onended = ended;
     video.onerror = () => failed(video.error.message);
     video.play();
+  });
+  // A busy machine drops frames in play, so ask for the last one.
+  await new Promise((seeked) => {
+    video.onseeked = seeked;
+    video.currentTime = video.duration - 0.01;
   });
   const canvas = new OffscreenCanvas(width, height).getContext("2d");
   canvas.drawImage(video, 0, 0);

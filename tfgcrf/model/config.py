@@ -82,6 +82,6 @@ ModelConfig = Annotated[
     Discriminator(
         _tag,
         custom_error_type="architecture",
-        custom_error_message="architecture should be 'sites', 'compact' or 'paper'",
+        custom_error_message="architecture should be 'compact' or 'paper'",
     ),
 ]

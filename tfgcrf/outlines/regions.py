@@ -7,7 +7,7 @@ from functools import cached_property
 
 import cv2
 import numpy as np
-from skimage.measure import find_contours
+from skimage.measure import find_contours, points_in_poly
 
 from tfgcrf.outlines.view import Box
 
@@ -67,7 +67,12 @@ class Region:
         logits = self.logits.clip(-_STEEPEST, _STEEPEST)
         around = logits[max(down, 0) : down + 2, max(across, 0) : across + 2]
         np.maximum(around, _STEEPEST / 4, out=around)  # enough to outlast cubic enlargement
-        return replace(self, logits=logits).rings()
+        rings = replace(self, logits=logits).rings()
+        if sum(points_in_poly([(x, y)], ring)[0] for ring in rings) % 2 == 0:
+            # Simplifying took away the speck or the tip that held the place.
+            corners = [(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)]
+            rings.append([(x + right, y + below) for right, below in corners])
+        return rings
 
     def rings(self) -> list[Ring]:
         """Its simplified border in the photo's pixels, to be filled by the even-odd rule."""

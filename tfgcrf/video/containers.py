@@ -19,6 +19,7 @@ class Container:
     subtitle_encoder: str | None = None
     holds_rotation: bool = False  # so that players obey it
     options: dict[str, str] = field(default_factory=dict)
+    language_codes: dict[str, str] = field(default_factory=dict)  # those that it spells otherwise
 
 
 _MP4 = Container(
@@ -32,6 +33,13 @@ _MP4 = Container(
 )
 # Sound may begin just before 0. FFmpeg would then move every frame's time to make room for it.
 _KEEP_TIMES = {"avoid_negative_ts": "disabled"}
+# ISO 639-2 has two codes for some languages. QuickTime's table knows one, and drops the other.
+_QUICKTIME_LANGUAGES = {
+    "bod": "tib", "cym": "wel", "cze": "ces", "deu": "ger", "ell": "gre", "eus": "baq",
+    "fas": "per", "fre": "fra", "hye": "arm", "isl": "ice", "kat": "geo", "mkd": "mac",
+    "msa": "may", "mya": "bur", "nld": "dut", "rum": "ron", "slo": "slk", "sqi": "alb",
+    "swe": "sve", "zho": "chi",
+}  # fmt: skip
 CONTAINERS = {
     ".mp4": _MP4,
     ".m4v": _MP4,
@@ -43,6 +51,7 @@ CONTAINERS = {
         subtitle_encoder="mov_text",
         holds_rotation=True,
         options=_MP4.options,
+        language_codes=_QUICKTIME_LANGUAGES,
     ),
     ".mkv": Container(
         "MKV",

@@ -62,7 +62,7 @@ class Tracks:
             elif stream.type in ("audio", "subtitle"):
                 track = _track_for(stream, output, container, note)
                 if track:
-                    track.stream.metadata.update(_labels(stream))
+                    track.stream.metadata.update(_labels(stream, container))
                     track.stream.disposition = stream.disposition
                     self._tracks[stream.index] = track
 
@@ -175,5 +175,8 @@ def _track_for(
     return track
 
 
-def _labels(stream: Stream) -> dict[str, str]:
-    return {key: value for key, value in stream.metadata.items() if key in ("language", "title")}
+def _labels(stream: Stream, container: Container) -> dict[str, str]:
+    labels = {key: value for key, value in stream.metadata.items() if key in ("language", "title")}
+    if labels.get("language") in container.language_codes:
+        labels["language"] = container.language_codes[labels["language"]]
+    return labels
