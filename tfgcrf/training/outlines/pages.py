@@ -100,12 +100,13 @@ def _fitted(photo: Labelled, width: int, height: int, number: int) -> Labelled:
 
 def aged(gray: np.ndarray, random: np.random.Generator) -> np.ndarray:
     """uint8 -> uint16, half of the time with the softness, tone and grain of an old print."""
-    image: np.ndarray = gray.astype(np.float32) / 255
+    image = gray.astype(np.float32) / 255
     if random.random() < 0.5:
-        image = cv2.GaussianBlur(image, (0, 0), random.uniform(0.4, 1.3))
+        softness = random.uniform(0.4, 1.3)
+        image = cv2.GaussianBlur(image, (0, 0), softness).astype(np.float32)
         image **= np.exp(random.uniform(-0.4, 0.4))
         grain = cv2.GaussianBlur(random.standard_normal(image.shape, np.float32), (0, 0), 0.7)
-        image += grain * np.float32(random.uniform(0, 0.05))
+        image += random.uniform(0, 0.05) * grain.astype(np.float32)
     return np.rint(image.clip(0, 1) * 65535).astype(np.uint16)
 
 
