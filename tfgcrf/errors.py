@@ -1,5 +1,8 @@
 """The errors that the project raises on purpose; commands show them without a traceback."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class InputError(ValueError):
     """A photo, edit, config or model folder cannot be used. The message names the cause."""
@@ -7,3 +10,12 @@ class InputError(ValueError):
 
 class DownloadError(InputError):
     """Pretrained weights could not be fetched or read. The message says what to do."""
+
+
+@contextmanager
+def errors_named(place: str) -> Iterator[None]:
+    """Say where an `InputError` arose: in which file, field or frame."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

@@ -11,7 +11,15 @@ from tfgcrf.cli.companions import saved_edits_path
 from tfgcrf.cli.console import FAILED, load_tensorflow, verbose_option
 from tfgcrf.cli.finding import Found, Shard, find_photos
 from tfgcrf.cli.naming import Layout, plan
-from tfgcrf.cli.options import check_setting, parse_hint
+from tfgcrf.cli.options import (
+    PATH,
+    check_setting,
+    model_option,
+    parse_hint,
+    reference_option,
+    saturation_option,
+    warmth_option,
+)
 from tfgcrf.cli.patterns import is_pattern, matches
 from tfgcrf.imaging.formats import IMAGE_SUFFIXES, OUTPUT_FORMATS, format_of_suffix
 
@@ -19,7 +27,6 @@ if TYPE_CHECKING:
     from tfgcrf import Colorizer
 
 _MOST_SAMPLES = 10_000
-_PATH = click.Path(path_type=Path, readable=False)  # a bad file is a failure, not wrong usage
 
 
 def _hints(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> tuple[Any, ...]:
@@ -43,7 +50,7 @@ def _format(_: click.Context, __: click.Parameter, text: str | None) -> str | No
 
 
 @click.command()
-@click.argument("inputs", nargs=-1, required=True, type=_PATH, metavar="INPUT...")
+@click.argument("inputs", nargs=-1, required=True, type=PATH, metavar="INPUT...")
 @click.option(
     "-o",
     "--out",
@@ -65,20 +72,8 @@ def _format(_: click.Context, __: click.Parameter, text: str | None) -> str | No
     metavar="D",
     help="0 to 4: distance from the model's muted mean. Default: 1.",
 )
-@click.option(
-    "--saturation",
-    type=float,
-    callback=check_setting,
-    metavar="S",
-    help="0 to 4: scales the model's own colors. Default: 1.",
-)
-@click.option(
-    "--warmth",
-    type=float,
-    callback=check_setting,
-    metavar="W",
-    help="-1 (cool) to 1 (warm): shifts the model's own colors. Default: 0.",
-)
+@saturation_option
+@warmth_option
 @click.option(
     "--hint",
     "hints",
@@ -87,14 +82,14 @@ def _format(_: click.Context, __: click.Parameter, text: str | None) -> str | No
     metavar="X,Y,COLOR",
     help="Give a pixel a color, by CSS name or hex code. May be repeated.",
 )
-@click.option("--edits", type=_PATH, metavar="FILE", help="Edits as the editor saves them.")
+@click.option("--edits", type=PATH, metavar="FILE", help="Edits as the editor saves them.")
 @click.option(
     "--saved-edits",
     is_flag=True,
     help="Apply NAME-edits.json to each photo that has one beside it.",
 )
-@click.option("--scribbles", type=_PATH, metavar="FILE", help="A painted copy or layer.")
-@click.option("--reference", type=_PATH, metavar="FILE", help="A color photo to take colors from.")
+@click.option("--scribbles", type=PATH, metavar="FILE", help="A painted copy or layer.")
+@reference_option
 @click.option(
     "--reference-strength",
     type=float,
@@ -121,7 +116,7 @@ def _format(_: click.Context, __: click.Parameter, text: str | None) -> str | No
     metavar="I/N",
     help="Do only part I of N, counted from 0 or from 1.",
 )
-@click.option("--model", type=_PATH, metavar="FOLDER", help="Default: the shipped model.")
+@model_option
 @verbose_option
 def colorize(
     inputs: tuple[Path, ...],

@@ -1,6 +1,7 @@
-"""Checks on the values of options that several commands have."""
+"""Options that several commands have, and the checks on their values."""
 
 import re
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -9,6 +10,8 @@ from tfgcrf.errors import InputError
 
 if TYPE_CHECKING:
     from tfgcrf.colorizer.edits import Hint
+
+PATH = click.Path(path_type=Path, readable=False)  # a bad file is a failure, not wrong usage
 
 
 def check_setting(_: click.Context, option: click.Parameter, value: Any) -> Any:
@@ -36,3 +39,25 @@ def parse_hint(text: str) -> "Hint":
         raise click.BadParameter(str(error)) from None
     except ValueError:
         raise click.BadParameter(f"{text!r} is not X,Y,COLOR, such as 412,300,firebrick") from None
+
+
+saturation_option = click.option(
+    "--saturation",
+    type=float,
+    callback=check_setting,
+    metavar="S",
+    help="0 to 4: scales the model's own colors. Default: 1.",
+)
+warmth_option = click.option(
+    "--warmth",
+    type=float,
+    callback=check_setting,
+    metavar="W",
+    help="-1 (cool) to 1 (warm): shifts the model's own colors. Default: 0.",
+)
+reference_option = click.option(
+    "--reference", type=PATH, metavar="FILE", help="A color photo to take colors from."
+)
+model_option = click.option(
+    "--model", type=PATH, metavar="FOLDER", help="Default: the shipped model."
+)

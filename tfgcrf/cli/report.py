@@ -1,6 +1,5 @@
 """What a run tells the person: written paths on standard output, all else on standard error."""
 
-import os
 import sys
 import threading
 from collections import Counter
@@ -9,13 +8,10 @@ from enum import Enum
 from pathlib import Path
 from typing import Self
 
-import click
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
-
-from tfgcrf.cli.console import printable, say
+from tfgcrf.cli.console import say
 from tfgcrf.cli.finding import Found
 from tfgcrf.cli.passed_over import Kind
+from tfgcrf.cli.progress import ProgressBar, print_path
 
 
 class Outcome(Enum):
@@ -71,18 +67,8 @@ class TerminalReport(Report):
     def __init__(self, found: Found, one_file: bool) -> None:
         super().__init__(found)
         self._one_photo = one_file and len(found.photos) <= 1 and not found.passed_over.counts
-        self._bar = Progress(
-            "Colorizing",
-            BarColumn(),
-            MofNCompleteColumn(),
-            TimeRemainingColumn(),
-            console=Console(file=sys.stderr),
-            transient=True,
-            redirect_stdout=False,
-            refresh_per_second=4,
-            disable=not sys.stderr.isatty(),
-        )
-        self._task = self._bar.add_task("", total=len(found.photos))
+        self._bar = ProgressBar()
+        self._task = self._bar.add_task("Colorizing", total=len(found.photos))
 
     def __enter__(self) -> Self:
         for problem in self.found.problems:
@@ -91,8 +77,7 @@ class TerminalReport(Report):
         return self
 
     def __exit__(self, *_: object) -> None:
-        if not self._bar.disable:
-            self._bar.stop()
+        self._bar.stop()
         if self.outcomes[Outcome.DONE_BEFORE_UPGRADE]:
             say("An earlier version of tfgcrf made some outputs; --overwrite makes them anew.")
         if not self._one_photo or self.outcomes.total() > 1:
@@ -103,18 +88,13 @@ class TerminalReport(Report):
 
     def note(self, message: str) -> None:
         with self._lock:
-            if self._bar.disable:
-                say(message)
-            else:
-                self._bar.console.out(printable(message), highlight=False)
+            self._bar.say(message)
 
     def wrote(self, path: Path) -> None:
-        if not sys.stdout.isatty():
-            click.echo(os.fsencode(path))  # as it is, for the next program
-        elif self._bar.disable:
-            click.echo(printable(str(path)))
-        else:
+        if sys.stdout.isatty() and not self._bar.disable:
             self.note(str(path))  # the same terminal, above the bar
+        else:
+            print_path(path)
 
     def finished(self, outcomes: Sequence[Outcome], error: str = "") -> None:
         if error:

@@ -9,14 +9,21 @@ import click
 
 from tfgcrf.cli.console import load_tensorflow, say, verbose_option
 from tfgcrf.cli.file_names import joined, split_suffix
-from tfgcrf.cli.options import check_setting, parse_hint
+from tfgcrf.cli.options import (
+    PATH,
+    check_setting,
+    model_option,
+    parse_hint,
+    reference_option,
+    saturation_option,
+    warmth_option,
+)
 from tfgcrf.errors import InputError
 from tfgcrf.video.containers import CONTAINERS
 
 if TYPE_CHECKING:
     from tfgcrf.colorizer.edits import Hint
 
-_PATH = click.Path(path_type=Path, readable=False)  # a bad file is a failure, not wrong usage
 _ON_A_FRAME = re.compile(r"\s*(\d{1,9})\s*,(.+)", re.DOTALL)
 _TIME = re.compile(r"\s*(?:(?:(\d{1,3}):)?(\d{1,4}):)?(\d{1,6}(?:\.\d*)?|\.\d+)s?\s*")
 
@@ -54,7 +61,7 @@ def _time(_: click.Context, __: click.Parameter, text: str | None) -> float | No
 
 
 @click.command()
-@click.argument("reel", type=_PATH, metavar="INPUT")
+@click.argument("reel", type=PATH, metavar="INPUT")
 @click.option(
     "-o",
     "--out",
@@ -64,20 +71,8 @@ def _time(_: click.Context, __: click.Parameter, text: str | None) -> float | No
 )
 @click.option("--pick", type=int, callback=check_setting, metavar="I", help="Another coloring.")
 @click.option("--seed", type=int, callback=check_setting, metavar="S", help="Draws other picks.")
-@click.option(
-    "--saturation",
-    type=float,
-    callback=check_setting,
-    metavar="S",
-    help="0 to 4: scales the model's own colors. Default: 1.",
-)
-@click.option(
-    "--warmth",
-    type=float,
-    callback=check_setting,
-    metavar="W",
-    help="-1 (cool) to 1 (warm): shifts the model's own colors. Default: 0.",
-)
+@saturation_option
+@warmth_option
 @click.option(
     "--hint",
     "hints",
@@ -93,7 +88,7 @@ def _time(_: click.Context, __: click.Parameter, text: str | None) -> float | No
     metavar="FRAME,FILE",
     help="Edits that the editor saved for that frame. May be repeated.",
 )
-@click.option("--reference", type=_PATH, metavar="FILE", help="A color photo to take colors from.")
+@reference_option
 @click.option("--start", callback=_time, metavar="T", help="In seconds, or as [H:]M:S.")
 @click.option("--end", callback=_time, metavar="T", help="The same, from the input's start.")
 @click.option(
@@ -104,7 +99,7 @@ def _time(_: click.Context, __: click.Parameter, text: str | None) -> float | No
 )
 @click.option("--sheet", is_flag=True, help="Write a picture of each shot, and no video.")
 @click.option("--overwrite", is_flag=True, help="Replace an output that was made in another way.")
-@click.option("--model", type=_PATH, metavar="FOLDER", help="Default: the shipped model.")
+@model_option
 @verbose_option
 def video(
     reel: Path,
@@ -125,7 +120,8 @@ def video(
 
     The input is never written over, and a run that was stopped goes on where it was.
     """
-    from tfgcrf.cli.video_outputs import StageBar, print_path, write_sheet
+    from tfgcrf.cli.progress import print_path
+    from tfgcrf.cli.video_outputs import StageBar, write_sheet
     from tfgcrf.model.folder import read_folder
     from tfgcrf.video.destination import check_destination, is_saved, names_folder
     from tfgcrf.video.opening import open_source

@@ -2,18 +2,14 @@
 
 import io
 import os
-import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-import click
 from PIL import Image
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, TaskID, TimeRemainingColumn
-from rich.progress import Progress as Bar
+from rich.progress import TaskID
 
-from tfgcrf.cli.console import printable, say
+from tfgcrf.cli.progress import ProgressBar
 from tfgcrf.errors import InputError
 from tfgcrf.files import same_file, write_atomically
 
@@ -28,17 +24,7 @@ class StageBar:
     def __init__(self, reel: Path, notes: Callable[[], Sequence[str]]) -> None:
         self._reel, self._notes, self._said = reel, notes, 0
         self._tasks: dict[str, TaskID] = {}
-        self._bar = Bar(
-            "{task.description}",
-            BarColumn(),
-            MofNCompleteColumn(),
-            TimeRemainingColumn(),
-            console=Console(file=sys.stderr),
-            transient=True,
-            redirect_stdout=False,
-            refresh_per_second=4,
-            disable=not sys.stderr.isatty(),
-        )
+        self._bar = ProgressBar()
 
     def __enter__(self) -> Self:
         self._bar.start()
@@ -56,22 +42,13 @@ class StageBar:
         self._say_new_notes()
 
     def stop(self) -> None:
-        if self._bar.live.is_started:
-            self._bar.stop()
+        self._bar.stop()
 
     def _say_new_notes(self) -> None:
         notes = self._notes()
-        for line in (f"{self._reel}: {note}" for note in notes[self._said :]):
-            if self._bar.live.is_started:
-                self._bar.console.out(printable(line), highlight=False)
-            else:
-                say(line)
+        for note in notes[self._said :]:
+            self._bar.say(f"{self._reel}: {note}")
         self._said = len(notes)
-
-
-def print_path(path: Path) -> None:
-    """As it is for the next program, and made harmless for a terminal."""
-    click.echo(printable(str(path)) if sys.stdout.isatty() else os.fsencode(path))
 
 
 def write_sheet(

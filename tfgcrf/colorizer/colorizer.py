@@ -108,8 +108,6 @@ class Colorizer:
         prints = self.find_prints(picture, settings)
         return [self.open_print(picture, each, settings) for each in prints]
 
-    # The members below are internal: the editor and the commands use them.
-
     def open_video(
         self, source: str | os.PathLike[str], *, frame_rate: float | None = None
     ) -> "Clip":
@@ -132,6 +130,8 @@ class Colorizer:
         from tfgcrf.video.clip import Clip  # here, since it builds on this package
 
         return Clip(self._model, self.model_id, source, frame_rate)
+
+    # The members below are internal: the editor and the commands use them.
 
     def open_scan(self, source: ImageSource | Picture, settings: ScanSettings) -> Photo:
         """The page, or the print on it that `settings` chooses."""

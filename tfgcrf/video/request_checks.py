@@ -2,8 +2,7 @@
 
 import io
 import os
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,7 @@ from PIL import Image
 
 from tfgcrf.colorizer.edits import Edits, Hint, load_edits
 from tfgcrf.colorizer.edits.checks import check_number, check_whole_number, shown
-from tfgcrf.errors import InputError
+from tfgcrf.errors import InputError, errors_named
 from tfgcrf.imaging.picture import ImageSource
 from tfgcrf.imaging.reading import read_colors
 from tfgcrf.scans.settings import ScanSettings
@@ -53,14 +52,14 @@ def checked_request(
 
 
 def _hints(frame: int, hints: Any, size: tuple[int, int]) -> tuple[Hint, ...]:
-    with _naming(frame):
+    with errors_named(f"frame {frame}"):
         edits = Edits(hints=hints)
         edits.require_inside(size)
     return tuple(edits.hints)
 
 
 def _edits(frame: int, path: Any, size: tuple[int, int]) -> Edits:
-    with _naming(frame):
+    with errors_named(f"frame {frame}"):
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"edits must be a file's path, not {shown(path)}")
         edits = load_edits(path)
@@ -90,18 +89,8 @@ def _seconds(value: Any, name: str) -> Fraction:
 
 def _reference_bytes(reference: ImageSource) -> bytes:
     """Read and shrunk once, and not for each key frame."""
-    try:
+    with errors_named("reference"):
         rgba = read_colors(reference, max_side=_REFERENCE_SIDE)
-    except InputError as error:
-        raise InputError(f"reference: {error}") from None
     encoded = io.BytesIO()
     Image.fromarray(rgba).save(encoded, "PNG", compress_level=0)
     return encoded.getvalue()
-
-
-@contextmanager
-def _naming(frame: int) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"frame {frame}: {error}") from None

@@ -10,15 +10,14 @@ import difflib
 import json
 import os
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from tfgcrf.colorizer.edits.checks import check_count, shown
 from tfgcrf.colorizer.edits.marks import Hint, Link, Mark, Stroke
 from tfgcrf.colorizer.edits.outline import Outline
 from tfgcrf.colorizer.edits.value import MAX_ALL_OUTLINE_POINTS, MAX_COUNTS, Edits
-from tfgcrf.errors import InputError
+from tfgcrf.errors import InputError, errors_named
 from tfgcrf.scans.settings import ScanSettings
 
 VERSION = 2
@@ -30,7 +29,7 @@ _ADDED_TO_MARKS = {"reach": None, "strength": 1.0, "within": None}
 
 
 def load_edits(path: str | os.PathLike[str]) -> Edits:
-    with _naming(os.fspath(path)):
+    with errors_named(os.fspath(path)):
         try:
             with open(path, "rb") as file:
                 return parse_edits(file.read(MAX_FILE_BYTES + 1))
@@ -67,10 +66,10 @@ def edits_from_document(document: Any) -> Edits:
         fields[name] = _read_list(name, fields.get(name, []), read)
     for name in _PICTURES:
         if name in fields:
-            with _naming(name):
+            with errors_named(name):
                 fields[name] = _read_picture(fields[name])
     if "scan" in fields:
-        with _naming("scan"):
+        with errors_named("scan"):
             fields["scan"] = ScanSettings(**_fields_for(ScanSettings, fields["scan"]))
     return Edits(**fields)
 
@@ -120,7 +119,7 @@ class _MarkReader:
         if "within" not in fields:
             return fields
         rings = fields["within"]
-        with _naming("within"):
+        with errors_named("within"):
             outline = (
                 Outline(**_fields_for(Outline, rings)) if type(rings) is dict else Outline(rings)
             )
@@ -181,7 +180,7 @@ def _read_list(name: str, values: Any, read: Callable[[Any], Any]) -> list[Any]:
         raise InputError(f"{name}: {len(values):,} are too many: the limit is {limit:,}")
     items = []
     for index, value in enumerate(values):
-        with _naming(f"{name}[{index}]"):
+        with errors_named(f"{name}[{index}]"):
             items.append(read(value))
     return items
 
@@ -209,12 +208,3 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         [(name, _)] = Counter(name for name, _ in pairs).most_common(1)
         raise InputError(f"the field {shown(name)} is given twice")
     return fields
-
-
-@contextmanager
-def _naming(place: str) -> Iterator[None]:
-    """Say where in the file an error arose."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None

@@ -9,7 +9,7 @@ import numpy as np
 from tfgcrf.colorizer.edits import ERASE, Edits, Point, Stroke
 from tfgcrf.colorizer.edits.value import SHAPE_TOLERANCE
 from tfgcrf.colorizer.pages.coloring import at_page_size
-from tfgcrf.errors import InputError
+from tfgcrf.errors import InputError, errors_named
 from tfgcrf.imaging.picture import ImageSource
 from tfgcrf.imaging.reading import read_colors
 from tfgcrf.scans.prints import Print, Size, size_of
@@ -71,10 +71,8 @@ def moved_to(view: Print, edits: Edits) -> Edits:
 
 def cut_scribbles(source: ImageSource, views: Sequence[Print], page: Size) -> list[bytes]:
     """Each print's part of scribbles that were painted on the page, as a PNG."""
-    try:
+    with errors_named("scribbles"):
         rgba = read_colors(source, max_side=_SCRIBBLES_SIDE)
-    except InputError as error:
-        raise InputError(f"scribbles: {error}") from None
     wanted, given = page[0] / page[1], rgba.shape[1] / rgba.shape[0]
     if abs(np.log(given / wanted)) > SHAPE_TOLERANCE + 1 / min(page) + 1 / min(size_of(rgba)):
         raise InputError(

@@ -12,7 +12,7 @@ from tfgcrf.colorizer.solving.observations import ObservedColors
 from tfgcrf.colorizer.solving.reference import Borrowed, observe_reference
 from tfgcrf.colorizer.solving.scribbles import find_scribbles
 from tfgcrf.colorizer.solving.working_copy import WorkingCopy
-from tfgcrf.errors import InputError
+from tfgcrf.errors import InputError, errors_named
 from tfgcrf.imaging.picture import ImageSource
 from tfgcrf.imaging.reading import read_colors
 from tfgcrf.imaging.render import WORKING_SIDE
@@ -49,10 +49,8 @@ class Attachments:
         last = self._last.get(kind)
         if last and isinstance(source, bytes) and source == last[0]:
             return last[1]
-        try:
+        with errors_named(kind):
             prepared = prepare(read_colors(source, max_side=WORKING_SIDE))
-        except InputError as error:
-            raise InputError(f"{kind}: {error}") from None
         if isinstance(source, bytes):  # a path or an array may change behind our back
             self._last[kind] = (source, prepared)
         return prepared
