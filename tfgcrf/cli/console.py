@@ -15,7 +15,6 @@ import os
 import re
 import signal
 import sys
-import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext, redirect_stderr
@@ -24,6 +23,7 @@ from typing import Any, NoReturn
 import click
 
 from tfgcrf.cli.patterns import with_home_folder
+from tfgcrf.cli.stopping import stop_signals
 from tfgcrf.errors import InputError
 
 FAILED = 1
@@ -55,31 +55,23 @@ def run(
     command: click.Command, args: Sequence[str] | None = None, prog_name: str | None = None
 ) -> NoReturn:
     """Run a command and exit: 0 done, 1 failed, 2 wrong usage, 128 + the signal if stopped."""
-    stopped_by = signal.SIGINT
-
-    def interrupt(*_: object) -> None:  # so that a scheduler's SIGTERM cleans up as Ctrl-C does
-        nonlocal stopped_by
-        stopped_by = signal.SIGTERM
-        raise KeyboardInterrupt
-
-    with ExitStack() as cleanup:
-        if threading.current_thread() is threading.main_thread():
-            cleanup.callback(
-                signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, interrupt)
-            )
+    with stop_signals() as received:
         try:
             # Given no arguments, Click on Windows reads them itself and takes each for a pattern.
             arguments = with_home_folder(sys.argv[1:] if args is None else args)
             status = command.main(arguments, prog_name, standalone_mode=False)
-        except click.ClickException as error:
-            error.show()
-            status = error.exit_code
-        except (click.Abort, KeyboardInterrupt):
-            say("Interrupted.")
-            status = 128 + stopped_by
-        except EXPECTED_ERRORS as error:
-            say(f"Error: {describe_error(error)}")
-            status = FAILED
+        except (Exception, KeyboardInterrupt) as error:
+            if received or isinstance(error, click.Abort | KeyboardInterrupt):
+                say("Interrupted.")
+                status = 128 + (received[0] if received else signal.SIGINT)
+            elif isinstance(error, click.ClickException):
+                error.show()
+                status = error.exit_code
+            elif isinstance(error, EXPECTED_ERRORS):
+                say(f"Error: {describe_error(error)}")
+                status = FAILED
+            else:
+                raise
     sys.exit(status if isinstance(status, int) else 0)
 
 
