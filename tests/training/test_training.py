@@ -123,7 +123,7 @@ def test_a_version_1_checkpoint_resumes(photos, changes, tmp_path, capsys):
 
 
 def _settings(changes):
-    return load_config(CONFIG, changes).settings() | {"photos": 9}
+    return load_config(CONFIG, changes).settings() | {"photos": 9, "round": 1}
 
 
 def test_further_views_of_a_subfolder_are_other_crops(photos, changes, tmp_path):
@@ -137,3 +137,29 @@ def test_further_views_of_a_subfolder_are_other_crops(photos, changes, tmp_path)
     train(config, str(tmp_path / "photos"), tmp_path / "out")
     assert json.loads((tmp_path / "out/record.json").read_text())["data"]["used"] == 5
     assert len({np.load(path)["ab"].tobytes() for path in tmp_path.glob("c/*/*.npz")}) == 5 + 1
+
+
+def test_rounds_share_out_the_photos_and_go_on_from_each_other(photos, changes, tmp_path):
+    steps = {"unary": 2, "structure": 0, "mdn": 2}
+    short = [*changes, "rounds=2", *(f"stages.{name}.max_steps={n}" for name, n in steps.items())]
+    train(load_config(CONFIG, short), str(photos), tmp_path)
+    folders = (tmp_path / "round-1", tmp_path)
+    first, last = (json.loads((folder / "record.json").read_text()) for folder in folders)
+    assert first["data"]["used"] + last["data"]["used"] == 6
+    assert (first["steps"]["unary"], last["steps"]["unary"]) == (2, 0)
+    first, last = (load_file(folder / "weights.safetensors") for folder in folders)
+    changed = {name.split(".")[0] for name in first if not np.array_equal(first[name], last[name])}
+    assert changed == {"mdn"}
+
+    # The first round's model is all that the second needs of it.
+    again = tmp_path / "again"
+    shutil.copytree(folders[0], again / "round-1", ignore=shutil.ignore_patterns("checkpoint*"))
+    train(load_config(CONFIG, short), str(photos), again)
+    assert not (again / "round-1" / CHECKPOINT_FILE).exists()
+    for name, weight in load_file(again / "weights.safetensors").items():
+        np.testing.assert_allclose(weight, last[name], atol=1e-3, err_msg=name)
+
+
+def test_more_rounds_than_photos_is_an_error(photos, changes, tmp_path):
+    with pytest.raises(InputError, match="9 photos are too few for 20 rounds"):
+        train(load_config(CONFIG, [*changes, "rounds=20"]), str(photos), tmp_path)

@@ -82,18 +82,15 @@ class SitesModel(ColorModel):
         for number, block in enumerate(self.trunk.tuned, start=FROZEN_BLOCKS[-1] + 1):
             block.start_from(backbone.load_backbone(), number, self.config.tuning_step)
 
-    def read(
-        self, frozen: FrozenTokens, gray: tf.Tensor, kept: tf.Tensor | None = None
-    ) -> TrunkOutputs:
-        features, guide = self.trunk(frozen, gray, kept), pool(gray, 2)
+    def read(self, frozen: FrozenTokens, gray: tf.Tensor) -> TrunkOutputs:
+        features, guide = self.trunk(frozen, gray), pool(gray, 2)
         return TrunkOutputs(
             features, self.structure_encoder(features.cells, pool(guide, CELL)), guide
         )
 
     def upsampling(self, outputs: TrunkOutputs) -> Upsampling:
         _, rows, columns, _ = tf.unstack(tf.shape(outputs.features.cells))
-        mix, detail = self.pixel_decoder(outputs.features, outputs.guide)
-        return Upsampling(mix, rows, columns, detail)
+        return Upsampling(self.pixel_decoder(outputs.features, outputs.guide), rows, columns)
 
     def system(self, structure: Structure, crf: bool = True) -> System:
         row_scale = float(crf) * structure.row_scale

@@ -27,21 +27,21 @@ DINOV2_SMALL = Pretrained(
 PATCH = 14
 WIDTH = 384
 BLOCKS = 12
-_HEADS = 6
+HEADS = 6
 _TRAINED_GRID = 37
 
 
 def attend(query: tf.Tensor, key: tf.Tensor, value: tf.Tensor, batch: tf.Tensor) -> tf.Tensor:
     """A block's attention on tokens [B·T,384]. The query is already scaled."""
     query, key, value = (
-        tf.transpose(tf.reshape(part, [batch, -1, _HEADS, WIDTH // _HEADS]), [0, 2, 1, 3])
+        tf.transpose(tf.reshape(part, [batch, -1, HEADS, WIDTH // HEADS]), [0, 2, 1, 3])
         for part in (query, key, value)
     )  # [B,heads,T,64]
     attention = tf.nn.softmax(tf.matmul(query, key, transpose_b=True))
     return tf.reshape(tf.transpose(attention @ value, [0, 2, 1, 3]), [-1, WIDTH])
 
 
-class _Block(Frozen):
+class Block(Frozen):
     """One transformer block. Norm gains and layer scales are folded into the adjacent products."""
 
     def __init__(self, weights: Weights, prefix: str, dtype: str) -> None:
@@ -58,7 +58,7 @@ class _Block(Frozen):
             (kernel, bias), scale = pair(name), weights[f"{prefix}{scale_name}.lambda1"]
             return Linear(kernel * scale[:, None], bias * scale, dtype)
 
-        self.query = after_norm("attention.attention.query", "norm1", (WIDTH // _HEADS) ** -0.5)
+        self.query = after_norm("attention.attention.query", "norm1", (WIDTH // HEADS) ** -0.5)
         self.key = after_norm("attention.attention.key", "norm1")
         self.value = after_norm("attention.attention.value", "norm1")
         self.project = before_scale("attention.output.dense", "layer_scale1")
@@ -93,7 +93,7 @@ class Backbone(Frozen):
         positions = weights["embeddings.position_embeddings"][0]
         self.class_token = self.hold(weights["embeddings.cls_token"] + positions[0])
         self.positions = self.hold(positions[1:].reshape(_TRAINED_GRID, _TRAINED_GRID, WIDTH))
-        self.blocks = [_Block(weights, f"encoder.layer.{i}.", precision) for i in range(BLOCKS)]
+        self.blocks = [Block(weights, f"encoder.layer.{i}.", precision) for i in range(BLOCKS)]
         self.gain = self.hold(weights["layernorm.weight"])
         self.shift = self.hold(weights["layernorm.bias"])
 
@@ -104,14 +104,18 @@ class Backbone(Frozen):
         tokens = [standardize(stream) * self.gain + self.shift for stream in streams]
         return patch_grid(tf.concat(tokens, -1), gray)
 
-    def streams(self, gray: tf.Tensor, blocks: Sequence[int]) -> list[tf.Tensor]:
-        """The residual stream [B,1+h·w,384] after each of `blocks`; the class token is first."""
+    def embedded(self, gray: tf.Tensor) -> tf.Tensor:
+        """The residual stream [B,1+h·w,384] before the first block; the class token is first."""
         batch, rows, columns = tf.unstack(tf.shape(gray)[:3] // [1, PATCH, PATCH])
         patches = tf.reshape(tf.nn.space_to_depth(gray, PATCH), [-1, PATCH * PATCH])
         positions = tf.tensordot(cubic_matrix(rows, _TRAINED_GRID), self.positions.value, 1)
         positions = tf.reshape(cubic_matrix(columns, _TRAINED_GRID) @ positions, [-1, WIDTH])
         x = tf.reshape(self.embed.apply(patches), [batch, -1, WIDTH]) + positions
-        x = tf.reshape(tf.concat([tf.tile(self.class_token, [batch, 1, 1]), x], 1), [-1, WIDTH])
+        return tf.concat([tf.tile(self.class_token, [batch, 1, 1]), x], 1)
+
+    def streams(self, gray: tf.Tensor, blocks: Sequence[int]) -> list[tf.Tensor]:
+        """The residual stream after each of `blocks`."""
+        batch, x = tf.shape(gray)[0], tf.reshape(self.embedded(gray), [-1, WIDTH])
         streams = []
         for number, block in enumerate(self.blocks[: max(blocks)], start=1):
             x = block.apply(x, batch)

@@ -43,10 +43,8 @@ class SceneTrunk(Network):
             Residual(cell_width, cell_width // 2, (3, 3)) for _ in range(refinements)
         ]
 
-    def call(
-        self, frozen: FrozenTokens, gray: tf.Tensor, kept: tf.Tensor | None = None
-    ) -> Features:
-        """`gray` is [B,16h,16w,1]. In training, `kept` [B,1,1,T] drops channels of the tokens."""
+    def call(self, frozen: FrozenTokens, gray: tf.Tensor) -> Features:
+        """`gray` is [B,16h,16w,1]."""
         stream = frozen.stream()
         for block in self.tuned:
             stream = block(stream)
@@ -55,7 +53,7 @@ class SceneTrunk(Network):
         patches = tf.ensure_shape(patches, [*frozen.tokens.shape[:3], WIDTH])
         scene = tf.concat([stream[:, 0], tf.reduce_mean(patches, (1, 2))], -1)
 
-        x = self.from_frozen(frozen.tokens if kept is None else kept * frozen.tokens)
+        x = self.from_frozen(frozen.tokens)
         x = normalize(x + self.from_tuned(patches)) + self.from_scene(0.3 * scene)[:, None, None]
         tokens = normalize(self.token_neighbors(self.token_mlp(x)))
 

@@ -10,7 +10,6 @@ from tfgcrf.networks.parts import Conv, Network, bounded
 from tfgcrf.networks.trunk import CELL
 
 _DETAILS = 6
-_FAINT = 0.06  # the chroma, in a/b ÷ 32, under which a cell counts as gray
 _STEPS = np.array([-1, 0, 1], np.int32)
 # From each of a cell's 4 pixel centers to the centers of the 3 cells around, along one axis.
 _GAPS = np.abs((np.arange(CELL)[:, None] + 0.5) / CELL - 0.5 - _STEPS)
@@ -41,7 +40,6 @@ class Upsampling:
     mix: tf.Tensor  # [B,P,16,9]
     rows: tf.Tensor  # of cells
     columns: tf.Tensor
-    detail: tf.Tensor | None = None  # [B,P,16,2]: what a pixel's color adds to its mix of cells
 
     @classmethod
     def bilinear(cls, grid: tf.Tensor) -> "Upsampling":
@@ -52,15 +50,6 @@ class Upsampling:
     def blocks(self, cells: tf.Tensor) -> tf.Tensor:
         """U·cells: [B,P,C] -> [B,P,16,C]."""
         return self.mix @ tf.gather(cells, _neighbors(self.rows, self.columns), axis=1)
-
-    def color_blocks(self, cells: tf.Tensor) -> tf.Tensor:
-        """`blocks` for C/2 color fields side by side, with the detail. Gray cells get none."""
-        if self.detail is None:
-            return self.blocks(cells)
-        a, b = cells[..., ::2], cells[..., 1::2]
-        colored = tf.repeat(1 - tf.exp(-(a * a + b * b) / _FAINT**2), 2, -1)
-        detail = tf.tile(self.detail, [1, 1, 1, a.shape[-1]])
-        return self.blocks(cells) + tf.stop_gradient(colored)[:, :, None] * detail
 
     def field(self, cells: tf.Tensor) -> tf.Tensor:
         """U·cells as a picture: [B,P,C] -> [B,4H,4W,C]."""

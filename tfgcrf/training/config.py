@@ -38,7 +38,8 @@ class DataConfig(Section):
     # How many views to take of each photo in a subfolder; the default is one.
     views: dict[str, Annotated[int, Field(ge=1, le=100)]] = Field(default_factory=dict)
     max_cast: float = Field(128.0, ge=0)  # photos whose every part leans further are skipped
-    precision: Literal["float32", "bfloat16"] = "float32"  # of the backbone and the trunk
+    # Of the backbone as it fills the cache; bfloat16 also holds for the compact model's trunk.
+    precision: Literal["float32", "bfloat16", "int8"] = "float32"
     cache: str | None = None  # a folder; by default tfgcrf/features in the user's cache
 
 
@@ -47,6 +48,7 @@ class TrainingConfig(Section):
     model: ModelConfig
     stages: Stages
     data: DataConfig = Field(default_factory=lambda: DataConfig.model_validate({}))
+    rounds: int = Field(1, ge=1, le=100)  # times through the stages, each on its own photos
     batch_size: int = Field(8, ge=1)  # over all replicas
     weight_decay: float = Field(0.05, ge=0)
     seed: int = Field(0, ge=0, lt=2**31)

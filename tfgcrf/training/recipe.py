@@ -17,6 +17,8 @@ from tfgcrf.training.config import TrainingConfig
 class Recipe(ABC):
     """A batch holds "tokens" (int8) with their "token_scale", "gray", "ab" (Lab) and "seed"."""
 
+    mirrors_entries = True  # whether half of the cached views are shown mirrored
+
     def __init__(self, config: TrainingConfig) -> None:
         self.config = config
 
@@ -37,13 +39,13 @@ class Recipe(ABC):
         """Traces `keep`, which takes the backbone and a batch's gray and a/b squares of `side`."""
         precision = self.config.data.precision
         traced = tf.function(
-            lambda gray, ab: keep(load_backbone(precision), gray, ab),
+            lambda gray, ab: keep(_backbone(precision), gray, ab),
             input_signature=[tf.TensorSpec([None, side, side, n]) for n in (1, 2)],
             autograph=False,
         )
 
         def extract(gray: np.ndarray, ab: np.ndarray) -> Example:
-            load_backbone(precision)  # before the trace, which would garble a download's error
+            _backbone(precision)  # before the trace, which would garble a download's error
             return {name: value.numpy() for name, value in traced(gray, ab).items()}
 
         return Extractor(f"{key}|{precision}", side, extract)
@@ -63,6 +65,15 @@ class Recipe(ABC):
             partial(cosine_adamw, rate, steps[name], self.config.weight_decay),
         )
         return Stage(name, steps[name], metrics, {"loss": objective})
+
+
+def _backbone(precision: str) -> Backbone:
+    if precision != "int8":
+        return load_backbone(precision)
+    # Imported here, since it needs an optional extra.
+    from tfgcrf.networks.quantized_backbone import load_quantized_backbone
+
+    return load_quantized_backbone()
 
 
 def tokens_of(batch: Batch) -> tf.Tensor:

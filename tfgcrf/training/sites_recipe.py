@@ -28,16 +28,16 @@ from tfgcrf.training.simulation import (
     log_of,
     random_crop,
     random_hints,
-    uniform_noise,
 )
 
-_WHOLE_SHARE = 0.12  # of the structure stage; a solve on a crop costs a third as much
+_WHOLE_SHARE = 0.07  # of the structure stage; a step on crops costs half as much
 _CANDIDATES_A_SITE = 3
-_CHANNEL_DROPOUT = 0.1
 _WEIGHTS = {"bins": 0.35, "mdn": 0.25, "style": 0.03, "decoded": 0.1}  # beside the errors' mean
 
 
 class SitesRecipe(Recipe):
+    mirrors_entries = False  # the trunk reads from a token on which side of it an edge lies
+
     def __init__(self, model: SitesModel, config: TrainingConfig) -> None:
         super().__init__(config)
         self.model = model
@@ -70,13 +70,9 @@ class SitesRecipe(Recipe):
         fields = [self.model.coloring(encoded, tf.constant(0), tf.constant(i)) for i in range(4)]
         return [AB_UNIT * encoded.upsampling.field(field) for field in fields]
 
-    def _read(self, batch: Batch, training: bool) -> tuple[TrunkOutputs, tf.Tensor]:
+    def _read(self, batch: Batch) -> tuple[TrunkOutputs, tf.Tensor]:
         """The trunk's outputs, and the true field [B,4H,4W,2]."""
-        kept = None
-        if training:  # the cache holds few views of a photo, which the trunk could learn by heart
-            noise = uniform_noise(batch["seed"], [1, 1, batch["tokens"].shape[-1]])
-            kept = tf.cast(noise >= _CHANNEL_DROPOUT, tf.float32) / (1 - _CHANNEL_DROPOUT)
-        return self.model.read(*_inputs(batch), kept), tf.cast(batch["ab"], tf.float32) / AB_UNIT
+        return self.model.read(*_inputs(batch)), tf.cast(batch["ab"], tf.float32) / AB_UNIT
 
     def _bins_loss(self, outputs: TrunkOutputs, cells: tf.Tensor) -> tf.Tensor:
         # Every fifth cell: neighbors say nearly the same, and the softmax is costly.
@@ -85,7 +81,7 @@ class SitesRecipe(Recipe):
 
     def _unary(self, batch: Batch, done: tf.Tensor, training: bool) -> Metrics:
         """No solve: the bins, the mean color, and a cheap stand-in for hints."""
-        outputs, truth = self._read(random_crop(batch) if training else batch, training)
+        outputs, truth = self._read(random_crop(batch) if training else batch)
         cells = flatten(pool(truth, CELL))
         bins = self._bins_loss(outputs, cells)
         mean = log_error(flatten(outputs.structure.color), cells)
@@ -99,7 +95,7 @@ class SitesRecipe(Recipe):
     def _structure(self, batch: Batch, done: tf.Tensor, training: bool) -> Metrics:
         """One solve gives the fields for no hints and for four counts, and the MDN's sites."""
         model = self.model
-        outputs, truth = self._read(batch, training)
+        outputs, truth = self._read(batch)
         structure, cells = outputs.structure, flatten(pool(truth, CELL))
         share = (truth.shape[1] / (GRID * CELL)) ** 2  # of a whole photo
         counts = {f"hints_{n}": round(n * share) for n in HINT_COUNTS}
@@ -117,7 +113,7 @@ class SitesRecipe(Recipe):
 
         joined = tf.ensure_shape(tf.concat([*fields.values()], -1), [None, None, 2 * len(fields)])
         squares = tf.math.squared_difference(
-            upsampling.color_blocks(joined), tf.tile(to_blocks(truth), [1, 1, 1, len(fields)])
+            upsampling.blocks(joined), tf.tile(to_blocks(truth), [1, 1, 1, len(fields)])
         )
         by_field = tf.reshape(tf.reduce_mean(squares, (1, 2)), [-1, len(fields), 2])
         errors = log_of(tf.reduce_mean(by_field, -1))

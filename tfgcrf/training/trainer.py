@@ -32,6 +32,7 @@ from tfgcrf.training.compact_recipe import CompactRecipe
 from tfgcrf.training.config import STAGE_NAMES, DataConfig, TrainingConfig
 from tfgcrf.training.paper_recipe import PaperRecipe
 from tfgcrf.training.recipe import Recipe
+from tfgcrf.training.rounds import Round, rounds_of
 from tfgcrf.training.sites_recipe import SitesRecipe
 
 _GRID_PHOTOS = 4
@@ -40,15 +41,29 @@ _GRID_PHOTOS = 4
 @lost_workers_explained()
 def train(config: TrainingConfig, data: str, out: Path) -> None:
     cluster = Cluster.join()
-    monitor = Monitor(out if cluster.is_chief else None)
     photos, held_out = training_sources(data)
     photos = _with_views(photos, config.data.views)
     photos, held_out = (sorted(part, key=lambda s: s.number) for part in (photos, held_out))
     photos, held_out = photos[: config.data.limit], held_out[: config.data.validation_limit]
-    settings = config.settings() | {"photos": len(photos)}
-    if Checkpoint.read(out, settings) is None and (out / CONFIG_FILE).exists():
+    name = data if data.startswith("tfds:") else Path(data).resolve().name
+    rounds = rounds_of(config, photos, out)
+    if not all(part.photos for part in rounds):
+        raise InputError(f"{len(photos)} photos are too few for {config.rounds} rounds")
+    if Checkpoint.read(out, rounds[-1].settings) is None and (out / CONFIG_FILE).exists():
         raise InputError(f"{out} already holds a model; choose another --out")
+    for part in rounds:
+        Checkpoint.read(part.out, part.settings)  # refuses what other settings began
+        if part is rounds[-1] or not (part.out / CONFIG_FILE).exists():
+            _train_round(cluster, part, held_out, name)
+        if part is not rounds[-1]:
+            cluster.wait_for_all()  # until the chief has written what the next round starts from
 
+
+def _train_round(cluster: Cluster, part: Round, held_out: Sequence[Source], source: str) -> None:
+    config, photos, out, settings = part
+    monitor = Monitor(out if cluster.is_chief else None)
+    if config.rounds > 1:
+        monitor.say(f"round {settings['round']} of {config.rounds}")
     keras.utils.set_random_seed(config.seed)
     with cluster.strategy.scope():
         model = new_model(config.model)
@@ -68,7 +83,7 @@ def train(config: TrainingConfig, data: str, out: Path) -> None:
         model,
         recipe.stages(_steps(config, counts["used"])),
         size,
-        Batches(shards, _load_flipped, config.seed),
+        Batches(shards, partial(_load, recipe.mirrors_entries), config.seed),
         [stack(validation[i : i + size]) for i in range(0, len(validation), size)],
         partial(_sample_grid, recipe, validation[:_GRID_PHOTOS]) if validation else None,
         config.validate_every,
@@ -77,8 +92,7 @@ def train(config: TrainingConfig, data: str, out: Path) -> None:
     run.train()
     weights = values_of(named_variables(model))
     if cluster.is_chief:
-        name = data if data.startswith("tfds:") else Path(data).resolve().name
-        summary = {"source": name, **counts, "validation": len(validation)}
+        summary = {"source": source, **counts, "validation": len(validation)}
         write_folder(out, config.model, weights, record_of(run, summary))
 
 
@@ -152,10 +166,10 @@ def _validation(monitor: Monitor, recipe: Recipe, held_out: Sequence[Source]) ->
     ]
 
 
-def _load_flipped(path: Path, rng: np.random.Generator) -> Arrays:
+def _load(mirrors: bool, path: Path, rng: np.random.Generator) -> Arrays:
     """A mirrored photo takes the mirrored tokens: not what the backbone would give, but close."""
     example = read_entry(path)
-    if rng.random() < 0.5:
+    if mirrors and rng.random() < 0.5:
         example |= {name: grid[:, ::-1] for name, grid in example.items() if grid.ndim == 3}
     return example
 
