@@ -62,7 +62,10 @@ def imported_by(path):
 
 @pytest.mark.parametrize(
     ("folders", "extras"),
-    [(["tfgcrf", "extensions"], ["raw"]), (["tests", "benchmarks", "deploy"], ["raw", "dev"])],
+    [
+        (["tfgcrf", "extensions"], ["int8", "raw"]),
+        (["tests", "benchmarks", "deploy"], ["raw", "dev"]),
+    ],
 )
 def test_every_import_is_declared(folders, extras):
     declared, providers = requirements(*extras), packages_distributions()
