@@ -19,7 +19,7 @@ weight_decay: 0.1
 validate_every: 1000
 stages:
   unary: {epochs: 0.06, learning_rate: 0.001}
-  structure: {epochs: 2.2, learning_rate: 0.001}
+  structure: {epochs: 2.1, learning_rate: 0.001}
   mdn: {epochs: 0, learning_rate: 0.0003}
 smoke:
   rounds: 1
