@@ -38,3 +38,15 @@ def test_each_slot_is_drawn_from_its_mixture_given_only_the_earlier_slots():
     after = mdn.mixtures(prior, codes + tf.one_hot(3, 6)[:, None])
     moved = np.abs(after.means - before.means).max((0, 2, 3)) > 1e-6
     assert moved.tolist() == [False, False, False, False, True, True]
+
+
+def test_sharpening_favors_the_likelier_color_however_many_components_share_it():
+    red, blue = [1.0, 0.0], [0.0, -1.0]
+    mixture = Mixture(tf.math.log([0.2, 0.2, 0.2, 0.4]), tf.constant([red] * 3 + [blue]), None)
+    np.testing.assert_allclose(mixture.sharpened(1, 0.1).mean(), [0.6, -0.4], atol=1e-5)
+    np.testing.assert_allclose(mixture.sharpened(0.02, 0.1).mean(), red, atol=1e-5)
+
+
+def test_tilting_favors_the_vivid_color():
+    mixture = Mixture(tf.zeros(2), tf.constant([[0.0, 0.0], [0.0, 1.0]]), None)
+    np.testing.assert_allclose(mixture.tilted(np.log(3)).mean(), [0, 0.75], atol=1e-5)

@@ -15,6 +15,7 @@ from tfgcrf.model.base import ColorModel, EncodedPhoto
 from tfgcrf.model.config import SitesConfig
 from tfgcrf.model.layout import token_layout
 from tfgcrf.model.site_choice import choose_sites, select
+from tfgcrf.model.support import support_points, tinted_last
 from tfgcrf.networks import backbone
 from tfgcrf.networks.bins import BIN_COLORS, Bins, skin_share
 from tfgcrf.networks.parts import GRID, Mlp
@@ -28,6 +29,8 @@ from tfgcrf.networks.tuned_backbone import FROZEN_BLOCKS, FrozenTokens
 from tfgcrf.networks.upsampler import Upsampling
 
 TOKEN = 4 * CELL  # pixels of the trunk's gray along a token's side
+_SET, _POOL = 7, 64  # results that are drawn together, and the draws that they stand for
+_SUPPORT = (12, 0.9, 0.3)  # the rounds, repulsion and cover of `support_points`
 
 
 class TrunkOutputs(NamedTuple):
@@ -42,6 +45,7 @@ class SitesEncoding(EncodedPhoto):
     sites: Observations
     prior: Prior
     style: StyleGuess
+    picked: tf.Tensor  # [1,K,2]: the sites' colors in result 0
 
 
 class SitesModel(ColorModel):
@@ -146,6 +150,9 @@ class SitesModel(ColorModel):
         rows = upsampling.mean_rows(_lattice(upsampling.rows, upsampling.columns))
         candidates = Observations.of(system, rows, (rows @ flatten(noise))[..., 0])
         sites = select(candidates, choose_sites(candidates, self.config.sites))
+        prior, style = self.prior(outputs, mean, sites), self.likely_style(outputs)
+        config = self.config
+        picked = self.mdn.likeliest(prior, self._asked(style), config.tilt, config.temperature)
         return SitesEncoding(
             system=system,
             upsampling=upsampling,
@@ -157,32 +164,47 @@ class SitesModel(ColorModel):
             tokens=frozen.tokens,
             outputs=outputs,
             sites=sites,
-            prior=self.prior(outputs, mean, sites),
-            style=self.likely_style(outputs),
+            prior=prior,
+            style=style,
+            picked=picked,
         )
 
     def pick(self, encoded: EncodedPhoto) -> tf.Tensor:
         assert isinstance(encoded, SitesEncoding)
-        draws = self._draws(encoded, tf.constant([0, 0]), 64)
-        return self.field(encoded, draws[:1])
+        return self._field(encoded, encoded.picked)
 
     def sample(
         self, encoded: EncodedPhoto, seed: tf.Tensor, index: tf.Tensor
     ) -> tuple[tf.Tensor, tf.Tensor]:
         assert isinstance(encoded, SitesEncoding)
-        field = self.field(encoded, self._draws(encoded, tf.stack([seed, index]), 1))
-        return field, field
+        first = index - (index - 1) % _SET
+        colors = self._set_of_colors(encoded, tf.stack([seed, first]))[index - first, None]
+        # With no G-CRF, the color that a site drew would stay in the site's own cells.
+        rows = encoded.sites.rows
+        residual = colors - rows @ encoded.mean
+        unary = encoded.mean + tf.matmul(rows, residual, transpose_a=True)
+        return self.config.gain * unary, self._field(encoded, colors)
 
-    def field(self, encoded: SitesEncoding, colors: tf.Tensor) -> tf.Tensor:
+    def _field(self, encoded: SitesEncoding, colors: tf.Tensor) -> tf.Tensor:
         """From the sites' `colors` [1,K,2] to every cell's."""
         spread = encoded.sites.condition(encoded.mean, colors)
         return self.config.gain * self.decode(encoded.outputs.features.cells, encoded.mean, spread)
 
-    def _draws(self, encoded: SitesEncoding, seed: tf.Tensor, count: int) -> tf.Tensor:
-        config = self.config
-        style = tf.tile(encoded.style.asked(config.vividness, config.neutrality), [count, 1])
-        uniform = tf.random.stateless_uniform([count, config.sites], seed)
-        return self.mdn.draw(encoded.prior, style, uniform, config.temperature)
+    def _set_of_colors(self, encoded: SitesEncoding, seed: tf.Tensor) -> tf.Tensor:
+        """Site colors [7,K,2] that, with result 0's, stand for many draws of style and colors."""
+        config, count = self.config, _SET + _POOL
+        style_seed, color_seed = tf.unstack(tf.random.split(seed))
+        noise = tf.random.stateless_normal([count, STYLE_WIDTH], style_seed)
+        styles = self._asked(encoded.style) + encoded.style.deviation * noise
+        uniform = tf.random.stateless_uniform([count, config.sites], color_seed)
+        draws = self.mdn.draw(encoded.prior, styles, uniform)
+        moved = tf.reduce_sum(tf.abs(encoded.sites.shift(tf.eye(config.sites)[None])), (0, 1))
+        shares = moved / tf.reduce_sum(moved)
+        colors = support_points(draws[:_SET], encoded.picked, draws[_SET:], shares, *_SUPPORT)
+        return tinted_last(colors, encoded.picked, shares)
+
+    def _asked(self, style: StyleGuess) -> tf.Tensor:
+        return style.asked(self.config.vividness, self.config.neutrality)
 
     def palette(self, encoded: EncodedPhoto, row: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
         assert isinstance(encoded, SitesEncoding)

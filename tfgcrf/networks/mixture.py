@@ -28,6 +28,26 @@ class Mixture(NamedTuple):
         """The mean of the component that `uniform` [...] in 0..1 picks."""
         return tf.reduce_sum(self._chosen(uniform) * self.means, -2)
 
+    def mean(self) -> tf.Tensor:
+        return tf.reduce_sum(tf.nn.softmax(self.logits)[..., None] * self.means, -2)
+
+    def tilted(self, tilt: float | tf.Tensor) -> "Mixture":
+        """With each weight times exp(`tilt` · its mean's distance from 0)."""
+        return self._replace(logits=self.logits + tilt * tf.norm(self.means, axis=-1))
+
+    def sharpened(self, temperature: float | tf.Tensor, bandwidth: float) -> "Mixture":
+        """About the density to the power 1/`temperature`, where means within `bandwidth` are one.
+
+        Dividing the logits would not do: a color that many components share would lose to a rarer
+        one that has a single component.
+        """
+        apart = self.means[..., :, None, :] - self.means[..., None, :, :]
+        kernel = tf.exp(-tf.reduce_sum(tf.square(apart), -1) / (2 * bandwidth**2))
+        density = tf.linalg.matvec(kernel, tf.nn.softmax(self.logits))
+        return self._replace(
+            logits=self.logits + (1 / temperature - 1) * tf.math.log(density + 1e-9)
+        )
+
     def _chosen(self, uniform: tf.Tensor) -> tf.Tensor:
         edges = tf.cumsum(tf.nn.softmax(self.logits), -1)[..., :-1]
         component = tf.reduce_sum(tf.cast(edges < uniform[..., None], tf.int32), -1)

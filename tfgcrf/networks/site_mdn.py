@@ -5,6 +5,7 @@ around what the G-CRF predicts from the earlier sites; and one that copies each 
 copies are what lets a coat draw its color once, however many sites lie on it.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ _NEVER = -1e9  # the logit of a site that is not drawn yet
 # No component is narrower than this, in a/b ÷ 32, so that the MDN spends itself on which color a
 # thing has and not on the noise of photos.
 _LEAST_SCALE = 0.05
+_SAME_COLOR = 0.3  # components this near, in a/b ÷ 32, are shades of one color
 _ANGLES = 2 * np.pi * np.arange(_FREE + _KRIGED) / _FREE
 _STARTS = np.float32(0.15 * np.stack([np.cos(_ANGLES), np.sin(_ANGLES)], -1))  # apart at first
 
@@ -91,30 +93,50 @@ class SiteMdn(Network):
         return self._mixtures(prior, self.style(style), self._memory(prior, colors))
 
     @tf.function(autograph=False)  # its many small steps are slow one by one
-    def draw(
-        self, prior: Prior, styles: tf.Tensor, uniform: tf.Tensor, temperature: float
-    ) -> tf.Tensor:
+    def draw(self, prior: Prior, styles: tf.Tensor, uniform: tf.Tensor) -> tf.Tensor:
         """One photo's site colors [N,K,2] for `styles` [N,4]; `uniform` [N,K] picks components.
 
         Each site takes its component's mean: the spread around that is noise, not a choice.
         """
-        draws, count = uniform.shape
-        style = self.style(styles)
+        return self._site_by_site(
+            prior, styles, lambda mixture, site: mixture.component_mean(uniform[:, site, None])
+        )
+
+    @tf.function(autograph=False)
+    def likeliest(
+        self, prior: Prior, style: tf.Tensor, tilt: float, temperature: float
+    ) -> tf.Tensor:
+        """Site colors [1,K,2], each near the mode of its mixture, with `tilt` toward vivid ones.
+
+        No choice is all or nothing, so two scans of one print get nearly the same colors.
+        """
+        return self._site_by_site(
+            prior,
+            style,
+            lambda mixture, _: mixture.tilted(tilt).sharpened(temperature, _SAME_COLOR).mean(),
+        )
+
+    def _site_by_site(
+        self, prior: Prior, styles: tf.Tensor, choose: Callable[[Mixture, tf.Tensor], tf.Tensor]
+    ) -> tf.Tensor:
+        """`choose` takes a site's mixtures [N,1] and its number, and gives its colors [N,1,2]."""
+        style, count = self.style(styles), prior.state.shape[1]
 
         def step(site: tf.Tensor, memory: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
             row = Prior(*(part[:, site, None] for part in prior))
-            mixture = self._mixtures(row, style, memory)
-            mixture = mixture._replace(logits=mixture.logits / temperature)
-            color = mixture.component_mean(uniform[:, site, None])
+            color = choose(self._mixtures(row, style, memory), site)
             return site + 1, memory + tf.one_hot(site, count)[:, None] * self._memory(row, color)
 
-        empty = tf.zeros([draws, count, _MEMORY_WIDTH])
+        empty = tf.zeros([styles.shape[0], count, _MEMORY_WIDTH])
         return tf.while_loop(lambda site, _: site < count, step, (0, empty))[1][..., :2]
 
     def _memory(self, prior: Prior, colors: tf.Tensor) -> tf.Tensor:
         """What later sites may read of the sites in `prior`, once they have `colors` [N,R,2]."""
         known = tf.concat([colors, colors - prior.mean], -1)
-        state = self.remember_state(prior.state) + tf.zeros_like(colors[..., :1])
+        state = self.remember_state(prior.state)
+        # Tiled, since TensorFlow's optimizer would fold an added zero into the bias, and fail.
+        state = tf.tile(state, [tf.shape(colors)[0] // tf.shape(state)[0], 1, 1])
+        state = tf.ensure_shape(state, [*colors.shape[:2], self.remember_state.units])
         return tf.concat([known, self.remember(tf.concat([3 * known, state], -1))], -1)
 
     def _mixtures(self, prior: Prior, style: tf.Tensor, memory: tf.Tensor) -> Mixture:

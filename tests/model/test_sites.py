@@ -1,0 +1,76 @@
+"""The parts of the sites model, with random weights."""
+
+import numpy as np
+import pytest
+import tensorflow as tf
+from skimage import data
+
+from tfgcrf import Colorizer, Hint
+from tfgcrf.crf.conditioning import Observations
+from tfgcrf.engine.weights import named_variables, values_of
+from tfgcrf.imaging.resize import resize
+from tfgcrf.model.assembly import new_model
+from tfgcrf.model.config import SitesConfig
+from tfgcrf.model.folder import write_folder
+from tfgcrf.model.site_choice import choose_sites
+from tfgcrf.networks.backbone import load_backbone
+from tfgcrf.networks.frozen import standardize
+from tfgcrf.networks.tuned_backbone import FROZEN_BLOCKS, FrozenTokens, TunedBlock
+
+SMALL = SitesConfig(tuned_blocks=0, token_width=16, cell_width=16, sites=8, mdn_width=16)
+GRAY = tf.constant(data.camera()[None, ..., None] / 255, tf.float32)
+
+
+@pytest.fixture(scope="module")
+def model():
+    model, rng = new_model(SMALL), np.random.default_rng(0)
+    for weight in model.trainable_weights:  # many start at zero
+        weight.assign(0.1 * rng.standard_normal(weight.shape))
+    return model
+
+
+def test_each_site_is_the_one_that_lowers_the_summed_variance_most():
+    rng = np.random.default_rng(0)
+    root, rows = rng.standard_normal((2, 20, 20), np.float32)
+    covariance, noise = root @ root.T, rng.uniform(1, 9, 20).astype(np.float32)
+    chosen = choose_sites(Observations(rows[None], noise[None], (covariance @ rows.T)[None]), 6)
+    expected = []
+    for _ in range(6):
+        cross = covariance @ rows.T
+        variance = np.diag(rows @ cross) + noise
+        worth = np.square(cross).sum(0) / variance
+        worth[expected] = 0
+        expected.append(best := int(worth.argmax()))
+        covariance = covariance - np.outer(cross[:, best], cross[:, best]) / variance[best]
+    assert chosen[0].numpy().tolist() == expected
+
+
+def test_a_tuned_block_starts_as_the_pretrained_one():
+    backbone, gray, block = load_backbone(), resize(GRAY, (56, 56)), TunedBlock()
+    number = FROZEN_BLOCKS[-1] + 1
+    *streams, expected = backbone.streams(gray, (*FROZEN_BLOCKS, number))
+    block.start_from(backbone, number, step_size=0.5)
+    tuned = block(FrozenTokens.of(streams, gray).stream())
+    np.testing.assert_allclose(standardize(tuned), standardize(expected), atol=1e-3)
+
+
+def test_each_site_is_drawn_from_the_mixture_that_training_gives_it(model):
+    prior, rng = model.encode(GRAY).prior, np.random.default_rng(1)
+    styles, uniform = rng.standard_normal((3, 4), np.float32), rng.random((3, 8), np.float32)
+    colors = model.mdn.draw(prior, tf.constant(styles), tf.constant(uniform))
+    before = model.mdn.mixtures(prior, styles, colors)
+    np.testing.assert_allclose(before.component_mean(uniform), colors, atol=1e-4)
+
+    after = model.mdn.mixtures(prior, styles, colors + tf.one_hot(3, 8)[:, None])
+    moved = np.abs(after.mean() - before.mean()).max((0, 2)) > 1e-6
+    assert moved.tolist() == [False] * 4 + [True] * 4
+
+
+def test_its_folder_colorizes_and_takes_a_hint(model, tmp_path):
+    write_folder(tmp_path, SMALL, values_of(named_variables(model)), {})
+    photo = Colorizer.load(tmp_path).open(data.camera()[:200])
+    results = [np.asarray(result) for result in photo.colorize(samples=3)]
+    assert len({result.tobytes() for result in results}) == 3
+    np.testing.assert_array_equal(photo.result(0, seed=5), results[0])
+    red, green, blue = np.asarray(photo.result(0, hints=[Hint(400, 50, "#a0c0ff")]))[50, 400]
+    assert red < green < blue
