@@ -53,11 +53,11 @@ class SitesConfig(Section):
     sites: int = Field(48, ge=4, le=128)
     mdn_width: int = Field(128, ge=8, le=2048, multiple_of=4)
     # The rest is read only at use, and can be changed without training again.
-    vividness: float = 1.0  # the chroma and variety asked of the MDN, in deviations over its guess
-    neutrality: float = Field(1.0, ge=0)  # how many deviations the cast may be moved toward none
-    tilt: float = 1.0  # result 0: favor for vivid components
-    temperature: float = Field(0.5, gt=0)  # result 0: at 1 a site takes its mean, near 0 its mode
-    gain: float = Field(1.15, ge=0)  # on the chroma of every result
+    vividness: float = 0.3  # the chroma and variety asked of the MDN, in deviations over its guess
+    neutrality: float = Field(0.5, ge=0)  # how many deviations the cast may be moved toward none
+    tilt: float = 0.7  # result 0: favor for vivid components
+    temperature: float = Field(0.6, gt=0)  # result 0: at 1 a site takes its mean, near 0 its mode
+    gain: float = Field(1.25, ge=0)  # on the chroma of every result
 
 
 class PaperConfig(Section):
