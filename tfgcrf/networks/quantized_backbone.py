@@ -1,4 +1,4 @@
-"""The backbone in 8-bit integers, which fills the training cache in half the time on a CPU.
+"""The backbone in 8-bit integers, which is nearly twice as fast on a CPU, for the training cache.
 
 Its tokens differ from the exact ones by about 14 %, nearly all of it noise that changes from one
 photo to the next. That does for training. Colorizing always uses the exact backbone.

@@ -1,4 +1,4 @@
-"""A long run in rounds, each of which goes on from the last with photos that it has not seen.
+"""A long run in rounds, each of which goes on from the last with views that it has not seen.
 
 Every round ends with a usable model, and only one round's features need be on disk at a time.
 """

@@ -51,12 +51,12 @@ def train(config: TrainingConfig, data: str, out: Path) -> None:
         raise InputError(f"{len(photos)} photos are too few for {config.rounds} rounds")
     if Checkpoint.read(out, rounds[-1].settings) is None and (out / CONFIG_FILE).exists():
         raise InputError(f"{out} already holds a model; choose another --out")
-    for part in rounds:
+    for part in rounds[:-1]:
         Checkpoint.read(part.out, part.settings)  # refuses what other settings began
-        if part is rounds[-1] or not (part.out / CONFIG_FILE).exists():
+        if not (part.out / CONFIG_FILE).exists():
             _train_round(cluster, part, held_out, name)
-        if part is not rounds[-1]:
-            cluster.wait_for_all()  # until the chief has written what the next round starts from
+        cluster.wait_for_all()  # until the chief has written what the next round starts from
+    _train_round(cluster, rounds[-1], held_out, name)
 
 
 def _train_round(cluster: Cluster, part: Round, held_out: Sequence[Source], source: str) -> None:
