@@ -3,9 +3,9 @@ import numpy as np
 import tensorflow as tf
 from scipy import stats
 
+from tfgcrf.model.compact.slot_mdn import SlotMdn
+from tfgcrf.model.compact.slots import Slots
 from tfgcrf.networks.mixture import Mixture
-from tfgcrf.networks.slot_mdn import SlotMdn
-from tfgcrf.networks.slots import Slots
 
 
 def test_plain_draws_follow_the_tfp_distribution():

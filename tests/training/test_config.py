@@ -19,6 +19,12 @@ def test_set_changes_one_key():
     assert config.stages.unary == load_config("compact").stages.unary
 
 
+def test_settings_that_act_at_use_do_not_make_it_another_run():
+    settings = load_config("sites").settings()
+    assert load_config("sites", ["model.gain=2", "model.tilt=0"]).settings() == settings
+    assert load_config("sites", ["model.sites=16"]).settings() != settings
+
+
 @pytest.mark.parametrize(
     ("change", "cause"),
     [

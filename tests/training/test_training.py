@@ -160,6 +160,14 @@ def test_rounds_share_out_the_photos_and_go_on_from_each_other(photos, changes, 
         np.testing.assert_allclose(weight, last[name], atol=1e-3, err_msg=name)
 
 
+def test_a_round_is_not_run_if_a_later_one_has_its_model(run, photos, changes, tmp_path):
+    shutil.copytree(run, tmp_path / "round-2", ignore=shutil.ignore_patterns("checkpoint*"))
+    skipped = [f"stages.{stage}.epochs=0" for stage in ("unary", "structure", "mdn")]
+    train(load_config(CONFIG, [*changes, *skipped, "rounds=3"]), str(photos), tmp_path)
+    assert not (tmp_path / "round-1").exists()
+    assert Colorizer.load(tmp_path).model_id == Colorizer.load(run).model_id
+
+
 def test_more_rounds_than_photos_is_an_error(photos, changes, tmp_path):
     with pytest.raises(InputError, match="9 photos are too few for 20 rounds"):
         train(load_config(CONFIG, [*changes, "rounds=20"]), str(photos), tmp_path)

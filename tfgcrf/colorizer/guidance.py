@@ -15,8 +15,7 @@ from tfgcrf.imaging.lab_ops import colorize_pixels
 from tfgcrf.imaging.render import colors_at_size
 from tfgcrf.imaging.resize import resize
 from tfgcrf.model.base import ColorModel
-from tfgcrf.networks.parts import AB_UNIT
-from tfgcrf.networks.trunk import CELL
+from tfgcrf.networks.parts import AB_UNIT, CELL
 
 MAP_SIDE = 256
 _LIKELY_COLORS = 5

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from tfgcrf.engine.weights import assign, named_variables
 from tfgcrf.model.base import ColorModel
-from tfgcrf.model.compact import CompactModel
+from tfgcrf.model.compact.model import CompactModel
 from tfgcrf.model.config import ModelConfig
 from tfgcrf.model.folder import StoredModel
 from tfgcrf.model.paper import PaperModel

@@ -60,6 +60,10 @@ class SitesConfig(Section):
     gain: float = Field(1.25, ge=0)  # on the chroma of every result
 
 
+# They do not decide the weights, so a run may resume with other values.
+SITES_SETTINGS_AT_USE = {"vividness", "neutrality", "tilt", "temperature", "gain"}
+
+
 class PaperConfig(Section):
     architecture: Literal["paper"] = "paper"
     width: float = Field(1.0, gt=0, le=1)  # times every hidden layer's channels

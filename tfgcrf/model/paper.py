@@ -19,8 +19,7 @@ from tfgcrf.networks.paper.encoder import Encoder
 from tfgcrf.networks.paper.gray_encoder import GrayEncoder
 from tfgcrf.networks.paper.mdn import COMPONENTS, Mdn
 from tfgcrf.networks.paper.structure_encoder import StructureEncoder
-from tfgcrf.networks.parts import GRID
-from tfgcrf.networks.trunk import CELL
+from tfgcrf.networks.parts import CELL, GRID
 from tfgcrf.networks.upsampler import Upsampling
 
 FIELD = GRID * CELL  # the side of the guide; the networks read it halved or quartered

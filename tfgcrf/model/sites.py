@@ -15,21 +15,20 @@ from tfgcrf.model.base import ColorModel, EncodedPhoto
 from tfgcrf.model.config import SitesConfig
 from tfgcrf.model.layout import token_layout
 from tfgcrf.model.site_choice import choose_sites, select
-from tfgcrf.model.support import support_points, tinted_last
+from tfgcrf.model.support import SET, first_of_set, support_points, tinted_last
 from tfgcrf.networks import backbone
 from tfgcrf.networks.bins import BIN_COLORS, Bins, skin_share
-from tfgcrf.networks.parts import GRID, Mlp
+from tfgcrf.networks.parts import CELL, GRID, Mlp
 from tfgcrf.networks.pixel_decoder import PixelDecoder
-from tfgcrf.networks.scene_trunk import Features, SceneTrunk
 from tfgcrf.networks.site_mdn import Prior, SiteMdn
 from tfgcrf.networks.structure_encoder import Structure, StructureEncoder
 from tfgcrf.networks.style import STYLE_WIDTH, StyleGuess, StyleHead
-from tfgcrf.networks.trunk import CELL
+from tfgcrf.networks.trunk import Features, SceneTrunk
 from tfgcrf.networks.tuned_backbone import FROZEN_BLOCKS, FrozenTokens
 from tfgcrf.networks.upsampler import Upsampling
 
 TOKEN = 4 * CELL  # pixels of the trunk's gray along a token's side
-_SET, _POOL = 7, 64  # results that are drawn together, and the draws that they stand for
+_POOL = 64  # the draws that a set of results stands for
 _SUPPORT = (12, 0.9, 0.3)  # the rounds, repulsion and cover of `support_points`
 
 
@@ -177,7 +176,7 @@ class SitesModel(ColorModel):
         self, encoded: EncodedPhoto, seed: tf.Tensor, index: tf.Tensor
     ) -> tuple[tf.Tensor, tf.Tensor]:
         assert isinstance(encoded, SitesEncoding)
-        first = index - (index - 1) % _SET
+        first = first_of_set(index)
         colors = self._set_of_colors(encoded, tf.stack([seed, first]))[index - first, None]
         # With no G-CRF, the color that a site drew would stay in the site's own cells.
         rows = encoded.sites.rows
@@ -192,7 +191,7 @@ class SitesModel(ColorModel):
 
     def _set_of_colors(self, encoded: SitesEncoding, seed: tf.Tensor) -> tf.Tensor:
         """Site colors [7,K,2] that, with result 0's, stand for many draws of style and colors."""
-        config, count = self.config, _SET + _POOL
+        config, count = self.config, SET + _POOL
         style_seed, color_seed = tf.unstack(tf.random.split(seed))
         noise = tf.random.stateless_normal([count, STYLE_WIDTH], style_seed)
         styles = self._asked(encoded.style) + encoded.style.deviation * noise
@@ -200,7 +199,7 @@ class SitesModel(ColorModel):
         draws = self.mdn.draw(encoded.prior, styles, uniform)
         moved = tf.reduce_sum(tf.abs(encoded.sites.shift(tf.eye(config.sites)[None])), (0, 1))
         shares = moved / tf.reduce_sum(moved)
-        colors = support_points(draws[:_SET], encoded.picked, draws[_SET:], shares, *_SUPPORT)
+        colors = support_points(draws[:SET], encoded.picked, draws[SET:], shares, *_SUPPORT)
         return tinted_last(colors, encoded.picked, shares)
 
     def _asked(self, style: StyleGuess) -> tf.Tensor:

@@ -12,9 +12,15 @@ agreeing.
 
 import tensorflow as tf
 
+SET = 7  # results that are drawn together: 1 to 7, 8 to 14, and so on
 _SOFTENING = 0.1  # of distances near 0, in a/b ÷ 32
 _FLOOR = 0.03  # about the squared error that a photo has left when every slot is right
 _SHARPNESS = 6.0  # of the soft minimum
+
+
+def first_of_set(index: tf.Tensor) -> tf.Tensor:
+    """The number of the first result in the set that holds result `index` ≥ 1."""
+    return index - (index - 1) % SET
 
 
 @tf.function(autograph=False)  # its many small steps are slow one by one

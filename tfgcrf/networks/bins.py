@@ -8,7 +8,6 @@ from tfgcrf.networks.parts import AB_UNIT, Mlp, Network
 _SIDE = 16
 _GRAY = 7  # the row and column that hold a = b = 0
 _SCALE, _RATE = 15.0 / AB_UNIT, 0.315  # steps of 5 at gray, and a range of -67 to 93
-_BROWN = np.array([0.45, 0.89], np.float32)  # a direction in a/b
 
 _AXIS = _SCALE * np.sinh(_RATE * (np.arange(_SIDE) - _GRAY))
 BIN_COLORS = np.stack(np.meshgrid(_AXIS, _AXIS, indexing="ij"), -1).reshape(-1, 2).astype("float32")
@@ -38,27 +37,3 @@ def skin_share(logits: tf.Tensor) -> tf.Tensor:
     ab = AB_UNIT * (BIN_COLORS @ [[1], [1j]])
     skin = (np.abs(np.angle(ab, deg=True) - 48) < 27) & (np.abs(np.abs(ab) - 25) < 17)
     return tf.nn.softmax(logits) @ skin.astype(np.float32)
-
-
-def near(logits: tf.Tensor, field: tf.Tensor, slack: float) -> tf.Tensor:
-    """The logits once each cell's color is known to be about that in `field` [B,P,2]."""
-    return logits + (field @ BIN_COLORS.T - 0.5 * np.square(BIN_COLORS).sum(1)) / slack**2
-
-
-def tilted_color(logits: tf.Tensor, tilt: float, cooling: float, temperature: float) -> tf.Tensor:
-    """The expected color once vivid bins are favored and the distribution is sharpened.
-
-    Browns are the likeliest colors of nearly anything, so `cooling` takes some of their favor back.
-    """
-    favor = tilt * np.linalg.norm(BIN_COLORS, axis=1) - cooling * (BIN_COLORS @ _BROWN).clip(0)
-    return tf.nn.softmax((logits + favor) / temperature) @ BIN_COLORS
-
-
-def cast_of(field: tf.Tensor) -> tf.Tensor:
-    """As much of the mean color of `field` [B,P,2] as each cell has.
-
-    Taking the whole mean from every cell would turn a gray sky lavender in a brown picture.
-    """
-    mean = tf.reduce_mean(field, 1, keepdims=True)
-    share = tf.reduce_sum(field * mean, -1) / (tf.reduce_sum(mean * mean, -1) + 1e-4)
-    return tf.clip_by_value(share, 0, 1)[..., None] * mean

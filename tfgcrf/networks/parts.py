@@ -9,6 +9,7 @@ from keras import layers
 
 AB_UNIT = 32.0  # networks and the G-CRF count color in Lab a/b ÷ this
 GRID = 32  # cells along the side of a square picture
+CELL = 4  # pixels of the guide, and of the color field, along a cell's side
 
 
 @contextmanager
@@ -79,6 +80,21 @@ class Mlp(Network):
         flat = self.out(self.hidden(tf.reshape(x, [-1, x.shape[-1]])))
         shaped = tf.reshape(flat, tf.concat([tf.shape(x)[:-1], [self.out.units]], 0))
         return tf.ensure_shape(shaped, [*x.shape[:-1], self.out.units])
+
+
+class Residual(Network):
+    def __init__(self, width: int, hidden: int, kernels: tuple[int, int]) -> None:
+        super().__init__()
+        self.first = Conv(hidden, kernels[0], padding="same", activation="relu")
+        self.second = Conv(width, kernels[1], padding="same", kernel_initializer="zeros")
+
+    def call(self, x: tf.Tensor) -> tf.Tensor:
+        return x + self.second(self.first(x))
+
+
+def normalize(x: tf.Tensor) -> tf.Tensor:
+    x = tf.cast(x, tf.float32)
+    return x * tf.math.rsqrt(tf.reduce_mean(tf.square(x), -1, keepdims=True) + 1e-6)
 
 
 def bounded(x: tf.Tensor, center: float, reach: float) -> tf.Tensor:

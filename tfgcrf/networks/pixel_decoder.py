@@ -3,7 +3,7 @@
 import tensorflow as tf
 
 from tfgcrf.networks.parts import Conv, Network, bounded
-from tfgcrf.networks.scene_trunk import Features
+from tfgcrf.networks.trunk import Features
 from tfgcrf.networks.upsampler import Upsampler, to_blocks
 
 _OUTPUTS = (9, 1)  # a change to the logits of U, and a shade

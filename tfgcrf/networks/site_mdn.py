@@ -13,8 +13,7 @@ import tensorflow as tf
 from keras import layers
 
 from tfgcrf.networks.mixture import Mixture
-from tfgcrf.networks.parts import Mlp, Network, bounded
-from tfgcrf.networks.trunk import normalize
+from tfgcrf.networks.parts import Mlp, Network, bounded, normalize
 
 _FREE, _KRIGED = 6, 2  # components of the first two kinds
 _HEADS = 4

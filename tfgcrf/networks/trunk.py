@@ -1,48 +1,64 @@
-"""The compact model's trunk: backbone tokens and lightness -> one feature vector a cell."""
+"""The sites model's trunk: frozen tokens and lightness -> features of tokens, cells and pixels."""
+
+from typing import NamedTuple
 
 import tensorflow as tf
+from keras import layers
 
-from tfgcrf.networks.parts import Conv, Network
+from tfgcrf.networks.backbone import WIDTH
+from tfgcrf.networks.frozen import standardize
+from tfgcrf.networks.parts import Conv, Network, Residual, normalize
+from tfgcrf.networks.tuned_backbone import FrozenTokens, TunedBlock
 
-CELL = 4  # pixels of the guide, and of the color field, along a cell's side
+
+class Features(NamedTuple):
+    tokens: tf.Tensor  # [B,h,w,token_width]
+    cells: tf.Tensor  # [B,2h,2w,cell_width]
+    pixels: tf.Tensor  # [B,8h,8w,pixel_width]: of the lightness alone
 
 
-class Residual(Network):
-    def __init__(self, width: int, hidden: int, kernels: tuple[int, int]) -> None:
+class SceneTrunk(Network):
+    def __init__(
+        self,
+        tuned_blocks: int,
+        token_width: int,
+        cell_width: int,
+        pixel_width: int,
+        refinements: int,
+    ) -> None:
         super().__init__()
-        self.first = Conv(hidden, kernels[0], padding="same", activation="relu")
-        self.second = Conv(width, kernels[1], padding="same", kernel_initializer="zeros")
+        self.tuned = [TunedBlock() for _ in range(tuned_blocks)]
+        self.from_frozen = Conv(token_width, 1)
+        self.from_tuned = Conv(token_width, 1)
+        self.from_scene = layers.Dense(token_width, kernel_initializer="zeros")
+        self.token_mlp = Residual(token_width, 2 * token_width, (1, 1))
+        self.token_neighbors = Residual(token_width, token_width // 4, (3, 1))
+        self.to_cells = Conv(4 * cell_width, 1)
+        self.edges = Conv(pixel_width, 4, 2, padding="same", activation="relu")
+        self.corners = Conv(32, 3, 2, padding="same", activation="relu")
+        self.texture = Conv(64, 3, 2, padding="same", activation="relu")
+        self.from_texture = Conv(cell_width, 1)
+        self.refinements = [
+            Residual(cell_width, cell_width // 2, (3, 3)) for _ in range(refinements)
+        ]
 
-    def call(self, x: tf.Tensor) -> tf.Tensor:
-        return x + self.second(self.first(x))
+    def call(self, frozen: FrozenTokens, gray: tf.Tensor) -> Features:
+        """`gray` is [B,16h,16w,1]."""
+        stream = frozen.stream()
+        for block in self.tuned:
+            stream = block(stream)
+        stream = standardize(stream)
+        patches = tf.reshape(stream[:, 1:], tf.concat([tf.shape(frozen.tokens)[:3], [WIDTH]], 0))
+        patches = tf.ensure_shape(patches, [*frozen.tokens.shape[:3], WIDTH])
+        scene = tf.concat([stream[:, 0], tf.reduce_mean(patches, (1, 2))], -1)
 
+        x = self.from_frozen(frozen.tokens)
+        x = normalize(x + self.from_tuned(patches)) + self.from_scene(0.3 * scene)[:, None, None]
+        tokens = normalize(self.token_neighbors(self.token_mlp(x)))
 
-def normalize(x: tf.Tensor) -> tf.Tensor:
-    x = tf.cast(x, tf.float32)
-    return x * tf.math.rsqrt(tf.reduce_mean(tf.square(x), -1, keepdims=True) + 1e-6)
-
-
-class Trunk(Network):
-    """tokens [B,h,w,T] and guide [B,4H,4W,1] -> features [B,H,W,cell_width]."""
-
-    def __init__(self, token_width: int, cell_width: int) -> None:
-        super().__init__()
-        self.project = Conv(token_width, 1)
-        self.context = Conv(token_width, 1, kernel_initializer="zeros")
-        self.think = Residual(token_width, 2 * token_width, (1, 1))
-        self.look_around = Residual(token_width, token_width // 3, (3, 1))
-        self.quarters = Conv(4 * cell_width, 1)
-        self.edges = Conv(16, 4, 2, padding="same", activation="relu")
-        self.texture = Conv(48, 4, 2, padding="same", activation="relu")
-        self.detail = Conv(cell_width, 1)
-        self.refine = Residual(cell_width, 2 * cell_width // 3, (3, 3))
-
-    def call(self, tokens: tf.Tensor, guide: tf.Tensor) -> tf.Tensor:
-        x = normalize(self.project(tokens))
-        x += tf.cast(self.context(tf.reduce_mean(x, (1, 2), keepdims=True)), tf.float32)
-        x = normalize(self.look_around(self.think(x)))
-        x = tf.nn.depth_to_space(self.quarters(x), 2)
-        detail = self.detail(self.texture(self.edges(4 * guide - 2)))
-        if not (x.shape[1] and x.shape[1:3] == detail.shape[1:3]):  # the backbone saw a larger copy
-            x = tf.image.resize(x, tf.shape(detail)[1:3], antialias=True)
-        return normalize(self.refine(x + detail))
+        pixels = self.edges(4 * gray - 2)
+        cells = tf.nn.depth_to_space(self.to_cells(tokens), 2)
+        cells += self.from_texture(self.texture(self.corners(pixels)))
+        for refinement in self.refinements:
+            cells = refinement(cells)
+        return Features(tokens, normalize(cells), pixels)

@@ -6,8 +6,7 @@ import numpy as np
 import tensorflow as tf
 
 from tfgcrf.crf.similarity import flatten
-from tfgcrf.networks.parts import Conv, Network, bounded
-from tfgcrf.networks.trunk import CELL
+from tfgcrf.networks.parts import CELL, Conv, Network, bounded
 
 _DETAILS = 6
 _STEPS = np.array([-1, 0, 1], np.int32)

@@ -10,11 +10,10 @@ from tfgcrf.crf.similarity import flatten
 from tfgcrf.engine.losses import kl_to_standard_normal
 from tfgcrf.engine.stage import Batch, Metrics, Stage
 from tfgcrf.imaging.resize import pool, resize, stretch_levels
-from tfgcrf.model.compact import SLOT_NOISE, CompactModel, TrunkOutputs
+from tfgcrf.model.compact.model import SLOT_NOISE, CompactModel, TrunkOutputs
 from tfgcrf.networks.backbone import PATCH, Backbone
 from tfgcrf.networks.bins import cross_entropy
-from tfgcrf.networks.parts import AB_UNIT, GRID, normal_noise
-from tfgcrf.networks.trunk import CELL
+from tfgcrf.networks.parts import AB_UNIT, CELL, GRID, normal_noise
 from tfgcrf.networks.upsampler import to_blocks
 from tfgcrf.training.cache import Extractor
 from tfgcrf.training.config import TrainingConfig

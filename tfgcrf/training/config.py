@@ -9,7 +9,7 @@ from pydantic import Field, ValidationError, model_validator
 from tfgcrf.datasets.yaml_text import parse_yaml, read_yaml
 from tfgcrf.engine.settings import Section, describe
 from tfgcrf.errors import InputError
-from tfgcrf.model.config import ModelConfig
+from tfgcrf.model.config import SITES_SETTINGS_AT_USE, ModelConfig
 
 FORMAT_VERSION = 1
 STAGE_NAMES = ("unary", "structure", "mdn")
@@ -68,7 +68,12 @@ class TrainingConfig(Section):
         """What decides the weights; a run resumes only if none of it has changed."""
         return self.model_dump(
             mode="json",
-            exclude={"validate_every": True, "checkpoint_every": True, "data": {"cache"}},
+            exclude={
+                "validate_every": True,
+                "checkpoint_every": True,
+                "data": {"cache"},
+                "model": SITES_SETTINGS_AT_USE,
+            },
         )
 
 

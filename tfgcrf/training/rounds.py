@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from tfgcrf.datasets.sources import Source
+from tfgcrf.model.folder import CONFIG_FILE
 from tfgcrf.training.config import STAGE_NAMES, TrainingConfig
 
 
@@ -32,6 +33,12 @@ def rounds_of(config: TrainingConfig, photos: Sequence[Source], out: Path) -> li
             )
         )
     return rounds
+
+
+def unfinished(rounds: Sequence[Round]) -> Sequence[Round]:
+    """Those after the last one that has its model."""
+    ends = [end for end, part in enumerate(rounds, start=1) if (part.out / CONFIG_FILE).exists()]
+    return rounds[max(ends, default=0) :]
 
 
 def _going_on(config: TrainingConfig, done: int, start: Path) -> TrainingConfig:

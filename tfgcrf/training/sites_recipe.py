@@ -12,9 +12,8 @@ from tfgcrf.imaging.resize import pool
 from tfgcrf.model.site_choice import choose_sites, select
 from tfgcrf.model.sites import SitesModel, TrunkOutputs
 from tfgcrf.networks.bins import cross_entropy
-from tfgcrf.networks.parts import AB_UNIT, GRID
+from tfgcrf.networks.parts import AB_UNIT, CELL, GRID
 from tfgcrf.networks.style import style_of
-from tfgcrf.networks.trunk import CELL
 from tfgcrf.networks.tuned_backbone import FrozenTokens
 from tfgcrf.networks.upsampler import to_blocks
 from tfgcrf.training import sites_features

@@ -23,7 +23,7 @@ from tfgcrf.errors import InputError
 from tfgcrf.imaging.render import render_field
 from tfgcrf.model.assembly import new_model
 from tfgcrf.model.base import ColorModel
-from tfgcrf.model.compact import CompactModel
+from tfgcrf.model.compact.model import CompactModel
 from tfgcrf.model.folder import CONFIG_FILE, read_folder, write_folder
 from tfgcrf.model.paper import PaperModel
 from tfgcrf.model.sites import SitesModel
@@ -32,7 +32,7 @@ from tfgcrf.training.compact_recipe import CompactRecipe
 from tfgcrf.training.config import STAGE_NAMES, DataConfig, TrainingConfig
 from tfgcrf.training.paper_recipe import PaperRecipe
 from tfgcrf.training.recipe import Recipe
-from tfgcrf.training.rounds import Round, rounds_of
+from tfgcrf.training.rounds import Round, rounds_of, unfinished
 from tfgcrf.training.sites_recipe import SitesRecipe
 
 _GRID_PHOTOS = 4
@@ -53,8 +53,8 @@ def train(config: TrainingConfig, data: str, out: Path) -> None:
         raise InputError(f"{out} already holds a model; choose another --out")
     for part in rounds[:-1]:
         Checkpoint.read(part.out, part.settings)  # refuses what other settings began
-        if not (part.out / CONFIG_FILE).exists():
-            _train_round(cluster, part, held_out, name)
+    for part in unfinished(rounds[:-1]):
+        _train_round(cluster, part, held_out, name)
         cluster.wait_for_all()  # until the chief has written what the next round starts from
     _train_round(cluster, rounds[-1], held_out, name)
 

@@ -12,8 +12,7 @@ from tfgcrf.colorizer.solving.observations import ObservedColors
 from tfgcrf.colorizer.solving.solver import Solver
 from tfgcrf.imaging.render import colors_at_size
 from tfgcrf.model.base import ColorModel
-from tfgcrf.networks.parts import AB_UNIT
-from tfgcrf.networks.trunk import CELL
+from tfgcrf.networks.parts import AB_UNIT, CELL
 from tfgcrf.video.memory import Matches, Places, features_at
 from tfgcrf.video.motion import Warp, resized, same_lightness, small_gray, standardized
 

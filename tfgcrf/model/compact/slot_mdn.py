@@ -9,9 +9,9 @@ from typing import NamedTuple
 import tensorflow as tf
 from keras import layers
 
+from tfgcrf.model.compact.slots import Slots
 from tfgcrf.networks.mixture import Mixture
 from tfgcrf.networks.parts import Mlp, Network, bounded, squared_distances
-from tfgcrf.networks.slots import Slots
 
 _KEY_WIDTH = 16
 _KNOWN_WIDTH = 5  # a code, its surprise, and a 1

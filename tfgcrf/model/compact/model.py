@@ -12,22 +12,23 @@ from tfgcrf.crf.similarity import flatten
 from tfgcrf.crf.system import System
 from tfgcrf.imaging.resize import pool, resize, stretch_levels
 from tfgcrf.model.base import ColorModel, EncodedPhoto
+from tfgcrf.model.compact.slot_mdn import Prior, SlotMdn
+from tfgcrf.model.compact.slot_vae import CODE_GAIN, SlotDecoder, SlotEncoder
+from tfgcrf.model.compact.slots import SlotFinder, Slots
+from tfgcrf.model.compact.tilting import cast_of, near, tilted_color
+from tfgcrf.model.compact.trunk import Trunk
 from tfgcrf.model.config import CompactConfig
 from tfgcrf.model.layout import token_layout
-from tfgcrf.model.support import support_points, tinted_last
+from tfgcrf.model.support import SET, first_of_set, support_points, tinted_last
 from tfgcrf.networks import backbone
-from tfgcrf.networks.bins import BIN_COLORS, Bins, cast_of, near, skin_share, tilted_color
-from tfgcrf.networks.parts import AB_UNIT, GRID
-from tfgcrf.networks.slot_mdn import Prior, SlotMdn
-from tfgcrf.networks.slot_vae import CODE_GAIN, SlotDecoder, SlotEncoder
-from tfgcrf.networks.slots import SlotFinder, Slots
+from tfgcrf.networks.bins import BIN_COLORS, Bins, skin_share
+from tfgcrf.networks.parts import AB_UNIT, CELL, GRID
 from tfgcrf.networks.structure_encoder import Structure, StructureEncoder
-from tfgcrf.networks.trunk import CELL, Trunk
 from tfgcrf.networks.upsampler import Upsampler, Upsampling
 
 SLOT_NOISE = 0.05  # 1/β for the decoder's colors
 _MOST_LIFT = 1.6
-_SET, _POOL = 7, 96  # results that are drawn together, and the draws that they stand for
+_POOL = 96  # the draws that a set of results stands for
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -179,12 +180,12 @@ class CompactModel(ColorModel):
     ) -> tf.Tensor:
         """Of result `index` ≥ 1, [1,K,2]. Results are drawn in sets, however many are asked for."""
         config, slots, prior = self.config, encoded.reading.slots, self.prior(encoded.reading)
-        first = index - (index - 1) % _SET
+        first = first_of_set(index)
         # Stepping one draw by the golden ratio walks each slot through its components evenly,
         # so a few results show more of them than independent draws would.
         start = 0.5 + 0.5 * tf.math.erf(_photo_noise(slots, seed, 0)[..., 0] / math.sqrt(2))
-        uniform = (start + _GOLDEN * tf.cast(first + tf.range(_SET), tf.float32)[:, None]) % 1
-        normal = tf.concat([_photo_noise(slots, seed, first + i) for i in range(_SET)], 0)
+        uniform = (start + _GOLDEN * tf.cast(first + tf.range(SET), tf.float32)[:, None]) % 1
+        normal = tf.concat([_photo_noise(slots, seed, first + i) for i in range(SET)], 0)
         if config.sample_rounds:
             shape, stream = [_POOL, config.slots], tf.stack([seed, -first])
             uniform = tf.concat([uniform, tf.random.stateless_uniform(shape, stream)], 0)
@@ -196,9 +197,9 @@ class CompactModel(ColorModel):
         if config.sample_rounds:
             picked, shares = slots.pooling @ pick, tf.reduce_mean(slots.assignment[0], 0)
             colors = support_points(
-                colors[:_SET],
+                colors[:SET],
                 picked,
-                colors[_SET:],
+                colors[SET:],
                 shares,
                 config.sample_rounds,
                 config.sample_repulsion,

@@ -6,8 +6,8 @@ can give two slots of one object the same color by copying a code.
 
 import tensorflow as tf
 
+from tfgcrf.model.compact.slots import Slots
 from tfgcrf.networks.parts import Mlp, Network, bounded
-from tfgcrf.networks.slots import Slots
 
 CODE_GAIN = 2.0  # brings the colors of photos to about unit variance
 

@@ -1,7 +1,7 @@
 import numpy as np
 import tensorflow as tf
 
-from tfgcrf.networks.bins import cast_of
+from tfgcrf.model.compact.tilting import cast_of
 
 
 def test_a_cast_is_found_only_in_the_cells_that_have_it():
