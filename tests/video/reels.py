@@ -38,12 +38,15 @@ def write(
     fields=None,
     turn=None,
     options=None,
+    title=None,
     **settings,
 ):
     """`times` are milliseconds; without them there are 25 frames a second."""
     time_base = Fraction(1, 1000 if times else 25)
     times = times or range(len(frames))
     with av.open(str(path), "w") as output:
+        if title:
+            output.metadata["title"] = title
         options = options or ({"crf": "12"} if codec == "libx264" else {})
         stream = output.add_stream(codec, 25, options, time_base=time_base, bit_rate=4_000_000)
         stream.height, stream.width = frames[0].shape[:2]

@@ -23,6 +23,15 @@ def colorized(colorizer, source, name, **options):
     return source.with_name(name), " ".join(film.notes)
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_a_title_comes_through_in_any_encoding(colorizer, tmp_path, encoding):
+    title = "Café, 1950".encode(encoding)
+    source = reels.write(tmp_path / "a.avi", FRAMES[:2], "ffv1", title="?" * len(title))
+    source.write_bytes(source.read_bytes().replace(b"?" * len(title), title, 1))
+    with av.open(colorized(colorizer, source, "b.mp4")[0]) as output:
+        assert output.metadata["title"] == "Café, 1950"
+
+
 @pytest.mark.parametrize(
     ("suffix", "converted"),
     [("mp4", ["mov_text"]), ("mov", ["mov_text"]), ("mkv", []), ("webm", ["opus", "webvtt"])],

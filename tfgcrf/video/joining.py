@@ -14,7 +14,7 @@ from tfgcrf.video.containers import MARK_TAG
 from tfgcrf.video.decoding import packets
 from tfgcrf.video.encoding import Encoding
 from tfgcrf.video.job import Job, Progress
-from tfgcrf.video.local_files import open_input, open_output
+from tfgcrf.video.local_files import decoded_tags, open_input, open_output
 from tfgcrf.video.source import Orientation
 from tfgcrf.video.tracks import Tracks, Window
 from tfgcrf.video.video_file import VideoFile
@@ -94,7 +94,10 @@ def _avi_tick(parts: list[Path], encoding: Encoding) -> Fraction:
 
 def _copy_labels(original: InputContainer, output: OutputContainer, window: Window) -> None:
     """The title, the date and the like; and the chapters, if the film is whole."""
-    tags = ((key.lower(), value) for key, value in original.metadata.items())
+    tags = ((key.lower(), value) for key, value in decoded_tags(original.metadata).items())
     output.metadata.update({key: value for key, value in tags if key not in _NOT_COPIED})
     if not window.shift and window.end is None:
-        output.set_chapters(original.chapters())
+        chapters = original.chapters()
+        for chapter in chapters:
+            chapter["metadata"] = decoded_tags(chapter["metadata"])
+        output.set_chapters(chapters)

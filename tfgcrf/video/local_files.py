@@ -2,16 +2,23 @@
 
 import os
 import re
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import av
 from av.container import InputContainer, OutputContainer
 
 from tfgcrf.errors import InputError
+from tfgcrf.imaging.metadata.embedded import decode_text
 
 # Formats that hold their own data. HLS, DASH, concat scripts and SDP point elsewhere.
 _DEMUXERS = "mov,matroska,avi,mpeg,mpegts,dv,mxf,ogg,asf,flv,nut,ivf,yuv4mpegpipe,gif"
 _URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:")
+# A tag need not be UTF-8. From version 19 on, PyAV keeps its bytes without being asked.
+_RAW_TAGS: dict[str, Any] = (
+    {"metadata_errors": "surrogateescape"} if av.__version__.startswith("18.") else {}
+)
 
 
 def open_input(path: Path) -> InputContainer:
@@ -23,7 +30,7 @@ def open_input(path: Path) -> InputContainer:
         raise InputError(f"{path}: not a regular file")
     options = {"format_whitelist": _DEMUXERS, "protocol_whitelist": "file"}
     try:
-        return av.open(_name(path), container_options=options, metadata_errors="replace")
+        return av.open(_name(path), container_options=options, **_RAW_TAGS)
     except PermissionError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     except av.FFmpegError:
@@ -31,6 +38,15 @@ def open_input(path: Path) -> InputContainer:
             f"{path}: not a video that can be read. It may be damaged, or be a sound file, "
             "a single picture or a playlist"
         ) from None
+
+
+def decoded_tags(tags: Mapping[str, str]) -> dict[str, str]:
+    """An input's tags as text. Old AVI files have them in Windows' Latin-1."""
+
+    def decoded(text: str) -> str:
+        return decode_text(text.encode(errors="surrogateescape"))
+
+    return {decoded(key): decoded(value) for key, value in tags.items()}
 
 
 def open_output(path: Path, muxer: str, options: dict[str, str] | None = None) -> OutputContainer:

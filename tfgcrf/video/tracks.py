@@ -12,6 +12,7 @@ from av.subtitles.stream import SubtitleStream
 
 from tfgcrf.video.containers import Container
 from tfgcrf.video.decoding import packets
+from tfgcrf.video.local_files import decoded_tags
 from tfgcrf.video.source import Note
 
 _BITS_A_CHANNEL = 96_000  # a second, for AAC and Opus
@@ -176,7 +177,8 @@ def _track_for(
 
 
 def _labels(stream: Stream, container: Container) -> dict[str, str]:
-    labels = {key: value for key, value in stream.metadata.items() if key in ("language", "title")}
+    tags = decoded_tags(stream.metadata)
+    labels = {key: value for key, value in tags.items() if key in ("language", "title")}
     if labels.get("language") in container.language_codes:
         labels["language"] = container.language_codes[labels["language"]]
     return labels
