@@ -16,14 +16,15 @@ from safetensors.numpy import load_file
 
 from tfgcrf.imaging.resize import stretch_levels
 from tfgcrf.networks.backbone import PATCH, load_backbone
+from tfgcrf.networks.frozen import standardize
 
 WEIGHTS_FILE = Path(__file__).with_name("probe.safetensors")
 SIDE = 8 * PATCH  # a quarter of the tokens that the color model reads
-BLOCKS = (6, 10)
+BLOCKS = (6, 10, 12)
 
 # Each is a difference of logits, averaged over the views seen so far.
 _PLAINLY_UPRIGHT = 1.0  # the first view settles it
-_TURN_A_PHOTO = 2.5  # nearly every file is upright, so turning one takes strong evidence
+_TURN_A_PHOTO = 2.0  # nearly every file is upright, so turning one takes strong evidence
 _TURN_A_PRINT = 1.0  # prints are laid on the glass any way that they fit
 _MAYBE_NEGATIVE, _LIKELY_NEGATIVE = 0.0, 2.3
 
@@ -43,7 +44,9 @@ def judge(square: np.ndarray, on_page: bool = False) -> Verdict:
     if on_page or turns[0] - turns[1:].max() < _PLAINLY_UPRIGHT:
         others = logits(np.stack([np.rot90(square, k) for k in (1, 2, 3)]))
         turns = np.mean([np.roll(view[:4], -k) for k, view in enumerate([first, *others])], 0)
-    sure = turns.max() - turns[0] > (_TURN_A_PRINT if on_page else _TURN_A_PHOTO)
+    # A lone object may look right in several turns, so a photo's best must beat all the others.
+    rival, needed = (turns[0], _TURN_A_PRINT) if on_page else (np.sort(turns)[-2], _TURN_A_PHOTO)
+    sure = turns.max() - rival > needed
     return Verdict(90 * int(turns.argmax()) if sure else 0, bool(negative > _LIKELY_NEGATIVE))
 
 
@@ -54,26 +57,31 @@ def thumbnail(gray: np.ndarray) -> np.ndarray:
 
 def logits(squares: np.ndarray) -> np.ndarray:
     """[B,SIDE,SIDE] -> [B,5]: for 0 to 3 quarter turns counterclockwise, and for a negative."""
-    weights = _weights()
-    hidden = np.maximum(tokens(squares) @ weights["hidden.kernel"] + weights["hidden.bias"], 0)
-    return hidden.mean(1) @ weights["output.kernel"] + weights["output.bias"]
+    weights, features = _weights(), tokens(squares)
+
+    def dense(name: str, inputs: np.ndarray) -> np.ndarray:
+        return inputs @ weights[f"{name}.kernel"] + weights[f"{name}.bias"]
+
+    patches = np.maximum(dense("patch", features[:, 1:]), 0).mean(1)
+    scene = np.maximum(dense("scene", features[:, 0]), 0)
+    return dense("output", np.concatenate([patches, scene], -1))
 
 
 def tokens(squares: np.ndarray) -> np.ndarray:
-    """[B,SIDE,SIDE] -> [B,patches,features]"""
-    grid = _traced_backbone()(tf.constant(squares[..., None], tf.float32)).numpy()
-    return grid.reshape(len(squares), -1, grid.shape[-1])
+    """[B,SIDE,SIDE] -> [B,1+patches,features]; the class token is first."""
+    return _traced_backbone()(tf.constant(squares[..., None], tf.float32)).numpy()
 
 
 @functools.cache
 def _traced_backbone() -> Callable[[tf.Tensor], tf.Tensor]:
     """On so few tokens, an eager pass spends over half of its time in Python."""
     backbone = load_backbone()
-    return tf.function(
-        lambda squares: backbone(stretch_levels(squares), blocks=BLOCKS),
-        input_signature=[tf.TensorSpec([None, SIDE, SIDE, 1])],
-        autograph=False,
-    )
+
+    def read(squares: tf.Tensor) -> tf.Tensor:
+        streams = backbone.streams(stretch_levels(squares), BLOCKS)
+        return tf.concat([standardize(stream) for stream in streams], -1)
+
+    return tf.function(read, [tf.TensorSpec([None, SIDE, SIDE, 1])], autograph=False)
 
 
 @functools.cache

@@ -22,9 +22,10 @@ from tfgcrf.training.altering import age, random_view
 
 _BATCH = 32
 _HIDDEN = 96
-_EPOCHS = 8
+_EPOCHS = 6
 _LEARNING_RATE, _WEIGHT_DECAY = 2e-3, 0.3
 _PATCHES_SHOWN = 24  # of 64, drawn anew each time, so that no one patch decides
+_SCENE_DROPOUT = 0.3
 _AGED_SHARE, _NEGATIVE_SHARE, _CROPPED_SHARE = 0.6, 0.35, 0.3
 _AGING_SIDE = 160
 
@@ -57,7 +58,7 @@ def examples(
 def encode(
     sources: list[Source], count: int, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The tokens [N,patches,features] and the labels [N,2] of `count` examples."""
+    """The tokens [N,1+patches,features] and the labels [N,2] of `count` examples."""
     stream, tokens, labels = islice(examples(sources, rng), count), [], []
     while batch := list(islice(stream, _BATCH)):
         tokens.append(probe.tokens(np.stack([each[0] for each in batch])).astype(np.float16))
@@ -70,10 +71,13 @@ def fit(tokens: np.ndarray, labels: np.ndarray, rng: np.random.Generator) -> dic
     keras.utils.set_random_seed(int(rng.integers(2**31)))
     some = tokens[:512].astype(np.float32)
     mean, deviation = some.mean((0, 1)), some.std((0, 1)) + 1e-3
-    hidden, output = keras.layers.Dense(_HIDDEN, "relu"), keras.layers.Dense(5)
-    patches = keras.Input((None, tokens.shape[-1]))
-    logits = output(keras.ops.mean(hidden((patches - mean) / deviation), 1))
-    model = keras.Model(patches, [logits[:, :4], logits[:, 4:]])
+    hidden = {name: keras.layers.Dense(_HIDDEN, "relu") for name in ("patch", "scene")}
+    output, inputs = keras.layers.Dense(5), keras.Input((None, tokens.shape[-1]))
+    standard = (inputs - mean) / deviation
+    patches = keras.ops.mean(hidden["patch"](standard[:, 1:]), 1)
+    scene = keras.layers.Dropout(_SCENE_DROPOUT)(hidden["scene"](standard[:, 0]))
+    logits = output(keras.ops.concatenate([patches, scene], -1))
+    model = keras.Model(inputs, [logits[:, :4], logits[:, 4:]])
     steps = _EPOCHS * -(-len(tokens) // _BATCH)
     schedule = keras.optimizers.schedules.CosineDecay(_LEARNING_RATE, steps)
     model.compile(
@@ -85,21 +89,20 @@ def fit(tokens: np.ndarray, labels: np.ndarray, rng: np.random.Generator) -> dic
     )
     for _ in range(steps):
         rows = rng.integers(len(tokens), size=_BATCH)
-        shown = rng.permutation(tokens.shape[1])[:_PATCHES_SHOWN]
+        shown = np.append(0, 1 + rng.permutation(tokens.shape[1] - 1)[:_PATCHES_SHOWN])
         batch = tokens[rows[:, None], shown].astype(np.float32)
         model.train_on_batch(batch, [labels[rows, 0], labels[rows, 1:].astype(np.float32)])
-    kernel, bias = hidden.get_weights()
-    return {
-        "hidden.kernel": kernel / deviation[:, None],
-        "hidden.bias": bias - (mean / deviation) @ kernel,
-        "output.kernel": output.get_weights()[0],
-        "output.bias": output.get_weights()[1],
-    }
+    weights = dict(zip(("output.kernel", "output.bias"), output.get_weights(), strict=True))
+    for name, layer in hidden.items():
+        kernel, bias = layer.get_weights()
+        weights[f"{name}.kernel"] = kernel / deviation[:, None]
+        weights[f"{name}.bias"] = bias - (mean / deviation) @ kernel
+    return weights
 
 
 @click.command()
 @click.argument("folder")
-@click.option("--examples", "count", default=7000, type=click.IntRange(1), show_default=True)
+@click.option("--examples", "count", default=11000, type=click.IntRange(1), show_default=True)
 @click.option("--seed", default=0, type=click.IntRange(0), show_default=True)
 @click.option(
     "--out",
