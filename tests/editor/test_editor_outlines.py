@@ -112,3 +112,5 @@ def test_match_copies_a_color_one_way(tab):
     copied = tab.ab_at(320, 130)
     assert copied @ good > 0.95 * np.linalg.norm(copied) * np.linalg.norm(good)
     assert tab.edits()["links"] == []
+    tab.button("Smaller").click()
+    expect(tab.page.get_by_text("No smaller thing was found here")).to_be_visible()

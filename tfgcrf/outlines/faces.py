@@ -28,6 +28,7 @@ from tfgcrf.outlines.view import WHOLE_SIDE, Box, resized
 _WORTH_A_LOOK = 0.025  # the detector's chance; the crop decides
 _MOST_DETECTIONS = 150  # of each part
 _SIZES = (1.0, 0.7)  # the detector often takes a small face for a larger one, so both are tried
+_CLOSER_LOOKS = (1.0, 0.8, 0.65)
 # The logit that a part must reach near the center of its crop. An iris gets the benefit of the
 # doubt: to miss one colors a whole face, while a false one is a dot that nobody clicks on.
 _CONFIRMED = {IRIS: -1.0, LIPS: 1.5}
@@ -83,7 +84,11 @@ def face_parts(gray: np.ndarray, maps: np.ndarray, segmenter: PartSegmenter) -> 
         rivals = (other for other in distinct if _apart(part, other) < _PARTNER[0])
         if all(part.region.overlap(rival.region) < _SAME for rival in rivals):
             distinct.append(part)
-    return [part for part in distinct if any(_is_partner(part, other) for other in distinct)]
+    parts = [part for part in distinct if any(_is_partner(part, other) for other in distinct)]
+    return [
+        _fullest(gray, photo, part, segmenter) if part.detection.part == LIPS else part
+        for part in parts
+    ]
 
 
 def _detections(maps: np.ndarray, photo: Box) -> list[Detection]:
@@ -134,6 +139,17 @@ def _outlined(
             logits = np.where(is_part[pieces], logits, -np.abs(logits))
             parts.append(FacePart(detection, Region(box, logits), float(peak)))
     return parts
+
+
+def _fullest(gray: np.ndarray, photo: Box, lips: FacePart, segmenter: PartSegmenter) -> FacePart:
+    """The closer look that finds most of the lips, since a wide one misses faint parts."""
+
+    def evidence(part: FacePart) -> float:
+        return float(np.maximum(part.region.logits, 0).sum()) * part.region.box.width**2
+
+    seen = _centered(lips)
+    closer = [seen._replace(eye_distance=size * seen.eye_distance) for size in _CLOSER_LOOKS]
+    return max([lips, *_outlined(gray, photo, closer, segmenter)], key=evidence)
 
 
 def _centered(part: FacePart) -> Detection:

@@ -104,6 +104,12 @@ export function hintAt(point, paint) {
   return painted(usesOutlines() ? { ...hint, awaitsOutline: true } : hint, paint);
 }
 
+/** The same for the smallest thing there. No outline shows beforehand, so it must not spill. */
+export function hintOnSmallest(point, paint) {
+  const hint = { x: point[0], y: point[1], radius: state.radii.hint };
+  return painted(usesOutlines() ? { ...hint, awaitsOutline: "smallest" } : hint, paint);
+}
+
 /** A hint that was moved out of its outline takes that of the thing that it is now on. */
 export function movedHint(hint) {
   if (!hint.within || contains(hint.within, [hint.x, hint.y])) return hint;
@@ -124,7 +130,9 @@ async function fitWaitingHints() {
     const outlines = state.outlines === "ready" ? await offersAt([x, y]) : [];
     if (!outlines || photo !== state.photo) continue;
     const isMeant = (hint) => hint.awaitsOutline && hint.x === x && hint.y === y;
-    amendHints(isMeant, (hint) => confined(hint, outlines[0]));
+    const [smallest] = [...outlines].sort((a, b) => areaOf(a) - areaOf(b));
+    const meant = (hint) => (hint.awaitsOutline === "smallest" ? smallest : outlines[0]);
+    amendHints(isMeant, (hint) => confined(hint, meant(hint)));
   }
   fitting = false;
 }

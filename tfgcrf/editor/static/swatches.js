@@ -14,8 +14,8 @@ const LAB = {
     "Deep brown skin": [26, 8, 9],
   },
   Lips: {
-    "Natural lips": [54, 22, 13],
-    "Rose lips": [54, 27, 9],
+    "Natural lips": [54, 22, 15],
+    "Rose lips": [54, 27, 13],
     "Brown lips": [38, 17, 11],
     "Coral lipstick": [54, 34, 22],
     "Red lipstick": [42, 39, 20],

@@ -7,7 +7,7 @@ import { areaOf, distance, distanceToPath } from "./geometry.js";
 import { askAbout } from "./guidance.js";
 import { markAt } from "./marks.js";
 import { announce } from "./messages.js";
-import { combineOutline, combineThing, hintAt, hoverAt, movedHint } from "./outlines.js";
+import { combineOutline, combineThing, hintAt, hintOnSmallest, hoverAt, movedHint } from "./outlines.js";
 import { addMark, editAfresh, markOf, replaceMark, set, state } from "./state.js";
 import { hexOfLab, labAt, paintOf, painted, retoned } from "./tone.js";
 import { isInside, keptInside, pan, putAt, toStage } from "./viewport.js";
@@ -75,8 +75,8 @@ function grab(target, start) {
 export const dragView = () => ({ move: (point, [right, down]) => pan(right, down) });
 
 // The new hint is not selected, or choosing the next hint's color would recolor this one.
-function placeHint(point, paint) {
-  addMark("hints", hintAt(point, paint));
+function placeHint(point, paint, hintOf = hintAt) {
+  addMark("hints", hintOf(point, paint));
   hoverAt(null);
   paintWasUsed(paint);
   askAbout(point);
@@ -145,7 +145,7 @@ function copyColor(point) {
       if (!link || distance(...link.map(toStage)) <= SHORTEST_LINK) return;
       if ($("both-ways").checked) return addMark("links", link);
       const lab = labAt(start);
-      if (lab) placeHint(link[1], { color: hexOfLab(lab), toned: true });
+      if (lab) placeHint(link[1], { color: hexOfLab(lab), toned: true }, hintOnSmallest);
     },
   };
 }
