@@ -69,6 +69,7 @@ def _fitting_share(f: tf.Tensor, a: tf.Tensor, b: tf.Tensor) -> tf.Tensor:
     return tf.while_loop(lambda step, _: step >= 0.5**_HALVINGS, halve, start)[1]
 
 
+@tf.function(input_signature=[tf.TensorSpec([None])] * 3, autograph=False)
 def colorize_pixels(gray: tf.Tensor, a: tf.Tensor, b: tf.Tensor) -> tf.Tensor:
     """Three flat tensors [N] -> sRGB [N,3] in 0..1 with the lightness of `gray`.
 

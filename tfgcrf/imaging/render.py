@@ -167,5 +167,9 @@ def render_field(gray: tf.Tensor, field: tf.Tensor) -> np.ndarray:
 
 def colors_at_size(gray: tf.Tensor, colors: Colors) -> np.ndarray:
     """The a/b [h,w,2] for a small copy `gray` [h,w] in 0..1, before sRGB limits it."""
-    a, b = band_colors(gray, colors, tf.constant(0), tf.shape(gray)[0])
-    return np.stack([a, b], -1).reshape(*gray.shape, 2)
+    return np.stack(_all_colors(gray, colors), -1).reshape(*gray.shape, 2)
+
+
+@tf.function(input_signature=[tf.TensorSpec([None, None]), COLORS_SPEC], autograph=False)
+def _all_colors(gray: tf.Tensor, colors: Colors) -> tuple[tf.Tensor, tf.Tensor]:
+    return band_colors(gray, colors, tf.constant(0), tf.shape(gray)[0])

@@ -91,18 +91,24 @@ def _gray_of(codes: np.ndarray, box: Box, shape: tuple[int, int]) -> np.ndarray:
 
 def _fit_line(gray: np.ndarray, depth: np.ndarray, margin: float) -> list[np.ndarray]:
     """The slope, offset and confidence. `depth` is in margins, and `margin` in pixels of `gray`."""
+    # The means are smooth, so a large outline's are taken on every other pixel.
+    size = gray.shape[::-1]
+    shrink = 2 if gray.size > 2 * _PATCH_PIXELS and margin >= 1 and min(size) > 1 else 1
+    small = size[0] // shrink, size[1] // shrink
+
+    def local_mean(image: np.ndarray) -> np.ndarray:
+        shrunk = cv2.resize(image, small, interpolation=cv2.INTER_LINEAR)
+        return cv2.GaussianBlur(shrunk, (0, 0), 1.5 * margin / shrink)
 
     def local_mean_and_variance(depth: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         # Pixels at the polygon may be on its wrong side, so the deeper ones count for more.
         weight = np.square(ramp(depth, 0.2, 1.4)) + np.float32(1e-4) * (depth > 0)
-        total, first, second = (
-            cv2.GaussianBlur(moment, (0, 0), 1.5 * margin)
-            for moment in (weight, weight * gray, weight * gray * gray)
-        )
+        weighted = weight * gray
+        total, first, second = map(local_mean, (weight, weighted, weighted * gray))
         found = total > 1e-6
-        mean = np.divide(first, total, out=gray.copy(), where=found)
+        mean = np.divide(first, total, out=cv2.resize(gray, small), where=found)
         # Where there is no such side, an endless variance takes the confidence away.
-        square = np.divide(second, total, out=np.full_like(gray, np.inf), where=found)
+        square = np.divide(second, total, out=np.full_like(total, np.inf), where=found)
         return mean, np.maximum(square - mean * mean, 0)
 
     inner, inner_variance = local_mean_and_variance(depth)
@@ -111,4 +117,5 @@ def _fit_line(gray: np.ndarray, depth: np.ndarray, margin: float) -> list[np.nda
     deviation = np.sqrt(inner_variance + outer_variance + _GRAIN**2)
     slope = _CONTRAST * contrast / np.maximum(contrast * contrast, _GRAIN**2)
     offset = 0.5 - slope * (inner + outer) / 2
-    return [slope, offset, ramp(np.abs(contrast) / deviation, *_SEPARATION)]
+    confidence = ramp(np.abs(contrast) / deviation, *_SEPARATION)
+    return [cv2.resize(part, size) for part in (slope, offset, confidence)]

@@ -8,7 +8,7 @@ import numpy as np
 import tensorflow as tf
 
 from tfgcrf.colorizer.confining.patch import Box, Patch, Pixels, ramp
-from tfgcrf.colorizer.edits import ERASE, Mark
+from tfgcrf.colorizer.edits import ERASE, Hint, Mark
 from tfgcrf.colorizer.solving.paint import ab_of, points_along
 from tfgcrf.colorizer.solving.spreading import Spreading
 from tfgcrf.colorizer.solving.squares import gray_under
@@ -53,9 +53,12 @@ class Fill:
     ) -> "Fill":
         """`filling` is the one of `marks` whose color fills the outline in `box`."""
         a, b = ab_of([filling.rgb])[0].tolist()
+        anchor = _anchor(copy, box, [mark for mark in marks if mark.color != ERASE])
+        if len(marks) == 1 and isinstance(filling, Hint):  # nothing for the G-CRF to weigh
+            even = Patch.over(box, np.array([0, 0, a, b])[:, None, None])
+            return cls(even, Patch.over(box, np.zeros((3, 1, 1))), anchor)
         colors = Spreading.of(copy, marks, fill=(a, b)).colors(tf.zeros_like(copy.encoded.mean))
-        colored = [mark for mark in marks if mark.color != ERASE]
-        return cls(*_patches(colors, photo), _anchor(copy, box, colored))
+        return cls(*_patches(colors, photo), anchor)
 
     def colors(self, pixels: Pixels) -> np.ndarray:
         """a and b, [2,h,w]."""
