@@ -1,4 +1,4 @@
-# An MDN over click sites, on a backbone whose last two blocks are tuned.
+# The shipped model: an MDN over click sites, on a backbone whose last two blocks are tuned.
 #   pip install '.[int8]'
 #   python -m tfgcrf.collect --out PHOTOS
 #   python -m tfgcrf.train --config sites --data PHOTOS --out runs/sites

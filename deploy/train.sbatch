@@ -1,6 +1,6 @@
 #!/bin/bash
 # One worker a node, with the arguments of `python -m tfgcrf.train`:
-#   sbatch deploy/train.sbatch --config compact --data /data/photos --out /data/runs/compact
+#   sbatch deploy/train.sbatch --config sites --data /data/photos --out /data/runs/sites
 # All nodes must see --data and --out. Submit it again to resume.
 #SBATCH --job-name=tfgcrf-train
 #SBATCH --nodes=4

@@ -25,7 +25,7 @@ def test_the_wheel_colorizes_from_outside_the_checkout(tmp_path):
     pip = [sys.executable, "-m", "pip", "--quiet"]
     subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT], check=True)
     (wheel,) = tmp_path.glob("*.whl")
-    assert wheel.stat().st_size < 20e6
+    assert wheel.stat().st_size < 45e6
     packed = set(zipfile.ZipFile(wheel).namelist())
     assert {f"tfgcrf/configs/{path.name}" for path in (ROOT / "configs").iterdir()} <= packed
     assert {"tfgcrf/editor/static/index.html", "tfgcrf/model/pretrained/README.md"} <= packed

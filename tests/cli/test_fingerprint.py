@@ -44,6 +44,14 @@ def test_an_upgrade_leaves_outputs_done_until_overwrite(
     assert tfgcrf(*command, "--overwrite").written == ["old/scan-color.png"]
 
 
+def test_what_an_earlier_model_made_with_a_sidecar_stays_done_until_that_changes():
+    earlier = fingerprint.MODELS_OF_EARLIER_RELEASES[-1]
+    made = Fingerprints("photo", ("caption",), "edits", earlier, True).of("result 0")
+    for sidecar, done in (("caption", True), ("new caption", False)):
+        now = Fingerprints("photo", (sidecar,), "edits", "newer", True)
+        assert (made in now.of_earlier_releases("result 0")) == done
+
+
 def test_the_model_is_part_of_the_fingerprint():
     one, other = (Fingerprints("photo", (), "edits", model, True) for model in "ab")
     assert one.of("result 0").fingerprint != other.of("result 0").fingerprint

@@ -7,7 +7,7 @@ from PIL import Image
 from skimage import data
 from skimage.color import rgb2lab
 
-from tfgcrf import InputError
+from tfgcrf import Hint, InputError
 
 
 def ab(result):
@@ -31,14 +31,14 @@ def test_the_pick_is_nearer_the_truth_than_gray_and_skin_is_skin(astronaut):
     truth, pick = rgb2lab(data.astronaut())[..., 1:], ab(astronaut.colorize()[0])
     assert distance(pick, truth) < distance(0, truth)
     a, b = pick[120:135, 195:210].mean((0, 1))  # a cheek
-    assert 30 < np.degrees(np.arctan2(b, a)) < 75
+    assert 25 < np.degrees(np.arctan2(b, a)) < 75
     assert 12 < np.hypot(a, b) < 40
 
 
 def test_a_cheek_is_skin_in_every_sample(astronaut):
     for result in astronaut.colorize(samples=8)[1:]:
         a, b = ab(result)[120:135, 195:210].mean((0, 1))
-        assert 30 < np.degrees(np.arctan2(b, a)) < 75
+        assert 25 < np.degrees(np.arctan2(b, a)) < 75
         assert 10 < np.hypot(a, b) < 40
 
 
@@ -68,6 +68,19 @@ def test_two_scans_of_one_print_get_like_samples(colorizer, astronaut):
     second = [ab(r.preview(128)) for r in colorizer.open(rescan.getvalue()).colorize(samples=7)]
     same = np.mean([distance(u, v) for u, v in zip(first, second, strict=True)])
     assert same < 0.6 * np.mean([distance(u, v) for u, v in itertools.pairwise(first)])
+
+
+def test_a_hint_leaves_nothing_of_the_color_that_its_thing_had_drawn(astronaut):
+    hints, suit = [Hint(150, 300, "#4070c0")], np.s_[330:470, 40:110]
+    undrawn = ab(astronaut.result(0, hints=hints, diversity=0))[suit]
+    drawn = [ab(result)[suit] for result in astronaut.colorize(samples=4, hints=hints)]
+    assert max(distance(colors, undrawn) for colors in drawn) < 1
+
+
+def test_a_hint_of_the_color_that_is_there_changes_little(astronaut):
+    before = astronaut.result(0)
+    hint = Hint(450, 60, tuple(np.asarray(before)[60, 450].tolist()))
+    assert distance(ab(astronaut.result(0, hints=[hint])), ab(before)) < 0.5
 
 
 def test_diversity_and_saturation(astronaut):

@@ -7,7 +7,7 @@ import pytest
 from skimage import data
 
 from tfgcrf import Colorizer, InputError
-from tfgcrf.model.folder import model_id
+from tfgcrf.model.folder import PRETRAINED_COMPACT, model_id
 
 STORED = Path(__file__).parent.parent / "fixtures" / "compact-v1"
 
@@ -17,9 +17,18 @@ def folder(tmp_path):
     return Path(shutil.copytree(STORED, tmp_path / "model"))
 
 
-def test_a_version_1_folder_gives_the_colors_that_it_gave():
-    pick = Colorizer.load(STORED).open(data.camera()).result(0, diversity=0).preview(8)
-    np.testing.assert_allclose(pick, np.load(STORED.with_suffix(".npy")), atol=2)
+@pytest.mark.parametrize(("name", "diversity"), [("compact-v1", 0), ("sites-v1", 1)])
+def test_a_version_1_folder_gives_the_colors_that_it_gave(name, diversity):
+    stored = STORED.with_name(name)
+    pick = Colorizer.load(stored).open(data.camera()).result(0, diversity=diversity).preview(8)
+    np.testing.assert_allclose(pick, np.load(stored.with_suffix(".npy")), atol=2)
+
+
+def test_the_first_release_s_weights_give_the_results_that_they_gave():
+    colorizer = Colorizer.load(PRETRAINED_COMPACT)
+    results = [result.preview(8) for result in colorizer.open(data.camera()).colorize(samples=3)]
+    expected = np.load(STORED.with_name(f"{colorizer.model_id}.npy"))
+    np.testing.assert_allclose(results, expected, atol=2)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

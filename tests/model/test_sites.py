@@ -1,5 +1,7 @@
 """The parts of the sites model, with random weights."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import tensorflow as tf
@@ -14,7 +16,9 @@ from tfgcrf.model.config import SitesConfig
 from tfgcrf.model.folder import write_folder
 from tfgcrf.model.site_choice import choose_sites
 from tfgcrf.networks.backbone import load_backbone
+from tfgcrf.networks.bins import BIN_COLORS, doubt
 from tfgcrf.networks.frozen import standardize
+from tfgcrf.networks.style import StyleGuess
 from tfgcrf.networks.tuned_backbone import FROZEN_BLOCKS, FrozenTokens, TunedBlock
 
 SMALL = SitesConfig(tuned_blocks=0, token_width=16, cell_width=16, sites=8, mdn_width=16)
@@ -64,6 +68,28 @@ def test_each_site_is_drawn_from_the_mixture_that_training_gives_it(model):
     after = model.mdn.mixtures(prior, styles, colors + tf.one_hot(3, 8)[:, None])
     moved = np.abs(after.mean() - before.mean()).max((0, 2)) > 1e-6
     assert moved.tolist() == [False] * 4 + [True] * 4
+
+
+def test_a_result_does_not_depend_on_those_drawn_before_it(model):
+    def result(encoded, seed, index):
+        return model.coloring(encoded, tf.constant(seed), tf.constant(index)).numpy()
+
+    used = model.encode(GRAY)
+    for seed, index in ((0, 1), (0, 2), (0, 8), (1, 8), (0, 2)):
+        np.testing.assert_allclose(
+            result(used, seed, index), result(replace(used), seed, index), atol=1e-6
+        )
+
+
+def test_preference_moves_only_the_doubtful_parts_of_a_style():
+    guess = StyleGuess(tf.constant([[2.0, 2, -2, -2]]), tf.constant([[0.0, 99, 0, 99]]))
+    np.testing.assert_allclose(guess.preferred(0.5, 1.0), [[2, 0, -2, 1]], atol=1e-3)
+
+
+def test_doubt_is_none_for_one_color_and_whole_for_two_opposite_ones():
+    ends = [np.linalg.norm(BIN_COLORS - [a, 0], axis=1).argmin() for a in (1, -1)]
+    one, two = 50 * np.eye(len(BIN_COLORS), dtype=np.float32)[ends].cumsum(0)
+    np.testing.assert_allclose(doubt(tf.constant([[one, two]]))[0, :, 0], [0, 1], atol=0.05)
 
 
 def test_its_folder_colorizes_and_takes_a_hint(model, tmp_path):

@@ -27,8 +27,8 @@ def test_smoke_narrows_the_networks(name):
         ("compact", "model.width=1", "config compact: model.width: unknown key"),
         ("paper", "model.width=0", "config paper: model.width: Input should be greater than 0"),
         ("paper", "model.floor=0", "config paper: model.floor: Input should be greater than or"),
-        ("paper", "model.architecture=big", "config paper: model: architecture should be 'comp"),
-        ("paper", "model.architecture=[]", "config paper: model: architecture should be 'comp"),
+        ("paper", "model.architecture=big", "config paper: model: architecture should be 'site"),
+        ("paper", "model.architecture=[]", "config paper: model: architecture should be 'site"),
         ("paper", "model=3", "config paper: model: Input should be a valid dictionary"),
     ],
 )

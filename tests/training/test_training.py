@@ -14,6 +14,7 @@ from tensorboard.backend.event_processing.event_accumulator import EventAccumula
 
 from tfgcrf import Colorizer, InputError
 from tfgcrf.engine.checkpoint import CHECKPOINT_FILE, Checkpoint
+from tfgcrf.model.folder import read_folder, shipped_folder
 from tfgcrf.training.config import load_config
 from tfgcrf.training.trainer import train
 
@@ -124,6 +125,16 @@ def test_a_version_1_checkpoint_resumes(photos, changes, tmp_path, capsys):
 
 def _settings(changes):
     return load_config(CONFIG, changes).settings() | {"photos": 9, "round": 1}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["sites", "compact"])
+def test_training_goes_on_from_the_shipped_weights(name, photos, changes, tmp_path):
+    few_steps = ["stages.unary.epochs=0", "stages.mdn.epochs=0", "stages.structure.max_steps=3"]
+    config = load_config(name, [*changes, *few_steps, "start_from=shipped", "batch_size=2"], True)
+    train(config, str(photos), tmp_path)
+    before, after = (read_folder(folder).weights for folder in (shipped_folder(name), tmp_path))
+    assert 0 < max(np.abs(after[key] - before[key]).max() for key in before) < 0.01
 
 
 def test_further_views_of_a_subfolder_are_other_crops(photos, changes, tmp_path):

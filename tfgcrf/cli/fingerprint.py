@@ -32,13 +32,16 @@ class Fingerprints:
     model_is_shipped: bool
 
     def of(self, output: str) -> Provenance:
-        sidecars = "".join(f" with sidecar {digest}" for digest in self.sidecar_digests)
-        return self._provenance(self.model_id, output + sidecars)
+        return self._provenance(self.model_id, self._with_sidecars(output))
 
     def of_earlier_releases(self, output: str) -> list[Provenance]:
-        """What the same command wrote before an upgrade. Those releases read no sidecars."""
+        """What the same command wrote before an upgrade. The first release read no sidecars."""
         models = MODELS_OF_EARLIER_RELEASES if self.model_is_shipped else [self.model_id]
-        return [self._provenance(model_id, output) for model_id in models]
+        outputs = output, self._with_sidecars(output)
+        return [self._provenance(model_id, each) for model_id in models for each in outputs]
+
+    def _with_sidecars(self, output: str) -> str:
+        return output + "".join(f" with sidecar {digest}" for digest in self.sidecar_digests)
 
     def _provenance(self, model_id: str, output: str) -> Provenance:
         text = f"{self.photo_digest} {model_id} {self.edits_digest} {output}"

@@ -9,7 +9,10 @@ from tfgcrf.cli.console import load_tensorflow, verbose_option
 
 @click.command(context_settings={"help_option_names": ["-h", "--help"]})
 @click.option(
-    "--config", required=True, metavar="NAME|FILE", help="compact, paper, ..., or a YAML file."
+    "--config",
+    required=True,
+    metavar="NAME|FILE",
+    help="sites, compact, paper, ..., or a YAML file.",
 )
 @click.option("--data", required=True, metavar="FOLDER|tfds:NAME", help="Color photos.")
 @click.option(

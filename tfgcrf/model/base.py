@@ -1,6 +1,7 @@
 """What the colorizer, the exporter and the trainer need from a model, whatever its networks."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import tensorflow as tf
 
@@ -22,6 +23,9 @@ class EncodedPhoto:
     mean: tf.Tensor  # [1,P,2]: the least-error guess
     skin: tf.Tensor  # [1,P,1]: how likely each cell is to be skin-colored; 0 if not known
     tokens: tf.Tensor  # [1,h,w,T]: the backbone's, for matching a reference photo
+
+    # Whether an edit replaces the color that a thing drew, or is only added to it.
+    edits_overrule_draws: ClassVar[bool] = False
 
 
 class ColorModel(Network):

@@ -53,15 +53,15 @@ class SitesConfig(Section):
     sites: int = Field(48, ge=4, le=128)
     mdn_width: int = Field(128, ge=8, le=2048, multiple_of=4)
     # The rest is read only at use, and can be changed without training again.
-    vividness: float = 0.3  # the chroma and variety asked of the MDN, in deviations over its guess
-    neutrality: float = Field(0.5, ge=0)  # how many deviations the cast may be moved toward none
-    tilt: float = 0.7  # result 0: favor for vivid components
-    temperature: float = Field(0.6, gt=0)  # result 0: at 1 a site takes its mean, near 0 its mode
-    gain: float = Field(1.25, ge=0)  # on the chroma of every result
+    vividness: float = 0.5  # the preferred chroma, in deviations from that of an average photo
+    variety: float = 1.0  # the preferred variety of hues, likewise
+    tilt: float = 1.0  # result 0: favor for vivid components
+    temperature: float = Field(0.3, gt=0)  # result 0: at 1 a site takes its mean, near 0 its mode
+    gain: float = Field(1.5, ge=0)  # on chroma where the hue is in doubt; sure colors get none
 
 
 # They do not decide the weights, so a run may resume with other values.
-SITES_SETTINGS_AT_USE = {"vividness", "neutrality", "tilt", "temperature", "gain"}
+SITES_SETTINGS_AT_USE = {"vividness", "variety", "tilt", "temperature", "gain"}
 
 
 class PaperConfig(Section):
@@ -87,6 +87,6 @@ ModelConfig = Annotated[
     Discriminator(
         _tag,
         custom_error_type="architecture",
-        custom_error_message="architecture should be 'compact' or 'paper'",
+        custom_error_message="architecture should be 'sites', 'compact' or 'paper'",
     ),
 ]

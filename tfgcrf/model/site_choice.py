@@ -25,6 +25,7 @@ def select(candidates: Observations, numbers: tf.Tensor) -> Observations:
     )
 
 
+@tf.function(autograph=False, reduce_retracing=True)  # its many small steps are slow one by one
 def _greedy(gram: tf.Tensor, covariance: tf.Tensor, count: int) -> tf.Tensor:
     def step(
         done: tf.Tensor, gram: tf.Tensor, covariance: tf.Tensor, turn: tf.Tensor

@@ -1,6 +1,6 @@
 """The sites model: an MDN draws the colors of a few places, and the G-CRF spreads them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +15,9 @@ from tfgcrf.model.base import ColorModel, EncodedPhoto
 from tfgcrf.model.config import SitesConfig
 from tfgcrf.model.layout import token_layout
 from tfgcrf.model.site_choice import choose_sites, select
-from tfgcrf.model.support import SET, first_of_set, support_points, tinted_last
+from tfgcrf.model.support import SET, first_of_set, support_points
 from tfgcrf.networks import backbone
-from tfgcrf.networks.bins import BIN_COLORS, Bins, skin_share
+from tfgcrf.networks.bins import BIN_COLORS, Bins, doubt, skin_share
 from tfgcrf.networks.parts import CELL, GRID, Mlp
 from tfgcrf.networks.pixel_decoder import PixelDecoder
 from tfgcrf.networks.site_mdn import Prior, SiteMdn
@@ -29,7 +29,9 @@ from tfgcrf.networks.upsampler import Upsampling
 
 TOKEN = 4 * CELL  # pixels of the trunk's gray along a token's side
 _POOL = 64  # the draws that a set of results stands for
-_SUPPORT = (12, 0.9, 0.3)  # the rounds, repulsion and cover of `support_points`
+_SUPPORT = (8, 0.9, 0.3)  # the rounds, repulsion and cover of `support_points`
+_LEANING = 2.0  # the deviation of the random favor that each result starts with
+_VARIED = np.array([1, 1, 1, 0], np.float32)  # results differ in cast and chroma, not in variety
 
 
 class TrunkOutputs(NamedTuple):
@@ -45,6 +47,10 @@ class SitesEncoding(EncodedPhoto):
     prior: Prior
     style: StyleGuess
     picked: tf.Tensor  # [1,K,2]: the sites' colors in result 0
+    gain: tf.Tensor  # [1,P,1]: makes up for the chroma that averaging over doubtful hues loses
+    last_set: dict[bytes, tf.Tensor] = field(default_factory=dict, init=False)  # by its seed
+
+    edits_overrule_draws = True
 
 
 class SitesModel(ColorModel):
@@ -127,9 +133,9 @@ class SitesModel(ColorModel):
         ]
         return self.mdn(tf.concat(features, -1), rows @ mean, covariance)
 
-    def decode(self, cells: tf.Tensor, mean: tf.Tensor, field: tf.Tensor) -> tf.Tensor:
-        """The G-CRF's `field` [B,P,2] from the sites, with each cell moved as its kind would be."""
-        return field + 0.3 * self.decoder(tf.concat([flatten(cells), 6 * field, 6 * mean], -1))
+    def decode(self, cells: tf.Tensor, mean: tf.Tensor, spread: tf.Tensor) -> tf.Tensor:
+        """The sites' colors as the G-CRF `spread` them [B,P,2], each cell moved as its kind is."""
+        return spread + 0.3 * self.decoder(tf.concat([flatten(cells), 6 * spread, 6 * mean], -1))
 
     def tokens(self, gray: tf.Tensor) -> tf.Tensor:
         return _read_by_backbone(gray)[1]
@@ -150,8 +156,9 @@ class SitesModel(ColorModel):
         candidates = Observations.of(system, rows, (rows @ flatten(noise))[..., 0])
         sites = select(candidates, choose_sites(candidates, self.config.sites))
         prior, style = self.prior(outputs, mean, sites), self.likely_style(outputs)
-        config = self.config
-        picked = self.mdn.likeliest(prior, self._asked(style), config.tilt, config.temperature)
+        config, bins = self.config, self.bins(flatten(outputs.features.cells))
+        asked, no_leaning = self._asked(style), tf.zeros_like(prior.mean)
+        picked = self.mdn.likeliest(prior, asked, no_leaning, config.tilt, config.temperature)
         return SitesEncoding(
             system=system,
             upsampling=upsampling,
@@ -159,13 +166,14 @@ class SitesModel(ColorModel):
             hint_noise=1.0,
             guide=outputs.guide,
             mean=mean,
-            skin=skin_share(self.bins(flatten(outputs.features.cells))),
+            skin=skin_share(bins),
             tokens=frozen.tokens,
             outputs=outputs,
             sites=sites,
             prior=prior,
             style=style,
             picked=picked,
+            gain=1 + (config.gain - 1) * doubt(bins),
         )
 
     def pick(self, encoded: EncodedPhoto) -> tf.Tensor:
@@ -182,28 +190,43 @@ class SitesModel(ColorModel):
         rows = encoded.sites.rows
         residual = colors - rows @ encoded.mean
         unary = encoded.mean + tf.matmul(rows, residual, transpose_a=True)
-        return self.config.gain * unary, self._field(encoded, colors)
+        return encoded.gain * unary, self._field(encoded, colors)
 
     def _field(self, encoded: SitesEncoding, colors: tf.Tensor) -> tf.Tensor:
         """From the sites' `colors` [1,K,2] to every cell's."""
         spread = encoded.sites.condition(encoded.mean, colors)
-        return self.config.gain * self.decode(encoded.outputs.features.cells, encoded.mean, spread)
+        return encoded.gain * self.decode(encoded.outputs.features.cells, encoded.mean, spread)
 
     def _set_of_colors(self, encoded: SitesEncoding, seed: tf.Tensor) -> tf.Tensor:
+        """`_draw_set`, once for the seven results that it holds."""
+        if not tf.executing_eagerly():
+            return self._draw_set(encoded, seed)
+        key = seed.numpy().tobytes()
+        if (colors := encoded.last_set.get(key)) is None:
+            encoded.last_set.clear()
+            colors = encoded.last_set[key] = self._draw_set(encoded, seed)
+        return colors
+
+    def _draw_set(self, encoded: SitesEncoding, seed: tf.Tensor) -> tf.Tensor:
         """Site colors [7,K,2] that, with result 0's, stand for many draws of style and colors."""
-        config, count = self.config, SET + _POOL
-        style_seed, color_seed = tf.unstack(tf.random.split(seed))
-        noise = tf.random.stateless_normal([count, STYLE_WIDTH], style_seed)
-        styles = self._asked(encoded.style) + encoded.style.deviation * noise
-        uniform = tf.random.stateless_uniform([count, config.sites], color_seed)
-        draws = self.mdn.draw(encoded.prior, styles, uniform)
+        config, prior = self.config, encoded.prior
+        style_seed, color_seed, leaning_seed = tf.unstack(tf.random.split(seed, 3))
+        noise = tf.random.stateless_normal([SET + _POOL, STYLE_WIDTH], style_seed)
+        styles = self._asked(encoded.style) + _VARIED * encoded.style.deviation * noise
+        uniform = tf.random.stateless_uniform([_POOL, config.sites], color_seed)
+        pool = self.mdn.draw(prior, styles[SET:], uniform)
+        # Chance acts on what a site shows, and not on its number, which differs between two scans.
+        directions = tf.random.stateless_normal([SET, config.mdn_width, 2], leaning_seed)
+        leaning = _LEANING / config.mdn_width**0.5 * prior.state @ directions
+        starts = self.mdn.likeliest(prior, styles[:SET], leaning, config.tilt, config.temperature)
         moved = tf.reduce_sum(tf.abs(encoded.sites.shift(tf.eye(config.sites)[None])), (0, 1))
         shares = moved / tf.reduce_sum(moved)
-        colors = support_points(draws[:SET], encoded.picked, draws[SET:], shares, *_SUPPORT)
-        return tinted_last(colors, encoded.picked, shares)
+        colors = support_points(starts, encoded.picked, pool, shares, *_SUPPORT)
+        # Those with the most cast come last. Sorting by the noise keeps two scans' orders alike.
+        return tf.gather(colors, tf.argsort(tf.norm(noise[:SET, :2], axis=1)))
 
     def _asked(self, style: StyleGuess) -> tf.Tensor:
-        return style.asked(self.config.vividness, self.config.neutrality)
+        return style.preferred(self.config.vividness, self.config.variety)
 
     def palette(self, encoded: EncodedPhoto, row: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
         assert isinstance(encoded, SitesEncoding)

@@ -1,12 +1,12 @@
 """Moving a few draws so that together they stand for many (support points, Mak and Joseph 2018).
 
 Seven independent draws repeat each other, and each has its share of unlikely colors. With x the
-few, y the many, and distances taken slot by slot, each round is a reweighted least-squares step on
+few, y the many, and distances taken site by site, each round is a reweighted least-squares step on
 
     (mean |x − y| − repulsion · mean |x − x'| / 2) ÷ mean |y|  +  cover · mean_y log min_x ‖x − y‖².
 
-The first part spreads each slot's colors over what it may be. The second brings the colors of
-different slots together as they come together in photos. Slots that agree in every draw go on
+The first part spreads each site's colors over what it may be. The second brings the colors of
+different sites together as they come together in photos. Sites that agree in every draw go on
 agreeing.
 """
 
@@ -14,7 +14,7 @@ import tensorflow as tf
 
 SET = 7  # results that are drawn together: 1 to 7, 8 to 14, and so on
 _SOFTENING = 0.1  # of distances near 0, in a/b ÷ 32
-_FLOOR = 0.03  # about the squared error that a photo has left when every slot is right
+_FLOOR = 0.03  # about the squared error that a photo has left when every site is right
 _SHARPNESS = 6.0  # of the soft minimum
 
 
@@ -35,7 +35,7 @@ def support_points(
 ) -> tf.Tensor:
     """Move `starts` [n,K,2] to stand for `pool` [N,K,2] along with `fixed` [1,K,2].
 
-    `shares` [K] are the slots' parts of the picture.
+    `shares` [K] are the sites' parts of the picture.
     """
     count = starts.shape[0]
     scale = tf.reduce_mean(tf.reduce_sum(shares * _length(pool), -1))

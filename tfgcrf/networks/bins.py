@@ -37,3 +37,10 @@ def skin_share(logits: tf.Tensor) -> tf.Tensor:
     ab = AB_UNIT * (BIN_COLORS @ [[1], [1j]])
     skin = (np.abs(np.angle(ab, deg=True) - 48) < 27) & (np.abs(np.abs(ab) - 25) < 17)
     return tf.nn.softmax(logits) @ skin.astype(np.float32)
+
+
+def doubt(logits: tf.Tensor) -> tf.Tensor:
+    """1 − |E x|² / E|x|², [B,P,1]: near 0 if the color x is known, and 1 if its hue is not."""
+    shares = tf.nn.softmax(logits)
+    squared_mean = tf.reduce_sum(tf.square(shares @ BIN_COLORS), -1, keepdims=True)
+    return 1 - squared_mean / (shares @ np.square(BIN_COLORS).sum(1, keepdims=True) + 1e-9)

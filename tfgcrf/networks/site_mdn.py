@@ -43,10 +43,10 @@ class SiteMdn(Network):
         super().__init__()
         self.embed = layers.Dense(width)
         self.embed_mlp = Mlp(2 * width, width, start_at_zero=True)
-        self.scene_pairs = _PairScores(_HEADS)
+        self.scene_pairs = PairScores(_HEADS)
         self.scene_value = layers.Dense(width)
         self.scene_mlp = Mlp(2 * width, width, start_at_zero=True)
-        self.causal_pairs = _PairScores(_HEADS + 3)
+        self.causal_pairs = PairScores(_HEADS + 3)
         self.style = Mlp(width // 2, width)
         self.remember = Mlp(width // 2, _MEMORY_WIDTH - 4)
         self.remember_state = layers.Dense(width // 4)
@@ -103,17 +103,19 @@ class SiteMdn(Network):
 
     @tf.function(autograph=False)
     def likeliest(
-        self, prior: Prior, style: tf.Tensor, tilt: float, temperature: float
+        self, prior: Prior, styles: tf.Tensor, leaning: tf.Tensor, tilt: float, temperature: float
     ) -> tf.Tensor:
-        """Site colors [1,K,2], each near the mode of its mixture, with `tilt` toward vivid ones.
+        """Site colors [N,K,2], each near the mode of its mixture, with `tilt` toward vivid ones.
 
-        No choice is all or nothing, so two scans of one print get nearly the same colors.
+        A component's weight is also multiplied by exp(`leaning` [N,K,2] · its color). No choice is
+        all or nothing, so two scans of one print get nearly the same colors.
         """
-        return self._site_by_site(
-            prior,
-            style,
-            lambda mixture, _: mixture.tilted(tilt).sharpened(temperature, _SAME_COLOR).mean(),
-        )
+
+        def choose(mixture: Mixture, site: tf.Tensor) -> tf.Tensor:
+            favored = mixture.leaning(leaning[:, site, None]).tilted(tilt)
+            return favored.sharpened(temperature, _SAME_COLOR).mean()
+
+        return self._site_by_site(prior, styles, choose)
 
     def _site_by_site(
         self, prior: Prior, styles: tf.Tensor, choose: Callable[[Mixture, tf.Tensor], tf.Tensor]
@@ -158,7 +160,7 @@ class SiteMdn(Network):
         return Mixture(*(tf.concat(both, 2) for both in zip(*parts, strict=True)))
 
 
-class _PairScores(Network):
+class PairScores(Network):
     """state [B,K,W] and the G-CRF's ties [B,K,K,T] -> scores for each pair, [B,count,K,K]."""
 
     def __init__(self, count: int) -> None:

@@ -43,13 +43,14 @@ class StyleGuess(NamedTuple):
 
         return tfd.MultivariateNormalDiag(self.mean, self.deviation)
 
-    def asked(self, vividness: float | tf.Tensor, neutrality: float) -> tf.Tensor:
-        """A style that is likely for this gray, with less of a cast and more color: [B,4]."""
-        (cast, color), (cast_doubt, color_doubt) = (tf.split(part, 2, -1) for part in self)
-        most = neutrality * cast_doubt
-        return tf.concat(
-            [cast - tf.clip_by_value(cast, -most, most), color + vividness * color_doubt], -1
-        )
+    def preferred(self, vividness: float, variety: float) -> tf.Tensor:
+        """The mode [B,4] of this guess times a unit Gaussian around the style that people like.
+
+        That has no cast, and the given chroma and variety. A drab guess is lifted, a garish one is
+        calmed, and one that the gray makes certain stays.
+        """
+        variance = tf.square(self.deviation)
+        return (self.mean + variance * [0.0, 0.0, vividness, variety]) / (1 + variance)
 
 
 class StyleHead(Network):

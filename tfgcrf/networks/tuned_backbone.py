@@ -32,7 +32,7 @@ class FrozenTokens(NamedTuple):
         return tf.concat([self.class_token[:, None], patches], 1)
 
 
-class _TunedLinear(Network):
+class TunedLinear(Network):
     """A matrix product whose weights are kept at unit size, beside a fixed scale for each output.
 
     Adam's steps are then small relative to the pretrained weights, at the same learning rate that
@@ -62,10 +62,10 @@ class TunedBlock(Network):
     def __init__(self) -> None:
         super().__init__()
         self.query, self.key, self.value, self.project = (
-            _TunedLinear(WIDTH, WIDTH) for _ in range(4)
+            TunedLinear(WIDTH, WIDTH) for _ in range(4)
         )
-        self.expand = _TunedLinear(WIDTH, 4 * WIDTH)
-        self.contract = _TunedLinear(4 * WIDTH, WIDTH)
+        self.expand = TunedLinear(WIDTH, 4 * WIDTH)
+        self.contract = TunedLinear(4 * WIDTH, WIDTH)
 
     def start_from(self, backbone: Backbone, number: int, step_size: float) -> None:
         """Take the weights of the pretrained block `number`, counted from 1."""

@@ -66,7 +66,7 @@ def add_signatures(archive: keras.export.ExportArchive, model: ColorModel, softw
 
 def _hinted(copy: WorkingCopy, cells: tf.Tensor, hints: tf.Tensor) -> Colors:
     squares = copy.squares(hints[:, 1::-1], hints[:, 2], ab_of(tf.round(hints[:, 3:]) / 255))
-    return copy.hinted_colors(cells, squares)
+    return copy.hinted_colors(cells, squares, copy.encoded.mean)
 
 
 def _once_request_is_valid(

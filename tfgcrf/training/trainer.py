@@ -24,7 +24,7 @@ from tfgcrf.imaging.render import render_field
 from tfgcrf.model.assembly import new_model
 from tfgcrf.model.base import ColorModel
 from tfgcrf.model.compact.model import CompactModel
-from tfgcrf.model.folder import CONFIG_FILE, read_folder, write_folder
+from tfgcrf.model.folder import CONFIG_FILE, read_folder, shipped_folder, write_folder
 from tfgcrf.model.paper import PaperModel
 from tfgcrf.model.sites import SitesModel
 from tfgcrf.training.cache import SKIP_REASONS, FeatureCache, read_entry
@@ -68,7 +68,8 @@ def _train_round(cluster: Cluster, part: Round, held_out: Sequence[Source], sour
     with cluster.strategy.scope():
         model = new_model(config.model)
     if config.start_from:
-        start = read_folder(None if config.start_from == "shipped" else config.start_from)
+        shipped = shipped_folder(config.model.architecture)
+        start = read_folder(shipped if config.start_from == "shipped" else config.start_from)
         assign(named_variables(model), start.weights, start.folder)
     recipe = _recipe(model, config)
 

@@ -147,7 +147,7 @@ class SceneColorer:
         if marks is None:
             self._save(visit, colors)
             return carry.trail(change.field)
-        edited = _edited(key, colors, marks, notes, visit.key)
+        edited = _edited(key, colors, marks, self._settings, notes, visit.key)
         # The sweep back comes to every marked key, and must not apply its marks a second time.
         self._save(visit, edited if visit.sweep is Sweep.EDITS_BACK else colors)
         return carry.trail(change.field, edited.field - before.field)
@@ -169,9 +169,9 @@ class SceneColorer:
 
 
 def _edited(
-    key: KeyFrame, colors: KeyColors, marks: Edits, notes: list[str], number: int
+    key: KeyFrame, colors: KeyColors, marks: Edits, settings: Edits, notes: list[str], number: int
 ) -> KeyColors:
-    coloring = key.solver.edited(marks, tf.constant(colors.cells))
+    coloring = key.solver.edited(marks, tf.constant(colors.cells), settings)
     _add_notes(notes, number, coloring.notes())
     edited = coloring.ab(np.rint(key.small * 65535).astype(np.uint16))
     return KeyColors(colors.cells, colors.field + edited - key.field_of(colors.cells))

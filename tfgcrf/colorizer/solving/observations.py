@@ -7,6 +7,9 @@ import tensorflow as tf
 from tfgcrf.crf.conditioning import Observations
 from tfgcrf.crf.system import System
 
+_OTHER_COLOR = 0.4  # a/b ÷ AB_UNIT: a value this far from the field contradicts it by half
+_NO_SAY, _WHOLE_SAY = 0.05, 0.35  # shares of a hint's change that a place receives
+
 
 @dataclass(frozen=True)
 class ObservedColors:
@@ -41,3 +44,18 @@ class ObservedColors:
     def condition(self, cells: tf.Tensor) -> tf.Tensor:
         """The field `cells` [1,P,2], moved to agree with them."""
         return self.observations.condition(cells, self.values)
+
+    def overrule(self, cells: tf.Tensor, undrawn: tf.Tensor) -> tf.Tensor:
+        """`condition`, but a thing whose drawn color they contradict starts again from `undrawn`.
+
+        A draw is a choice among colors. Conditioning alone would leave a part of a coat's red far
+        from a blue hint, and the two would make purple. `undrawn` is the field with no draw.
+        """
+        both = tf.concat([cells, undrawn], -1)
+        residuals = tf.tile(self.values, [1, 1, 2]) - self.observations.rows @ both
+        miss = tf.reduce_sum(tf.square(residuals[..., :2]), -1, keepdims=True)
+        contradiction = miss / (miss + _OTHER_COLOR**2)
+        shifts = self.observations.shift(tf.concat([residuals, contradiction], -1))
+        kept, anew = tf.split(both + shifts[..., :4], 2, -1)
+        say = tf.clip_by_value((shifts[..., 4:] - _NO_SAY) / (_WHOLE_SAY - _NO_SAY), 0, 1)
+        return kept + say * (anew - kept)

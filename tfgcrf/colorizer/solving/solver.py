@@ -66,7 +66,8 @@ class Solver:
         """The results numbered `picks`. The places of `edits` are pixels of this picture."""
         attached = self._attachments.prepare(edits)
         fields = [self._referred(edits, pick, attached) for pick in picks]
-        return self._under_marks(edits, fields, attached)
+        undrawn = self._referred(replace(edits, diversity=0), 0, attached)
+        return self._under_marks(edits, fields, undrawn, attached)
 
     def unedited(self, edits: Edits, pick: int) -> tf.Tensor:
         """Steps 1 and 2: the field [1,P,2] before any hint, stroke, scribble or link."""
@@ -74,10 +75,11 @@ class Solver:
             edits, pick, self._attachments.prepare(replace(edits, scribbles=None))
         )
 
-    def edited(self, edits: Edits, cells: tf.Tensor) -> Coloring:
-        """Steps 3 and 4, on any field `cells` [1,P,2]."""
-        attached = self._attachments.prepare(replace(edits, reference=None))
-        return self._under_marks(edits, [cells], attached)[0]
+    def edited(self, marks: Edits, cells: tf.Tensor, settings: Edits) -> Coloring:
+        """Steps 3 and 4, on any field `cells` [1,P,2] that was colored with `settings`."""
+        undrawn = self.unedited(replace(settings, diversity=0), 0)
+        attached = self._attachments.prepare(replace(marks, reference=None))
+        return self._under_marks(marks, [cells], undrawn, attached)[0]
 
     def _referred(self, edits: Edits, pick: int, attached: Attached) -> tf.Tensor:
         cells = self._model_colors(edits, pick)
@@ -87,7 +89,7 @@ class Solver:
         return cells
 
     def _under_marks(
-        self, edits: Edits, fields: list[tf.Tensor], attached: Attached
+        self, edits: Edits, fields: list[tf.Tensor], undrawn: tf.Tensor, attached: Attached
     ) -> list[Coloring]:
         copy, marks = self.copy, [mark for mark in edits.marks if mark.strength > 0]
         scribbles, notes = attached.scribbles, attached.notes
@@ -98,7 +100,7 @@ class Solver:
         spreading = replace(Spreading.of(copy, plain), links=edits.links, scribbles=scribbles)
         if edits.links and stack.layers:
             spreading = replace(spreading, layers=stack.overlay(_codes(copy.gray), slice(None)))
-        return [Coloring(spreading.colors(cells), all_notes, stack) for cells in fields]
+        return [Coloring(spreading.colors(cells, undrawn), all_notes, stack) for cells in fields]
 
     def _model_colors(self, edits: Edits, pick: int) -> tf.Tensor:
         """The field before any edit, [1,P,2]."""

@@ -52,25 +52,31 @@ class Spreading:
         hints = [mark for mark in marks if isinstance(mark, Hint)]
         return cls(copy, hints, [mark for mark in marks if isinstance(mark, Stroke)], fill=fill)
 
-    def colors(self, cells: tf.Tensor) -> Colors:
-        """The field `cells` [1,P,2] under the edits."""
+    def colors(self, cells: tf.Tensor, undrawn: tf.Tensor | None = None) -> Colors:
+        """The field `cells` [1,P,2] under the edits. For `undrawn`, see `WorkingCopy`."""
         asked, observed = self._asked, self._observed
-        colors = self._conditioned(cells, observed)
+        unless_linked = None if self.links else undrawn  # a link's row names no color yet
+        colors = self._conditioned(cells, observed, unless_linked)
         if self._has_weak_marks:
             asked = self._with_weak_marks(colors)
-            colors = self._conditioned(cells, self._observe(asked, self._links))
+            colors = self._conditioned(cells, self._observe(asked, self._links), unless_linked)
         if self.links:
             # The G-CRF has agreed on each link's color. Hinting it at the ends makes it exact.
             agreed = agreed_squares(self.copy, self.links, colors, self.layers)
             asked = asked._replace(hints=_joined(asked.hints, agreed))
-            colors = self._conditioned(cells, self._observe(asked))
+            colors = self._conditioned(cells, self._observe(asked), undrawn)
         return colors
 
     def _conditioned(
-        self, cells: tf.Tensor, observed: tuple[ObservedColors | None, tf.Tensor]
+        self,
+        cells: tf.Tensor,
+        observed: tuple[ObservedColors | None, tf.Tensor],
+        undrawn: tf.Tensor | None,
     ) -> Colors:
         observations, overlay = observed
-        colors = self.copy.colors(observations.condition(cells) if observations else cells, overlay)
+        if observations:
+            cells = self.copy.conditioned(cells, observations, undrawn)
+        colors = self.copy.colors(cells, overlay)
         if not any(self.fill):
             return colors
         # After the upsampler, which would shade it by cells that straddle an outline.

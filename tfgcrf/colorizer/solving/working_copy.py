@@ -85,10 +85,20 @@ class WorkingCopy:
         fit = _fit(grid.mix, grid.rows, grid.columns, self.encoded.guide, cells)
         return Colors(fit, no_overlay() if overlay is None else overlay)
 
-    def hinted_colors(self, cells: tf.Tensor, hints: Squares) -> Colors:
-        """The same under one or more plain hints."""
+    def conditioned(
+        self, cells: tf.Tensor, observed: ObservedColors, undrawn: tf.Tensor | None
+    ) -> tf.Tensor:
+        """If `cells` is one of the model's results, `undrawn` is the same at `diversity=0`."""
+        if undrawn is None or not self.encoded.edits_overrule_draws:
+            return observed.condition(cells)
+        return observed.overrule(cells, undrawn)
+
+    def hinted_colors(
+        self, cells: tf.Tensor, hints: Squares, undrawn: tf.Tensor | None = None
+    ) -> Colors:
+        """What to render for `cells` under one or more plain hints."""
         observed, overlay = self.observe(hints, tf.shape(hints.centers)[0], no_overlay())
-        return self.colors(observed.condition(cells), overlay)
+        return self.colors(self.conditioned(cells, observed, undrawn), overlay)
 
 
 # These are many small ops, so each is traced, and once for all sizes.
