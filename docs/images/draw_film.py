@@ -11,13 +11,13 @@ from PIL import Image
 
 from tfgcrf import Colorizer, Hint
 
-SIZE, SECONDS, EVERY = (360, 203), 4, 3
-HINTS = {50: [Hint(470, 400, "#9aa0a8"), Hint(170, 430, "#5a6478"), Hint(1150, 120, "#a8c8f0")]}
+SIZE, START, EVERY = (360, 203), 2, 3
+HINTS = {80: [Hint(500, 400, "#9aa0a8"), Hint(170, 430, "#5a6478"), Hint(1150, 120, "#a8c8f0")]}
 
 if __name__ == "__main__":
     clip = Colorizer.load().open_video(sys.argv[1])
     frames = []
-    for number, rgb in enumerate(clip.colorize(hints=HINTS, end=SECONDS)):
+    for number, rgb in enumerate(clip.colorize(hints=HINTS, start=START)):
         if number % EVERY == 0:
             after = Image.fromarray(rgb).resize(SIZE, Image.Resampling.LANCZOS)
             frames.append(Image.fromarray(np.hstack([after.convert("L").convert("RGB"), after])))
