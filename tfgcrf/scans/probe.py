@@ -25,6 +25,7 @@ BLOCKS = (6, 10, 12)
 # Each is a difference of logits, averaged over the views seen so far.
 _PLAINLY_UPRIGHT = 1.0  # the first view settles it
 _TURN_A_PHOTO = 2.0  # nearly every file is upright, so turning one takes strong evidence
+_PLAINLY_NOT_UPRIGHT = 5.0  # then the best turn is taken, even if another comes close
 _TURN_A_PRINT = 1.0  # prints are laid on the glass any way that they fit
 _MAYBE_NEGATIVE, _LIKELY_NEGATIVE = 0.0, 2.3
 
@@ -44,9 +45,9 @@ def judge(square: np.ndarray, on_page: bool = False) -> Verdict:
     if on_page or turns[0] - turns[1:].max() < _PLAINLY_UPRIGHT:
         others = logits(np.stack([np.rot90(square, k) for k in (1, 2, 3)]))
         turns = np.mean([np.roll(view[:4], -k) for k, view in enumerate([first, *others])], 0)
-    # A lone object may look right in several turns, so a photo's best must beat all the others.
-    rival, needed = (turns[0], _TURN_A_PRINT) if on_page else (np.sort(turns)[-2], _TURN_A_PHOTO)
-    sure = turns.max() - rival > needed
+    gain, lead = turns.max() - turns[0], turns.max() - np.sort(turns)[-2]
+    # A lone object may look right in several turns, so a photo's best must lead all the others.
+    sure = gain > _TURN_A_PRINT if on_page else lead > _TURN_A_PHOTO or gain > _PLAINLY_NOT_UPRIGHT
     return Verdict(90 * int(turns.argmax()) if sure else 0, bool(negative > _LIKELY_NEGATIVE))
 
 
