@@ -55,8 +55,8 @@ class SitesConfig(Section):
     # The rest is read only at use, and can be changed without training again.
     vividness: float = 0.5  # the preferred chroma, in deviations from that of an average photo
     variety: float = 1.0  # the preferred variety of hues, likewise
-    tilt: float = 1.0  # result 0: favor for vivid components
-    temperature: float = Field(0.3, gt=0)  # result 0: at 1 a site takes its mean, near 0 its mode
+    tilt: float = 1.0  # favor for vivid components
+    temperature: float = Field(0.3, gt=0)  # at 1 a site takes its mean, near 0 its mode
     gain: float = Field(1.5, ge=0)  # on chroma where the hue is in doubt; sure colors get none
 
 

@@ -97,16 +97,18 @@ function showHover(hover) {
 
 const confined = ({ awaitsOutline, ...mark }, within) => retoned({ ...mark, within });
 
+const bareHint = ([x, y]) => ({ x, y, radius: state.radii.hint });
+
 /** A hint that colors the thing at this point. Its outline follows, unless hovering has found it. */
 export function hintAt(point, paint) {
-  const hint = { x: point[0], y: point[1], radius: state.radii.hint };
+  const hint = bareHint(point);
   if (hoverHolds(point)) return painted({ ...hint, within: state.hover.outline }, paint);
   return painted(usesOutlines() ? { ...hint, awaitsOutline: true } : hint, paint);
 }
 
 /** The same for the smallest thing there. No outline shows beforehand, so it must not spill. */
 export function hintOnSmallest(point, paint) {
-  const hint = { x: point[0], y: point[1], radius: state.radii.hint };
+  const hint = bareHint(point);
   return painted(usesOutlines() ? { ...hint, awaitsOutline: "smallest" } : hint, paint);
 }
 
