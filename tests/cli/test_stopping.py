@@ -1,6 +1,8 @@
 """A signal stops a command, wherever in it the signal happens to arrive."""
 
 import signal
+import sys
+import threading
 import time
 
 import click
@@ -44,6 +46,26 @@ def test_the_exit_status_names_the_signal(arrive, number, capsys):
         run(click.Command("job", callback=lambda: arrive(number)), [])
     assert stopped.value.code == 128 + number
     assert capsys.readouterr().err.strip() == "Interrupted."
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there a signal ends no system call")
+def test_a_signal_that_a_finalizer_dropped_ends_a_wait():
+    never = threading.Event()
+    rescue = threading.Timer(20, never.set)
+
+    class Resource:
+        def __del__(self):
+            signal.raise_signal(signal.SIGTERM)
+
+    def job():
+        rescue.start()
+        Resource()
+        never.wait()
+
+    with pytest.raises(SystemExit) as stopped:
+        run(click.Command("job", callback=job), [])
+    rescue.cancel()
+    assert stopped.value.code == 128 + signal.SIGTERM and not never.is_set()
 
 
 def test_without_a_signal_a_fault_of_ours_is_not_hidden():

@@ -6,11 +6,14 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 
 import pytest
 
+from tfgcrf.cli.stopping import stop_signals
 from tfgcrf.engine.cluster import Cluster
 from tfgcrf.engine.rendezvous import wait_for_workers
 from tfgcrf.errors import InputError
@@ -56,6 +59,28 @@ def test_sigterm_stops_every_worker(two_addresses, started, last_words, request)
     for worker in workers:
         said = worker.communicate(timeout=120)[1]
         assert worker.returncode == 128 + signal.SIGTERM, said
+
+
+@pytest.mark.parametrize("worker", [0, 1])
+def test_a_signal_that_another_thread_takes_ends_the_wait(two_addresses, worker):
+    """The system may hand a signal to any thread, and then interrupts no call of the main one."""
+    chief, rescued = two_addresses[0], threading.Event()
+    address = ("127.0.0.1", int(chief.split(":")[1]))
+    with ExitStack() as stack:
+        silent_chief = stack.enter_context(socket.create_server(address)) if worker else None
+
+        def rescue():
+            rescued.set()
+            (silent_chief or socket.create_connection(address)).close()
+
+        stack.enter_context(stop_signals())
+        stop = threading.Timer(0.5, signal.raise_signal, [signal.SIGTERM])
+        for timer in (stop, threading.Timer(20, rescue)):
+            timer.start()
+            stack.callback(timer.cancel)
+        with pytest.raises(KeyboardInterrupt):
+            wait_for_workers(chief, worker, 2)
+    assert not rescued.is_set()
 
 
 def test_nobody_goes_on_until_all_have_come(two_addresses):

@@ -27,7 +27,7 @@ def stop_signals() -> Iterator[list[int]]:
 
     def retry_interrupt(unraisable: Any) -> None:
         if unraisable.exc_type is KeyboardInterrupt and received:
-            retry = threading.Timer(_RETRY_SECONDS, signal.raise_signal, received[-1:])
+            retry = threading.Timer(_RETRY_SECONDS, _signal_main_thread, received[-1:])
             undo.callback(retry.cancel)
             retry.start()
         else:
@@ -42,3 +42,12 @@ def stop_signals() -> Iterator[list[int]]:
             undo.callback(setattr, sys, "unraisablehook", report_unraisable)
             sys.unraisablehook = retry_interrupt
         yield received
+
+
+def _signal_main_thread(number: int) -> None:
+    """A signal ends a blocking call only in the thread that it is sent to."""
+    main = threading.main_thread().ident
+    if hasattr(signal, "pthread_kill") and main is not None:
+        signal.pthread_kill(main, number)
+    else:
+        signal.raise_signal(number)

@@ -5,6 +5,7 @@ long as a missing worker takes. So the workers first meet on the chief's port: e
 number, and the chief answers them all once it has every number and has given the port up again.
 """
 
+import selectors
 import socket
 import time
 from contextlib import ExitStack, suppress
@@ -30,6 +31,7 @@ def _gather(port: int, workers: int) -> None:
     with ExitStack() as connections:
         with _listen(port) as server:
             while arrived.keys() != expected:
+                _wait_until_readable(server)
                 connection = connections.enter_context(server.accept()[0])
                 connection.settimeout(_REPLY_SECONDS)
                 with suppress(OSError):  # a health check, say, which sends nothing
@@ -39,6 +41,14 @@ def _gather(port: int, workers: int) -> None:
                 connection.close()
         for connection in arrived.values():
             connection.sendall(_GO)
+
+
+def _wait_until_readable(connection: socket.socket) -> None:
+    """In short waits, since a signal that another thread takes is handled only between them."""
+    with selectors.DefaultSelector() as selector:
+        selector.register(connection, selectors.EVENT_READ)
+        while not selector.select(_RETRY_SECONDS):
+            pass
 
 
 def _listen(port: int) -> socket.socket:
@@ -53,7 +63,7 @@ def _report(host: str, port: int, worker: int) -> bool:
     try:
         with socket.create_connection((host, port), _REPLY_SECONDS) as chief:
             chief.sendall(str(worker).encode())
-            chief.settimeout(None)
+            _wait_until_readable(chief)
             return chief.recv(len(_GO)) == _GO
     except OSError:
         return False
