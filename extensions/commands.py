@@ -25,12 +25,29 @@ class NamedPath(click.Path):
         return super().convert(value, param, ctx)
 
 
+class MissingFaces(click.ClickException):
+    """One line, with the status of wrong usage."""
+
+    exit_code = 2
+
+
+def _checked_data(context: click.Context, parameter: click.Parameter, data: str | None) -> str:
+    if data is None:
+        raise MissingFaces(
+            "--data is missing. `python -m extensions.collect --out faces.mat` downloads faces for "
+            "it; a folder of images, a Toronto Face Dataset file or tfds:NAME will do too"
+        )
+    if not data:
+        raise click.BadParameter("the path is empty")
+    return data
+
+
 data_option = click.option(
     "--data",
-    required=True,
-    type=NamedPath(),
-    metavar="FILE.mat|FOLDER",
-    help="Faces: a file in the Toronto Face Dataset's layout, or a folder of images.",
+    callback=_checked_data,
+    metavar="FILE.mat|FOLDER|tfds:NAME",
+    help="Faces: a file in the Toronto Face Dataset's layout, as `python -m extensions.collect` "
+    "writes one; a folder of images; or a set of tensorflow-datasets.  [required]",
 )
 
 
@@ -54,7 +71,7 @@ def training_command(architecture: str, variants: Sequence[str], summary: str) -
     @click.option("--smoke", is_flag=True, help="Shrink the run to under a minute.")
     @verbose_option
     def train(
-        data: Path,
+        data: str,
         out: Path,
         variant: str,
         dense: bool,

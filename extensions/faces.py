@@ -1,4 +1,4 @@
-"""Gray faces, from a Toronto Face Dataset .mat file or a folder of images."""
+"""Gray faces, from a Toronto Face Dataset .mat file, a folder of images or a TFDS set."""
 
 import os
 import zlib
@@ -13,12 +13,12 @@ from PIL import Image, ImageOps
 
 from extensions.config import SIDES
 from tfgcrf import InputError
-from tfgcrf.datasets.sources import Source, training_sources
+from tfgcrf.datasets.sources import TFDS_PREFIX, Source, training_sources
 from tfgcrf.imaging.reading import read_picture, to_8_bits
 
 Face = Callable[[], np.ndarray]  # -> uint8 [side,side], or raises InputError
 
-_FIRST_HELD_OUT = 2  # in `folds`: 0 unlabeled, 1 train, 2 validation, 3 test
+TRAINING, VALIDATION, TEST = 1, 2, 3  # in `folds`, where 0 is unlabeled and also trained on
 
 
 @dataclass(frozen=True)
@@ -28,15 +28,21 @@ class FaceSet:
     side: int
     training: list[Face]
     held_out: list[Face]
+    validation: list[Face]  # the two parts of `held_out`; only a .mat file has the second
+    test: list[Face]
     fingerprint: str  # tells one set from another, wherever it is kept
 
 
 def open_faces(data: str | os.PathLike[str], side: int | None = None, fold: int = 0) -> FaceSet:
-    """Without `side`, a .mat file keeps its own and a folder's images become 48 pixels wide."""
+    """Without `side`, a .mat file keeps its own and other images become 48 pixels wide."""
+    if isinstance(data, str) and data.startswith(TFDS_PREFIX) and not os.path.exists(data):
+        return _open_images(data, side or SIDES[0])
     if not os.path.exists(data):
         raise InputError(f"{data}: no such .mat file or folder of images")
     path = Path(data)
-    return _open_folder(path, side or SIDES[0]) if path.is_dir() else _open_mat(path, side, fold)
+    if path.is_dir():
+        return _open_images(str(path.absolute()), side or SIDES[0])
+    return _open_mat(path, side, fold)
 
 
 def read_all(faces: Iterable[Face], skipped: list[str]) -> list[np.ndarray]:
@@ -50,20 +56,22 @@ def read_all(faces: Iterable[Face], skipped: list[str]) -> list[np.ndarray]:
     return images
 
 
-def _open_folder(folder: Path, side: int) -> FaceSet:
+def _open_images(data: str, side: int) -> FaceSet:
     def read(source: Source) -> np.ndarray:
         return _fitted(to_8_bits(read_picture(source.load()).gray), side)
 
     training, held_out = (
-        sorted(part, key=lambda source: source.number)
-        for part in training_sources(str(folder.absolute()))
+        sorted(part, key=lambda source: source.number) for part in training_sources(data)
     )
     names = b"\0".join(os.fsencode(source.name) for source in training)
+    validation: list[Face] = [partial(read, source) for source in held_out]
     return FaceSet(
         side,
         [partial(read, source) for source in training],
-        [partial(read, source) for source in held_out],
-        f"{zlib.crc32(names):08x}",
+        held_out=validation,
+        validation=validation,
+        test=[],
+        fingerprint=f"{zlib.crc32(names):08x}",
     )
 
 
@@ -77,13 +85,15 @@ def _open_mat(path: Path, side: int | None, fold: int) -> FaceSet:
         return _fitted(images[number], fitted_side)
 
     order = np.random.default_rng(0).permutation(len(images))
-    held = roles[order] >= _FIRST_HELD_OUT
+    held = roles[order] >= VALIDATION
     if held.all():
         raise InputError(f"{path}: fold {fold} has no unlabeled or training faces (0 or 1)")
     return FaceSet(
         fitted_side,
         [partial(read, number) for number in order[~held]],
         [partial(read, number) for number in order[held]],
+        [partial(read, number) for number in order[roles[order] == VALIDATION]],
+        [partial(read, number) for number in order[roles[order] == TEST]],
         f"{zlib.crc32(images.sum((1, 2), dtype='<i8').tobytes() + held.tobytes()):08x}",
     )
 

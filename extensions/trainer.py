@@ -12,6 +12,7 @@ from extensions.sampler import FaceSampler, grid
 from extensions.vae import Vae
 from tfgcrf import InputError
 from tfgcrf.cli.console import printable
+from tfgcrf.datasets.sources import source_name
 from tfgcrf.engine import (
     CONFIG_FILE,
     Arrays,
@@ -33,7 +34,7 @@ from tfgcrf.networks.parts import default_keras_settings
 _VALIDATION_BATCHES = 16
 
 
-def train(config: FaceModelConfig, schedule: Schedule, data: Path, out: Path) -> None:
+def train(config: FaceModelConfig, schedule: Schedule, data: str | Path, out: Path) -> None:
     """Start a run in `out`, or resume the one that is there."""
     cluster = Cluster.join()
     monitor = Monitor(out if cluster.is_chief else None)
@@ -47,7 +48,7 @@ def train(config: FaceModelConfig, schedule: Schedule, data: Path, out: Path) ->
 
     size = schedule.batch_size
     shards, used = _read_share(cluster, monitor, faces.training[: schedule.limit], size)
-    validation = _validation(faces.held_out, size) if cluster.is_chief else []
+    validation = _validation(faces.validation or faces.held_out, size) if cluster.is_chief else []
     del faces  # a .mat file can only be read whole; a worker keeps just its shards of it
 
     keras.utils.set_random_seed(schedule.seed)
@@ -72,7 +73,7 @@ def train(config: FaceModelConfig, schedule: Schedule, data: Path, out: Path) ->
     weights = values_of(named_variables(model.generator))
     # A finished run that is started again keeps its record, which holds the last validation.
     if cluster.is_chief and (run.validated or not (out / CONFIG_FILE).exists()):
-        summary = {"source": data.resolve().name, "used": used}
+        summary = {"source": source_name(str(data)), "used": used}
         write_folder(out, config, weights, record_of(run, summary))
 
 

@@ -1,4 +1,5 @@
 import os
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -36,6 +37,36 @@ def data_folder():
     if not folder or not Path(folder).is_dir():
         pytest.skip("TFGCRF_TEST_DATA does not name a folder")
     return Path(folder)
+
+
+@pytest.fixture
+def offline_tfds(tmp_path, monkeypatch):
+    """tensorflow-datasets keeps its sets in `tmp_path`, and downloads nothing."""
+    import tensorflow_datasets as tfds
+    from tensorflow_datasets.core import constants
+    from tensorflow_datasets.core.utils import gcs_utils
+
+    monkeypatch.setattr(gcs_utils, "_is_gcs_disabled", True)
+    monkeypatch.setattr(constants, "DATA_DIR", str(tmp_path))
+    monkeypatch.setenv("TFDS_DATA_DIR", str(tmp_path))
+
+    def no_download(*_, **__):
+        pytest.fail("a download was started")
+
+    monkeypatch.setattr(tfds.download.DownloadManager, "_download_or_get_cache", no_download)
+
+
+@pytest.fixture(scope="session")
+def commit_folder():
+    """Makes a git repository of a folder's files, and returns its one commit."""
+
+    def commit(folder):
+        git = ["git", "-C", folder, "-c", "user.name=test", "-c", "user.email=test@example.com"]
+        for command in (["init", "-q"], ["add", "."], ["commit", "-qm", "Add photos"]):
+            subprocess.run([*git, *command], check=True)
+        return subprocess.check_output([*git, "rev-parse", "HEAD"], text=True).strip()
+
+    return commit
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,3 @@
-import subprocess
-
 import numpy as np
 import pytest
 import yaml
@@ -12,7 +10,7 @@ from tfgcrf.datasets.collection import SHIPPED_LIST, PhotoList
 
 
 @pytest.fixture(scope="module")
-def repository(tmp_path_factory):
+def repository(tmp_path_factory, commit_folder):
     folder = tmp_path_factory.mktemp("repository")
     (folder / "a b").mkdir()
     photos = {name: getattr(data, name)() for name in ("astronaut", "coffee", "chelsea", "rocket")}
@@ -21,11 +19,7 @@ def repository(tmp_path_factory):
         Image.fromarray(photo).save(folder / "a b" / f"{name}.jpg")
     (folder / "a b" / "broken.jpg").write_bytes(b"\xff\xd8\xff not a photo")
     (folder / "labels.txt").write_text("kept as it is")
-    git = ["git", "-C", folder, "-c", "user.name=test", "-c", "user.email=test@example.com"]
-    for command in (["init", "-q"], ["add", "."], ["commit", "-qm", "Add photos"]):
-        subprocess.run([*git, *command], check=True)
-    commit = subprocess.check_output([*git, "rev-parse", "HEAD"], text=True).strip()
-    return {"url": str(folder), "commit": commit}
+    return {"url": str(folder), "commit": commit_folder(folder)}
 
 
 @pytest.fixture

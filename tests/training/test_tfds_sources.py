@@ -6,11 +6,11 @@ from typing import ClassVar
 import numpy as np
 import pytest
 import tensorflow_datasets as tfds
-from tensorflow_datasets.core import constants
-from tensorflow_datasets.core.utils import gcs_utils
 
 from tfgcrf.datasets.sources import evaluation_sources, training_sources
 from tfgcrf.errors import InputError
+
+pytestmark = pytest.mark.usefixtures("offline_tfds")
 
 
 class TfgcrfSwatches(tfds.core.GeneratorBasedBuilder):
@@ -44,18 +44,6 @@ class TfgcrfKeyless(TfgcrfSwatches):
 
 class TfgcrfManual(TfgcrfSwatches):
     MANUAL_DOWNLOAD_INSTRUCTIONS = "Register, then save swatches.tar."
-
-
-@pytest.fixture(autouse=True)
-def offline_tfds(tmp_path, monkeypatch):
-    monkeypatch.setattr(gcs_utils, "_is_gcs_disabled", True)
-    monkeypatch.setattr(constants, "DATA_DIR", str(tmp_path))
-    monkeypatch.setenv("TFDS_DATA_DIR", str(tmp_path))
-
-    def no_download(*_, **__):
-        pytest.fail("a download was started")
-
-    monkeypatch.setattr(tfds.download.DownloadManager, "_download_or_get_cache", no_download)
 
 
 def numbers(sources):

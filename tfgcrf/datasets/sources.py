@@ -14,7 +14,7 @@ from tfgcrf.errors import InputError
 from tfgcrf.imaging.reading import read_colors
 
 _LONGEST_SIDE = 1024  # more than any network reads
-_TFDS_PREFIX = "tfds:"
+TFDS_PREFIX = "tfds:"
 _HELD_OUT_SHARE, _MOST_HELD_OUT = 0.02, 256
 _VALIDATION_NAMES = ("val", "validation", "valid")
 
@@ -62,7 +62,7 @@ def folder_sources(folder: str | os.PathLike[str]) -> list[Source]:
 
 def training_sources(data: str) -> tuple[list[Source], list[Source]]:
     """The photos to train on and those to validate on, for `FOLDER` or `tfds:NAME`."""
-    if data.startswith(_TFDS_PREFIX):
+    if data.startswith(TFDS_PREFIX):
         train, validation = _tfds_splits(data)
     elif folder := _validation_folder(data):
         train, validation = folder_sources(Path(data, "train")), folder_sources(folder)
@@ -75,9 +75,14 @@ def training_sources(data: str) -> tuple[list[Source], list[Source]]:
     return train, validation
 
 
+def source_name(data: str) -> str:
+    """What a model's record calls `data`: never a whole path, since records are passed on."""
+    return data if data.startswith(TFDS_PREFIX) else Path(data).resolve().name
+
+
 def evaluation_sources(data: str) -> list[Source]:
     """All of a plain folder; of anything else, the part that training validates on."""
-    if data.startswith(_TFDS_PREFIX):
+    if data.startswith(TFDS_PREFIX):
         train, validation = _tfds_splits(data)
         return validation or _hold_out(train)[1]
     return folder_sources(_validation_folder(data) or data)
@@ -103,7 +108,7 @@ def _tfds_splits(data: str) -> tuple[list[Source], list[Source]]:
     # TFDS takes seconds to import, and folders do not need it.
     from tfgcrf.datasets.tfds_sources import PreparedSet
 
-    prepared = PreparedSet(data.removeprefix(_TFDS_PREFIX))
+    prepared = PreparedSet(data.removeprefix(TFDS_PREFIX))
 
     def sources(split: str) -> list[Source]:
         read, stamp = prepared.reader(split), prepared.stamp(split)

@@ -11,7 +11,7 @@ import keras
 import numpy as np
 import tensorflow as tf
 
-from tfgcrf.datasets.sources import Source, cache_root, training_sources
+from tfgcrf.datasets.sources import Source, cache_root, source_name, training_sources
 from tfgcrf.engine.batches import Arrays, Batches, deal, stack
 from tfgcrf.engine.checkpoint import Checkpoint
 from tfgcrf.engine.cluster import Cluster, lost_workers_explained
@@ -45,7 +45,7 @@ def train(config: TrainingConfig, data: str, out: Path) -> None:
     photos = _with_views(photos, config.data.views)
     photos, held_out = (sorted(part, key=lambda s: s.number) for part in (photos, held_out))
     photos, held_out = photos[: config.data.limit], held_out[: config.data.validation_limit]
-    name = data if data.startswith("tfds:") else Path(data).resolve().name
+    name = source_name(data)
     rounds = rounds_of(config, photos, out)
     if not all(part.photos for part in rounds):
         raise InputError(f"{len(photos)} photos are too few for {config.rounds} rounds")
