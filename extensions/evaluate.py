@@ -15,11 +15,12 @@ from tfgcrf.files import write_atomically
 FORMAT_VERSION = 1
 _MOST_FACES = 2000
 _COLUMNS = {
-    "kl": ("KL", "{:.3f}"),
-    "gradient": ("Gradient", "{:.1f} %"),
-    "edge_width": ("Edge width", "{:.1f} %"),
-    "laplacian": ("Laplacian", "{:.1f} %"),
-    "feature_distance": ("Feature distance", "{:.2f}"),
+    "kl": ("KL", ".3f", ""),
+    "gradient": ("Gradient", ".1f", " %"),
+    "edge_width": ("Edge width", ".1f", " %"),
+    "laplacian": ("Laplacian", ".1f", " %"),
+    "feature_distance": ("Feature distance", ".2f", ""),
+    "variety": ("Variety", ".1f", " %"),
 }
 
 
@@ -29,9 +30,19 @@ _COLUMNS = {
 @click.option(
     "--json", "report", type=NamedPath(dir_okay=False), help="Also write the table to this file."
 )
+@click.option(
+    "--held-out",
+    "part",
+    type=click.Choice(["all", "validation", "test"]),
+    default="all",
+    show_default=True,
+    help="Which held-out faces of a .mat file: choose settings on one part, and report the other.",
+)
 @verbose_option
-def evaluate(runs: tuple[Path, ...], data: Path, report: Path | None, verbose: bool) -> None:
-    """Compare each model's faces with held-out real ones, beside real, blurred and noisy faces."""
+def evaluate(
+    runs: tuple[Path, ...], data: str, report: Path | None, part: str, verbose: bool
+) -> None:
+    """Compare each model's faces with held-out real ones, beside real and spoiled faces."""
     import numpy as np
 
     from extensions import measures
@@ -46,7 +57,8 @@ def evaluate(runs: tuple[Path, ...], data: Path, report: Path | None, verbose: b
         _check_replaceable(report)
     faces = open_faces(data, *settings.pop())
     skipped: list[str] = []
-    held_out = np.array(read_all(faces.held_out[:_MOST_FACES], skipped))
+    parts = {"all": faces.held_out, "validation": faces.validation, "test": faces.test}
+    held_out = np.array(read_all(parts[part][:_MOST_FACES], skipped))
     seen = np.array(read_all(faces.training[: max(2, len(held_out))], skipped))
     if skipped:
         say(f"{len(skipped)} files could not be read, such as {skipped[0]}")
@@ -57,6 +69,8 @@ def evaluate(runs: tuple[Path, ...], data: Path, report: Path | None, verbose: b
         )
     if np.isinf(measures.edge_width(held_out)) or not measures.laplacian_variance(held_out):
         raise InputError(f"{data}: the held-out images have no edges to compare sharpness with")
+    if measures.nearest_distance(held_out) < 1e-6:
+        raise InputError(f"{data}: every held-out image has a copy among the others")
 
     load_tensorflow(verbose)
     from extensions.feature_distance import features, kernel_distance
@@ -66,9 +80,14 @@ def evaluate(runs: tuple[Path, ...], data: Path, report: Path | None, verbose: b
 
     def row(name: str, images: np.ndarray, model_id: str | None = None) -> dict[str, Any]:
         say(f"Measuring {name}")
-        distance = kernel_distance(real_features, features(images))
-        figures = measures.compare(held_out, images) | {"feature_distance": distance}
-        return {"name": name, "model_id": model_id, **figures}
+        own_features = features(images)
+
+        def figures_of(group: slice) -> dict[str, float]:
+            distance = kernel_distance(real_features[group], own_features[group])
+            return measures.compare(held_out[group], images[group]) | {"feature_distance": distance}
+
+        margins = measures.margins(figures_of, min(len(held_out), len(images)))
+        return {"name": name, "model_id": model_id, **figures_of(slice(None)), "margins": margins}
 
     rows = [row(name, images) for name, images in measures.controls(seen).items()]
     for folder, model in zip(runs, models, strict=True):
@@ -76,20 +95,26 @@ def evaluate(runs: tuple[Path, ...], data: Path, report: Path | None, verbose: b
     click.echo(printable(f"Against {len(held_out)} held-out faces of {data}") + "\n")
     click.echo(_table(rows))
     if report:
-        content = {"format_version": FORMAT_VERSION, "data": str(data), "faces": len(held_out)}
+        content = {"format_version": FORMAT_VERSION, "data": data, "faces": len(held_out)}
         write_atomically(report, f"{json.dumps(content | {'rows': rows}, indent=2)}\n".encode())
         click.echo(printable(str(report)))
 
 
 def _table(rows: list[dict[str, Any]]) -> str:
     """Markdown, aligned so that it reads well in a terminal too."""
-    lines = [["Faces", *(title for title, _ in _COLUMNS.values())]]
+    lines = [["Faces", *(title for title, *_ in _COLUMNS.values())]]
     for row in rows:
-        figures = (form.format(row[key]) for key, (_, form) in _COLUMNS.items())
+        figures = (_cell(row, key) for key in _COLUMNS)
         lines.append([printable(row["name"]).replace("|", r"\|"), *figures])
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * width for width in widths])
     return "\n".join(f"| {' | '.join(map(str.ljust, line, widths))} |" for line in lines)
+
+
+def _cell(row: dict[str, Any], key: str) -> str:
+    _, form, unit = _COLUMNS[key]
+    margin = f" ± {row['margins'][key]:{form}}" if key in row["margins"] else ""
+    return f"{row[key]:{form}}{margin}{unit}"
 
 
 def _check_replaceable(path: Path) -> None:

@@ -1,10 +1,15 @@
-"""The paper's four measures, on uint8 faces [N,H,W]. It gives no formulas; these are ours."""
+"""The paper's four measures, and variety, on uint8 faces [N,H,W]. The formulas are ours."""
+
+from collections.abc import Callable
 
 import numpy as np
 from scipy import ndimage, stats
 
 _LEVELS = 64
 _EDGE_CUTOFF = 4.0  # an edge's squared slope is over this many times its picture's mean
+_GROUPS = 10  # of faces, whose scatter gives a figure's margin
+_FEWEST_IN_A_GROUP = 10
+_COLLAPSED = 8  # the faces that a collapsed generator draws, in the control
 
 
 def kl_divergence(real: np.ndarray, other: np.ndarray) -> float:
@@ -70,14 +75,43 @@ def _run_lengths(flags: np.ndarray) -> np.ndarray:
     return total - np.maximum.accumulate(np.where(flags, 0, total), -1)
 
 
+def nearest_distance(faces: np.ndarray) -> float:
+    """The mean distance from a face to the most similar other one: 0 if each has a copy.
+
+    Faces are halved in size, and brought to one brightness and contrast, so that neither noise nor
+    one face under other exposures passes for variety.
+    """
+    count, rows, columns = faces.shape
+    halved = faces.reshape(count, rows // 2, 2, columns // 2, 2).mean((2, 4)).reshape(count, -1)
+    halved -= halved.mean(1, keepdims=True)
+    unit = halved / (np.linalg.norm(halved, axis=1, keepdims=True) + 1e-9)
+    products, squares = unit @ unit.T, np.square(unit).sum(1)
+    distances = squares[:, None] + squares - 2 * products
+    np.fill_diagonal(distances, np.inf)
+    return float(np.sqrt(np.maximum(distances.min(1), 0)).mean())
+
+
 def compare(real: np.ndarray, other: np.ndarray) -> dict[str, float]:
-    """The KL divergence, and three sharpnesses in percent of `real`'s: less is more blurred."""
+    """The KL divergence, then three sharpnesses and the variety in percent of `real`'s."""
     return {
         "kl": kl_divergence(real, other),
         "gradient": 100 * gradient_magnitude(other) / gradient_magnitude(real),
         "edge_width": 100 * edge_width(real) / edge_width(other),
         "laplacian": 100 * laplacian_variance(other) / laplacian_variance(real),
+        "variety": 100 * nearest_distance(other) / nearest_distance(real),
     }
+
+
+def margins(figures_of: Callable[[slice], dict[str, float]], count: int) -> dict[str, float]:
+    """Half the width of each figure's 95 % interval, from its scatter over groups of the faces.
+
+    `figures_of` measures one group of `count` faces. Too few faces give no margins.
+    """
+    if count < _GROUPS * _FEWEST_IN_A_GROUP:
+        return {}
+    groups = [figures_of(slice(first, None, _GROUPS)) for first in range(_GROUPS)]
+    factor = stats.t.ppf(0.975, _GROUPS - 1)
+    return {name: float(factor * stats.sem([g[name] for g in groups])) for name in groups[0]}
 
 
 def blurred(faces: np.ndarray, sigma: float = 1.0) -> np.ndarray:
@@ -100,4 +134,5 @@ def controls(faces: np.ndarray) -> dict[str, np.ndarray]:
         "blurred": soft,
         "noisy": noisy(faces, 10),
         "blurred, then noisy": noisy(soft, np.sqrt(lost / 20)),
+        "eight faces, repeated": np.resize(faces[:_COLLAPSED], faces.shape),
     }

@@ -76,9 +76,17 @@ def test_evaluate_replaces_a_format_1_report_with_its_like(command, crops, store
     table = json.loads(report.read_text())
     assert table["faces"] == 8 and table.keys() == earlier.keys()
     real, blurred, *_, model = table["rows"]
-    assert model.keys() == earlier["rows"][-1].keys() and model["model_id"].startswith("vae-")
+    assert model.keys() >= earlier["rows"][-1].keys() and model["model_id"].startswith("vae-")
     assert (real["kl"], real["laplacian"]) == pytest.approx((0, 100))
     assert f"{blurred['laplacian']:.1f} %" in done.out
+
+
+def test_evaluate_takes_one_part_of_the_held_out_faces(command, crops, stored_run, tmp_path):
+    folds = np.repeat([1, 2, 3], [4, 3, 2])[:, None].repeat(5, 1)
+    scipy.io.savemat(tmp_path / "faces.mat", {"images": crops[:9], "folds": folds})
+    for part, count in ("validation", 3), ("test", 2):
+        done = command(evaluate, stored_run, "--data", tmp_path / "faces.mat", "--held-out", part)
+        assert done.out.startswith(f"Against {count} held-out faces")
 
 
 def test_wrong_paths_are_refused_and_nothing_is_lost(command, mat_file, stored_run, tmp_path):
@@ -100,7 +108,7 @@ def test_wrong_paths_are_refused_and_nothing_is_lost(command, mat_file, stored_r
 
 def test_help_needs_no_tensorflow():
     script = (
-        "import sys; from extensions import began_gcrf, evaluate, export, sample, vae_gcrf; "
-        "sys.exit('tensorflow' in sys.modules)"
+        "from extensions import began_gcrf, collect, evaluate, export, sample, vae_gcrf; "
+        "import sys; sys.exit('tensorflow' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True, cwd=Path(__file__).parents[2])

@@ -33,7 +33,7 @@ def test_a_blank_generator_scores_no_sharpness(crops):
 
 def test_more_blur_moves_every_measure_further(crops):
     rows = [measures.compare(crops, measures.blurred(crops, sigma)) for sigma in (0, 0.7, 1.5)]
-    assert rows[0] == pytest.approx({"kl": 0, "gradient": 100, "edge_width": 100, "laplacian": 100})
+    assert rows[0] == pytest.approx(dict.fromkeys(rows[0], 100) | {"kl": 0})
     for sharper, softer in pairwise(rows):
         assert softer["kl"] > sharper["kl"]
         assert all(softer[name] < sharper[name] for name in ("gradient", "edge_width", "laplacian"))
@@ -44,7 +44,7 @@ def test_real_faces_match_held_out_ones(data_folder):
     held_out = np.array(read_all(faces.held_out, []))
     figures = measures.compare(held_out, np.array(read_all(faces.training[: len(held_out)], [])))
     assert figures.pop("kl") < 0.01
-    assert list(figures.values()) == pytest.approx([100] * 3, abs=6)
+    assert list(figures.values()) == pytest.approx([100] * 4, abs=6)
 
 
 def test_noise_fools_the_laplacian_but_not_the_feature_distance(crops):
@@ -54,7 +54,28 @@ def test_noise_fools_the_laplacian_but_not_the_feature_distance(crops):
     reference = features(real)
     distances = {name: kernel_distance(reference, features(x)) for name, x in controls.items()}
     floor = abs(distances.pop("real"))
+    del distances["eight faces, repeated"]
     assert min(distances.values()) > 3 * floor
+
+
+def test_a_collapsed_generator_has_little_variety_whatever_its_noise_and_exposure(crops):
+    textured = crops[crops.std((1, 2)) > 30]
+    collapsed = measures.controls(textured)["eight faces, repeated"]
+    assert measures.compare(textured, collapsed)["variety"] == pytest.approx(0, abs=0.01)
+    exposures = np.random.default_rng(0).uniform(0.6, 1, (len(collapsed), 1, 1))
+    disguised = measures.noisy(exposures * collapsed, 4)
+    assert measures.compare(textured, disguised)["variety"] < 20
+    assert measures.compare(textured, measures.blurred(textured))["variety"] > 80
+
+
+def test_a_margin_holds_the_truth_19_times_in_20():
+    def holds(values):
+        margins = measures.margins(lambda group: {"mean": values[group].mean()}, len(values))
+        return abs(values.mean()) <= margins["mean"]
+
+    samples = np.random.default_rng(0).normal(size=(500, 100))
+    assert np.mean([holds(values) for values in samples]) == pytest.approx(0.95, abs=0.025)
+    assert measures.margins(lambda group: {"mean": 0}, 99) == {}
 
 
 def test_kernel_distance_of_a_worked_example():
