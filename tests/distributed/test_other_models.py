@@ -1,20 +1,56 @@
+"""The face models and the paper's colorizer on two replicas, through their real commands."""
+
+import json
+
 import numpy as np
 import pytest
 import scipy.io
+from PIL import Image
+from safetensors.numpy import load_file
 from skimage import data
 
+from extensions import trainer
+from extensions.config import configure
+from tfgcrf import Colorizer
+from tfgcrf.engine.checkpoint import CHECKPOINT_FILE
 from tfgcrf.model.folder import CONFIG_FILE
 
+pytestmark = pytest.mark.slow
 
-@pytest.mark.slow
-def test_began_on_two_workers(launch, tmp_path):
-    """It asks the most of the loop: two optimizers, and a variable that is set after each step."""
-    faces = np.stack([data.camera()[4 * i :, 200:][:48, :48] for i in range(24)])
-    folds = (np.arange(24)[:, None] + np.arange(5)) % 4
-    scipy.io.savemat(tmp_path / "faces.mat", {"images": faces, "folds": folds})
-    arguments = ["--data", tmp_path / "faces.mat", "--out", tmp_path / "run", "--smoke"]
-    arguments += ["--variant", "plain", "--set", "width=2", "--set", "gamma=1"]
-    chief, other = launch("extensions.began_gcrf", arguments, arguments)
-    np.testing.assert_equal(chief.weights, other.weights)
-    assert chief.weights["k"] > 0
-    assert tmp_path / "run" / CONFIG_FILE in chief.written and not other.written
+SMALL = ["width=2", "code_width=4", "steps=4", "batch_size=4"]
+
+
+@pytest.fixture(scope="module")
+def faces(tmp_path_factory):
+    path = tmp_path_factory.mktemp("faces") / "faces.mat"
+    images = np.stack([data.camera()[4 * i :, 200:][:48, :48] for i in range(24)])
+    scipy.io.savemat(path, {"images": images, "folds": (np.arange(24)[:, None] + np.arange(5)) % 4})
+    return path
+
+
+@pytest.mark.parametrize("family", ["vae", "began"])
+def test_a_structured_face_model_on_two_devices_matches_one(launch, faces, family, tmp_path):
+    """BEGAN asks the most of the loop: two optimizers, and a variable set after each step."""
+    arguments = ["--data", faces, "--out", tmp_path / "two", *(f"--set={one}" for one in SMALL)]
+    (worker,) = launch(f"extensions.{family}_gcrf", arguments, cpus=2)
+    assert "strategy MirroredStrategy" in worker.printed, worker.said
+    trainer.train(*configure(family, "structured", SMALL), faces, tmp_path / "one")
+    alone = load_file(tmp_path / "one" / CHECKPOINT_FILE)
+    for name, values in worker.weights.items():
+        np.testing.assert_allclose(values, alone[name], atol=2e-4, err_msg=name)
+
+
+def test_the_papers_model_goes_through_its_stages_on_two_devices(launch, tmp_path):
+    """tests/paper compares its gradients with one replica's."""
+    (tmp_path / "photos").mkdir()
+    for i in range(5):
+        Image.fromarray(data.astronaut()[30 * i :][:256, :256]).save(tmp_path / f"photos/{i}.png")
+    out = tmp_path / "run"
+    arguments = ["--config", "paper", "--smoke", "--data", tmp_path / "photos", "--out", out]
+    changes = [f"data.cache={tmp_path / 'cache'}", "batch_size=2"]
+    changes += [f"stages.{stage}.max_steps=2" for stage in ("unary", "structure", "mdn")]
+    (worker,) = launch("tfgcrf.train", [*arguments, *(f"--set={one}" for one in changes)], cpus=2)
+    assert out / CONFIG_FILE in worker.written, worker.said
+    record = json.loads((out / "record.json").read_text())
+    assert record["replicas"] == 2 and set(record["steps"].values()) == {2}
+    assert np.ptp(Colorizer.load(out).open(data.camera()).colorize()[0], axis=2).any()
