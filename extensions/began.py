@@ -9,7 +9,8 @@ import keras
 import tensorflow as tf
 
 from extensions.config import BeganSchedule, FaceModelConfig
-from extensions.networks import Decoder, Encoder, Generator, from_bytes
+from extensions.networks import Decoder, Encoder, Generator
+from extensions.parts import from_bytes
 from tfgcrf.engine import Batch, Metrics, Objective, Stage
 from tfgcrf.networks.parts import Network
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Literal
 
-from pydantic import Field, ValidationError, field_validator
+from pydantic import Field, ValidationError, ValidationInfo, field_validator
 
 from tfgcrf import InputError
 from tfgcrf.engine import Section, describe
@@ -26,6 +26,7 @@ class FaceModelConfig(Section):
     width: int = Field(16, ge=1, le=256)  # channels at half size; up to four times that below
     code_width: int = Field(64, ge=1, le=1024)
     # The rest describes the G-CRF, which only the structured variant has.
+    layer: Literal["smooth", "weighted", "free", "likelihood"] = "smooth"
     similarity: Literal["dot", "distance", "intensity"] = "dot"
     embedding_width: int = Field(4, ge=1, le=64)
     beta: float = Field(1.0, gt=0)
@@ -37,6 +38,18 @@ class FaceModelConfig(Section):
         if side not in SIDES:
             raise ValueError("must be 48 or 96")
         return side
+
+    @field_validator("layer")
+    @classmethod
+    def _likelihood_needs_a_vae(cls, layer: str, known: ValidationInfo) -> str:
+        if layer == "likelihood" and known.data.get("architecture") == "began":
+            raise ValueError("a BEGAN has no likelihood")
+        return layer
+
+    @property
+    def draws_pixels(self) -> bool:
+        """Whether a face is a draw from the G-CRF, and not a function of its code."""
+        return self.structured and self.layer == "likelihood"
 
     @property
     def structured(self) -> bool:

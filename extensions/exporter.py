@@ -6,7 +6,7 @@ import keras
 import numpy as np
 import tensorflow as tf
 
-from extensions.networks import to_bytes
+from extensions.parts import to_bytes
 from extensions.sampler import FaceSampler
 from tfgcrf.engine import write_next_version, write_warmup
 

@@ -1,28 +1,15 @@
-"""The encoder and the decoder that all five models are made of. Gray runs from −1 to 1."""
+"""The encoder and the decoder that all five models are made of."""
 
-from collections.abc import Callable
-
-import keras
 import tensorflow as tf
 from keras import layers
 
 from extensions.config import FaceModelConfig
-from tfgcrf import GaussianCRF
+from extensions.parts import SubPixelConv
+from extensions.structure import FaceGaussian, Structure
 from tfgcrf.networks.parts import Conv, Network, normal_noise
 
 _COARSEST = 6  # cells along a side
 _ACTIVATIONS = {"vae": "leaky_relu", "began": "elu"}
-_INTENSITY_SCALE = 8.0  # neighbors an eighth apart start with odds of 1/e
-
-
-def from_bytes(images: tf.Tensor) -> tf.Tensor:
-    """uint8 [B,H,W] -> [B,H,W,1]."""
-    return tf.cast(images, tf.float32)[..., None] / 127.5 - 1
-
-
-def to_bytes(images: tf.Tensor) -> tf.Tensor:
-    """[B,H,W,1] -> uint8 [B,H,W]."""
-    return tf.saturate_cast(tf.round((images[..., 0] + 1) * 127.5), tf.uint8)
 
 
 def _widths(config: FaceModelConfig) -> list[int]:
@@ -46,50 +33,6 @@ class Encoder(Network):
         return self.out(tf.reshape(x, [-1, _COARSEST**2 * x.shape[-1]]))
 
 
-class SubPixelConv(Network):
-    """Doubles the size: each cell computes the four that take its place."""
-
-    def __init__(self, channels: int, activation: str | None = None) -> None:
-        super().__init__()
-        self.conv = Conv(
-            4 * channels, 3, padding="same", activation=activation, kernel_initializer=_icnr()
-        )
-
-    def call(self, x: tf.Tensor) -> tf.Tensor:
-        return tf.nn.depth_to_space(self.conv(x), 2)
-
-
-def _icnr() -> Callable[..., tf.Tensor]:
-    """One kernel four times over: four would start as a checkerboard, and pass for sharpness."""
-    draw = keras.initializers.LecunNormal()
-    return lambda shape, dtype: tf.tile(draw((*shape[:3], shape[3] // 4), dtype), [1, 1, 1, 4])
-
-
-class Structure(Network):
-    """The G-CRF on a decoder's output, with the source of its embedding."""
-
-    def __init__(self, config: FaceModelConfig) -> None:
-        super().__init__()
-        self.head = None
-        if config.similarity == "intensity":
-            self.log_scale = self.add_weight(shape=(), initializer="zeros")
-        else:
-            self.head = SubPixelConv(config.embedding_width)
-        # A place is always nearest to itself, so by distance S = I would be an easy way out.
-        by_dot = config.similarity == "dot"
-        self.crf = GaussianCRF(
-            config.beta,
-            window=config.window,
-            metric="dot" if by_dot else "distance",
-            attend_self=by_dot,
-        )
-
-    def call(self, unary: tf.Tensor, features: tf.Tensor) -> tf.Tensor:
-        if self.head is None:
-            return self.crf(unary, unary * _INTENSITY_SCALE * tf.exp(self.log_scale))
-        return self.crf(unary, self.head(features))
-
-
 class Decoder(Network):
     def __init__(self, config: FaceModelConfig, structured: bool) -> None:
         super().__init__()
@@ -103,13 +46,22 @@ class Decoder(Network):
         self.structure = Structure(config) if structured else None
 
     def call(self, code: tf.Tensor) -> tf.Tensor:  # [B,code_width] -> [B,side,side,1]
+        features = self._features(code)
+        unary = self.unary(features)
+        return unary if self.structure is None else self.structure(unary, features)
+
+    def gaussian(self, code: tf.Tensor) -> FaceGaussian:
+        """In place of a call, where the G-CRF is the likelihood."""
+        assert self.structure is not None
+        features = self._features(code)
+        return self.structure.gaussian(self.unary(features), features)
+
+    def _features(self, code: tf.Tensor) -> tf.Tensor:
         x = self.spread(code)
         x = tf.reshape(x, [-1, _COARSEST, _COARSEST, x.shape[-1] // _COARSEST**2])
         for double in self.doublings:
             x = double(x)
-        features = self.mix(x)
-        unary = self.unary(features)
-        return unary if self.structure is None else self.structure(unary, features)
+        return self.mix(x)
 
 
 class Generator(Decoder):
@@ -118,8 +70,16 @@ class Generator(Decoder):
     def __init__(self, config: FaceModelConfig) -> None:
         # A BEGAN has its G-CRF in the discriminator.
         super().__init__(config, config.structured and config.architecture == "vae")
-        self.code_width = config.code_width
-        self(tf.zeros([1, config.code_width]))
+        self.config = config
+        self.draw(tf.zeros([1, 2], tf.int32))
+
+    def noise(self, seeds: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
+        """For the code [B,code_width], and for the pixels [B,side²,2] or [B,0,2]."""
+        pixels = self.config.side**2 if self.config.draws_pixels else 0
+        sizes = [self.config.code_width, 2 * pixels]
+        for_code, for_pixels = tf.split(normal_noise(seeds, [sum(sizes)]), sizes, -1)
+        return for_code, tf.reshape(for_pixels, [tf.shape(seeds)[0], pixels, 2])
 
     def draw(self, seeds: tf.Tensor) -> tf.Tensor:  # int32 [B,2] -> [B,side,side,1]
-        return self(normal_noise(seeds, [self.code_width]))
+        code, noise = self.noise(seeds)
+        return self.gaussian(code).draw(noise) if self.config.draws_pixels else self(code)

@@ -8,7 +8,8 @@ import numpy as np
 import tensorflow as tf
 
 from extensions.config import MAX_COUNT, MAX_SEED, FaceModelConfig
-from extensions.networks import Generator, to_bytes
+from extensions.networks import Generator
+from extensions.parts import to_bytes
 from tfgcrf import InputError
 from tfgcrf.engine import assign, named_variables, read_model_folder
 from tfgcrf.networks.parts import default_keras_settings

@@ -5,10 +5,11 @@ from functools import partial
 import tensorflow as tf
 
 from extensions.config import FaceModelConfig, VaeSchedule
-from extensions.networks import Encoder, Generator, from_bytes
+from extensions.networks import Encoder, Generator
+from extensions.parts import from_bytes
 from extensions.perceptual import FeatureLoss, squared_error
 from tfgcrf.engine import Batch, Metrics, Objective, Stage, cosine_adamw, kl_to_standard_normal
-from tfgcrf.networks.parts import Network, bounded, normal_noise
+from tfgcrf.networks.parts import Network, bounded
 
 _LOG_DEVIATION = (-1.5, 3.0)  # the center and the half-width of the range that it may take
 
@@ -29,13 +30,22 @@ class Vae(Network):
             faces = from_bytes(batch["face"])
             mean, raw_deviation = tf.split(self.encoder(faces), 2, -1)
             deviation = bounded(raw_deviation, *_LOG_DEVIATION)
-            noise = normal_noise(batch["seed"], [self.config.code_width])
-            reconstruction = self.generator(mean + deviation * noise)
+            code_noise, pixel_noise = self.generator.noise(batch["seed"])
+            code = mean + deviation * code_noise
+            if self.config.draws_pixels:
+                gaussian = self.generator.gaussian(code)
+                reconstruction, misfit = (
+                    gaussian.mean,
+                    gaussian.contrastive_loss(faces, pixel_noise),
+                )
+            else:
+                reconstruction = self.generator(code)
+                misfit = schedule.pixel_weight * squared_error(reconstruction, faces)
             terms = {
                 "kl": kl_to_standard_normal(mean, deviation),
                 "pixels": squared_error(reconstruction, faces),
             }
-            loss = terms["kl"] + schedule.pixel_weight * terms["pixels"]
+            loss = terms["kl"] + misfit
             if feature_loss is not None:
                 terms["features"] = feature_loss(reconstruction, faces)
                 loss += schedule.feature_weight * terms["features"]

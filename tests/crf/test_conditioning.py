@@ -48,3 +48,18 @@ def test_a_shaded_system_smooths_the_field_over_its_shade():
     np.testing.assert_allclose(
         covariance(shaded)[0], shade[0] * covariance(plain)[0] * shade[0].T, atol=1e-9
     )
+
+
+@pytest.mark.parametrize("shaded", [False, True])
+def test_draws_have_the_systems_covariance_and_energy_is_its_inverse(shaded):
+    rng = np.random.default_rng(0)
+    embedding, weight, row_scale = (rng.uniform(0.3, 2, (1, 3, 4, n)) for n in (2, 1, 1))
+    system = GaussianCRF(dtype="float64").system(embedding, weight, row_scale)
+    if shaded:
+        system = system.shaded(rng.uniform(0.3, 2, (1, 12, 1)))
+    # A draw is linear in its noise: here each channel gives one column of that matrix.
+    noise = np.hstack([np.eye(12, 24), np.eye(12, 24, 12)])
+    root, expected = system.draw(noise[None])[0].numpy(), covariance(system)[0].numpy()
+    np.testing.assert_allclose(root @ root.T, expected, atol=1e-9)
+    x = rng.normal(size=12)
+    np.testing.assert_allclose(system.energy(x.reshape(1, 12, 1)), x @ np.linalg.solve(expected, x))

@@ -5,9 +5,12 @@ import tensorflow as tf
 
 from extensions.began import Began
 from extensions.config import configure
-from extensions.networks import Generator, from_bytes
+from extensions.networks import Generator
+from extensions.parts import from_bytes
 from extensions.perceptual import RESNET_18, FeatureLoss
+from extensions.structure import FaceGaussian
 from extensions.vae import Vae
+from tfgcrf import GaussianCRF
 from tfgcrf.engine.weights import assign, named_variables, values_of
 from tfgcrf.networks.hub import fetch_weights
 
@@ -64,6 +67,47 @@ def test_the_layer_smooths_the_decoders_output(dense):
     assert structured.structure.crf.window == (None if dense else 1)
     assert x.mean() == pytest.approx(unary.mean(), abs=1e-4)  # since (I − S)·1 = 0
     assert x.std() < 0.99 * unary.std()
+
+
+@pytest.mark.parametrize("layer", ["weighted", "free"])
+def test_learned_weights_start_as_the_smoothing_layer_and_are_trained(layer):
+    smooth, learned = (
+        Generator(configure("vae", "structured", ["width=2", f"layer={name}"])[0])
+        for name in ("smooth", layer)
+    )
+    assign(named_variables(smooth), values_of(named_variables(learned)), "the learned one")
+    with tf.GradientTape() as tape:
+        faces = learned.draw(SEEDS)
+        loss = tf.square(faces)
+    np.testing.assert_allclose(faces, smooth.draw(SEEDS), atol=1e-6)
+    assert np.abs(tape.gradient(loss, learned.structure.terms.conv.bias)).min() > 0
+
+
+def test_the_contrastive_loss_has_the_gradient_of_the_exact_likelihood():
+    rng, layer, pixels = np.random.default_rng(0), GaussianCRF(window=1), 9
+    inputs = [tf.constant(rng.uniform(0.5, 1.5, (1, 3, 3, n)), tf.float32) for n in (1, 2, 1, 1)]
+    face = tf.constant(rng.normal(size=(1, 3, 3, 1)), tf.float32)
+    # These 18 noises have a mean square of I, so that the mean over them is exact.
+    noise = tf.reshape(tf.eye(2 * pixels) * (2 * pixels) ** 0.5, [-1, pixels, 2])
+    with tf.GradientTape(persistent=True) as tape:
+        tape.watch(inputs)
+        mean, *terms = (tf.repeat(one, len(noise), 0) for one in inputs)
+        loss = tf.reduce_mean(
+            FaceGaussian(mean, layer.system(*terms)).contrastive_loss(face, noise)
+        )
+        covariance = layer.system(*inputs[1:]).solve(tf.eye(pixels)[None])[0]
+        residual = tf.reshape(face - inputs[0], [pixels, 1])
+        exact = tf.reduce_sum(residual * tf.linalg.solve(covariance, residual))
+        exact = (exact + tf.linalg.slogdet(covariance)[1]) / 2
+    for found, wanted in zip(*(tape.gradient(one, inputs) for one in (loss, exact)), strict=True):
+        np.testing.assert_allclose(found, wanted, atol=1e-3)
+
+
+def test_a_face_drawn_from_the_likelihood_depends_on_its_seed_alone():
+    generator = Generator(configure("vae", "structured", ["width=2", "layer=likelihood"])[0])
+    faces = generator.draw(SEEDS)
+    np.testing.assert_allclose(faces[1:], generator.draw(SEEDS[1:]), atol=1e-4)
+    assert np.std(faces - generator.gaussian(generator.noise(SEEDS)[0]).mean) > 0.02
 
 
 def test_k_follows_the_balance_within_0_and_1():

@@ -8,8 +8,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import tensorflow_datasets as tfds
 from PIL import Image
 from safetensors.numpy import load_file
+from skimage import data
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 from extensions import began_gcrf, trainer, vae_gcrf
@@ -102,12 +104,42 @@ def test_two_workers_reach_the_weights_of_one(began_run, mat_file, tmp_path):
     assert_same_state(began_run, tmp_path / "0", 2e-4)
 
 
+@pytest.mark.parametrize("program", [vae_gcrf.train, began_gcrf.train])
+def test_without_data_one_line_says_how_to_get_faces(command, program):
+    done = command(program)
+    assert done.status == 2 and done.said.count("\n") == 1
+    assert "python -m extensions.collect" in done.said
+
+
+class TfgcrfFaces(tfds.core.GeneratorBasedBuilder):
+    VERSION = tfds.core.Version("1.0.0")
+
+    def _info(self):
+        features = tfds.features.FeaturesDict({"image": tfds.features.Image()})
+        return tfds.core.DatasetInfo(builder=self, features=features)
+
+    def _split_generators(self, dl_manager):
+        return {"train": self._generate_examples()}
+
+    def _generate_examples(self):
+        for number in range(9):
+            yield number, {"image": data.astronaut()[number : number + 60, 200:250]}
+
+
+def test_a_tfds_set_is_trained_on(command, tmp_path, offline_tfds):
+    done = command(began_gcrf.train, "--data", "tfds:tfgcrf_faces", "--out", tmp_path, *SMALL_BEGAN)
+    assert done.status == 0, done.said
+    record = json.loads((tmp_path / "record.json").read_text())
+    assert record["data"] == {"source": "tfds:tfgcrf_faces", "used": 8}
+
+
 @pytest.mark.parametrize(
     ("args", "cause"),
     [
         (["--set", "step=3"], "with a key of"),
         (["--set", "side=64"], "48 or 96"),
         (["--variant", "plain", "--dense"], "structured variant"),
+        (["--set", "layer=likelihood"], "no likelihood"),
         (["--variant", "feature"], "not one of"),
         (["--data", ""], "empty"),
     ],

@@ -102,6 +102,24 @@ class System:
         """The least-energy field for `unary` [B,P,C]."""
         return self.solve(self.pull(unary))
 
+    def energy(self, x: tf.Tensor) -> tf.Tensor:
+        """xᵀAx [B] for `x` [B,P,C], summed over the channels."""
+        x = x if self._shade is None else x / self._shade
+        rows = self.row_scale * (x - self.similarity.times(x))
+        return tf.reduce_sum(tf.square(rows) + self.weight * tf.square(x), (1, 2))
+
+    def draw(self, noise: tf.Tensor) -> tf.Tensor:
+        """A draw [B,P,C] from N(0, A⁻¹), given standard normal `noise` [B,P,2C].
+
+        Mᵀε₁ + √c ε₂ has the covariance A, so A⁻¹ times it has A⁻¹.
+        """
+        for_rows, for_weights = tf.split(noise, 2, -1)
+        rows = self.row_scale * for_rows
+        x = self._solve(
+            rows - self.similarity.transposed_times(rows) + tf.sqrt(self.weight) * for_weights
+        )
+        return x if self._shade is None else self._shade * x
+
 
 def _row_dot(u: tf.Tensor, v: tf.Tensor) -> tf.Tensor:
     return tf.reduce_sum(u * v, -1, keepdims=True)
