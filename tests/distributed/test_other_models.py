@@ -40,6 +40,15 @@ def test_a_structured_face_model_on_two_devices_matches_one(launch, faces, famil
         np.testing.assert_allclose(values, alone[name], atol=2e-4, err_msg=name)
 
 
+def test_began_on_two_workers(launch, faces, tmp_path):
+    arguments = ["--data", faces, "--out", tmp_path / "run", "--smoke"]
+    arguments += ["--variant", "plain", "--set", "width=2", "--set", "gamma=1"]
+    chief, other = launch("extensions.began_gcrf", arguments, arguments)
+    np.testing.assert_equal(chief.weights, other.weights)
+    assert chief.weights["k"] > 0
+    assert tmp_path / "run" / CONFIG_FILE in chief.written and not other.written
+
+
 def test_the_papers_model_goes_through_its_stages_on_two_devices(launch, tmp_path):
     """tests/paper compares its gradients with one replica's."""
     (tmp_path / "photos").mkdir()

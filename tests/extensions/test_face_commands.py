@@ -76,7 +76,8 @@ def test_evaluate_replaces_a_format_1_report_with_its_like(command, crops, store
     table = json.loads(report.read_text())
     assert table["faces"] == 8 and table.keys() == earlier.keys()
     real, blurred, *_, model = table["rows"]
-    assert model.keys() >= earlier["rows"][-1].keys() and model["model_id"].startswith("vae-")
+    assert model.keys() == earlier["rows"][-1].keys() | {"variety", "margins"}
+    assert model["model_id"].startswith("vae-")
     assert (real["kl"], real["laplacian"]) == pytest.approx((0, 100))
     assert f"{blurred['laplacian']:.1f} %" in done.out
 
