@@ -18,7 +18,7 @@ from tfgcrf.networks.parts import Network
 class Discriminator(Network):
     def __init__(self, config: FaceModelConfig) -> None:
         super().__init__()
-        self.encoder = Encoder(config, config.code_width)
+        self.encoder = Encoder(config, config.bottleneck or config.code_width)
         self.decoder = Decoder(config, config.structured)
         self(tf.zeros([1, config.side, config.side, 1]))
 

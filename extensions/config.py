@@ -25,6 +25,7 @@ class FaceModelConfig(Section):
     fold: int = Field(0, ge=0, lt=FOLDS)  # of a .mat file; evaluation takes its held-out faces
     width: int = Field(16, ge=1, le=256)  # channels at half size; up to four times that below
     code_width: int = Field(64, ge=1, le=1024)
+    bottleneck: int | None = Field(None, ge=1, le=1024)  # of a BEGAN's discriminator, or code_width
     # The rest describes the G-CRF, which only the structured variant has.
     layer: Literal["smooth", "weighted", "free", "likelihood"] = "smooth"
     similarity: Literal["dot", "distance", "intensity"] = "dot"

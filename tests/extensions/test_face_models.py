@@ -110,6 +110,13 @@ def test_a_face_drawn_from_the_likelihood_depends_on_its_seed_alone():
     assert np.std(faces - generator.gaussian(generator.noise(SEEDS)[0]).mean) > 0.02
 
 
+@pytest.mark.parametrize(("changes", "numbers"), [([], 8), (["bottleneck=3"], 3)])
+def test_the_discriminator_can_have_a_code_of_another_size(changes, numbers):
+    model = Began(configure("began", "plain", ["width=2", "code_width=8", *changes])[0])
+    assert model.discriminator.encoder(model.generator.draw(SEEDS)).shape == (2, numbers)
+    assert model.generator.noise(SEEDS)[0].shape == (2, 8)
+
+
 def test_k_follows_the_balance_within_0_and_1():
     config, schedule = configure("began", "plain", ["width=2", "k_rate=0.5"])
     model = Began(config)
