@@ -5,6 +5,7 @@
 version: 1
 model:
   architecture: sites
+  backbone_tokens: 22
 data:
   aged_share: 0.4
   early_film_share: 0.4

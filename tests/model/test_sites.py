@@ -81,6 +81,15 @@ def test_a_result_does_not_depend_on_those_drawn_before_it(model):
         )
 
 
+def test_a_finer_grid_has_more_cells_over_the_same_places():
+    def places(side):
+        encoded = new_model(SMALL.model_copy(update={"backbone_tokens": side})).encode(GRAY)
+        assert encoded.mean.shape == (1, (2 * side) ** 2, 2)
+        return encoded.outputs.structure.embedding[..., -3:-1]
+
+    np.testing.assert_allclose(resize(places(24), (16, 16)), places(8), atol=0.1)
+
+
 def test_preference_moves_only_the_doubtful_parts_of_a_style():
     guess = StyleGuess(tf.constant([[2.0, 2, -2, -2]]), tf.constant([[0.0, 99, 0, 99]]))
     np.testing.assert_allclose(guess.preferred(0.5, 1.0), [[2, 0, -2, 1]], atol=1e-3)

@@ -11,7 +11,7 @@ import tensorflow as tf
 
 from tfgcrf.crf.system import System
 
-_FEW_ROWS = 1024  # the colorizer's P: up to here, the K×K system is the smaller
+_FEW_ROWS = 1024  # the colorizer's least P: up to here, the K×K system is the smaller
 
 
 @dataclass(frozen=True)

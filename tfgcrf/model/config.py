@@ -53,6 +53,7 @@ class SitesConfig(Section):
     sites: int = Field(48, ge=4, le=128)
     mdn_width: int = Field(128, ge=8, le=2048, multiple_of=4)
     # The rest is read only at use, and can be changed without training again.
+    backbone_tokens: int = Field(16, ge=8, le=32)  # along a side; the grid has twice as many cells
     vividness: float = 0.5  # the preferred chroma, in deviations from that of an average photo
     variety: float = 1.0  # the preferred variety of hues, likewise
     tilt: float = 1.0  # favor for vivid components
@@ -61,7 +62,7 @@ class SitesConfig(Section):
 
 
 # They do not decide the weights, so a run may resume with other values.
-SITES_SETTINGS_AT_USE = {"vividness", "variety", "tilt", "temperature", "gain"}
+SITES_SETTINGS_AT_USE = {"backbone_tokens", "vividness", "variety", "tilt", "temperature", "gain"}
 
 
 class PaperConfig(Section):

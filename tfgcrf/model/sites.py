@@ -91,11 +91,10 @@ class SitesModel(ColorModel):
         for number, block in enumerate(self.trunk.tuned, start=FROZEN_BLOCKS[-1] + 1):
             block.start_from(backbone.load_backbone(), number, self.config.tuning_step)
 
-    def read(self, frozen: FrozenTokens, gray: tf.Tensor) -> TrunkOutputs:
+    def read(self, frozen: FrozenTokens, gray: tf.Tensor, fineness: float = 1.0) -> TrunkOutputs:
         features, guide = self.trunk(frozen, gray), pool(gray, 2)
-        return TrunkOutputs(
-            features, self.structure_encoder(features.cells, pool(guide, CELL)), guide
-        )
+        structure = self.structure_encoder(features.cells, pool(guide, CELL), fineness=fineness)
+        return TrunkOutputs(features, structure, guide)
 
     def upsampling(self, outputs: TrunkOutputs) -> Upsampling:
         _, rows, columns, _ = tf.unstack(tf.shape(outputs.features.cells))
@@ -138,18 +137,19 @@ class SitesModel(ColorModel):
         return spread + 0.3 * self.decoder(tf.concat([flatten(cells), 6 * spread, 6 * mean], -1))
 
     def tokens(self, gray: tf.Tensor) -> tf.Tensor:
-        return _read_by_backbone(gray)[1]
+        return _read_by_backbone(gray, self.config.backbone_tokens)[1]
 
     def encode(self, gray: tf.Tensor, crf: bool = True) -> SitesEncoding:
-        small = resize(gray, TOKEN * token_layout(gray, GRID // 2))
-        frozen, last = _read_by_backbone(gray)
-        encoded = self.encode_tokens(frozen, stretch_levels(small), crf)
+        side = self.config.backbone_tokens
+        small = resize(gray, TOKEN * token_layout(gray, side))
+        frozen, last = _read_by_backbone(gray, side)
+        encoded = self.encode_tokens(frozen, stretch_levels(small), crf, fineness=2 * side / GRID)
         return replace(encoded, guide=pool(small, 2), tokens=last)
 
     def encode_tokens(
-        self, frozen: FrozenTokens, gray: tf.Tensor, crf: bool = True
+        self, frozen: FrozenTokens, gray: tf.Tensor, crf: bool = True, fineness: float = 1.0
     ) -> SitesEncoding:
-        outputs = self.read(frozen, gray)
+        outputs = self.read(frozen, gray, fineness)
         system, upsampling = self.system(outputs.structure, crf), self.upsampling(outputs)
         mean, noise = system.smooth(flatten(outputs.structure.color)), outputs.structure.hint_noise
         rows = upsampling.mean_rows(_lattice(upsampling.rows, upsampling.columns))
@@ -234,10 +234,10 @@ class SitesModel(ColorModel):
         return tf.constant(BIN_COLORS), (row @ tf.nn.softmax(logits))[0, 0]
 
 
-def _read_by_backbone(gray: tf.Tensor) -> tuple[FrozenTokens, tf.Tensor]:
+def _read_by_backbone(gray: tf.Tensor, side: int) -> tuple[FrozenTokens, tf.Tensor]:
     """What the trunk reads, and the untuned last block's tokens, which match things by kind."""
     network = backbone.load_backbone()
-    small = stretch_levels(resize(gray, backbone.PATCH * token_layout(gray, GRID // 2)))
+    small = stretch_levels(resize(gray, backbone.PATCH * token_layout(gray, side)))
     *streams, last = network.streams(small, (*FROZEN_BLOCKS, backbone.BLOCKS))
     return FrozenTokens.of(streams, small), network.patch_tokens([last], small)
 

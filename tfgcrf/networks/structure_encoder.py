@@ -23,8 +23,9 @@ class StructureEncoder(Network):
         self.heads = Mlp(width, 5 + shading, start_at_zero=True)
         self.log_scales = self.add_weight(shape=(3,), initializer="zeros")
 
-    def call(self, features: tf.Tensor, lightness: tf.Tensor) -> Structure:
-        place = tf.concat([10 * cell_positions(features), 4 * lightness], -1)
+    def call(self, features: tf.Tensor, lightness: tf.Tensor, fineness: float = 1.0) -> Structure:
+        """A grid `fineness` times as fine as in training lets color reach as far in the photo."""
+        place = tf.concat([10 / fineness * cell_positions(features), 4 * lightness], -1)
         embedding = tf.concat([0.4 * self.embed(features), place * tf.exp(self.log_scales)], -1)
         color, weight, row_scale, noise, shade = tf.split(
             self.heads(features), [2, 1, 1, 1, -1], -1
