@@ -61,3 +61,9 @@ def test_junk_gets_a_clear_error(tmp_path_factory, content):
     path.write_bytes(content)
     with pytest.raises(InputError, match=r"junk\.yaml"):
         load_config(str(path))
+
+
+@pytest.mark.parametrize(("name", "matters"), [("sites", False), ("paper", True)])
+def test_a_run_is_bound_to_its_tokens_only_if_it_trains_on_them(name, matters):
+    first, second = (load_config(name, [f"model.backbone_tokens={side}"]) for side in (18, 20))
+    assert (first.settings() != second.settings()) == matters

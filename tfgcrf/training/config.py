@@ -72,7 +72,7 @@ class TrainingConfig(Section):
                 "validate_every": True,
                 "checkpoint_every": True,
                 "data": {"cache"},
-                "model": SITES_SETTINGS_AT_USE,
+                "model": SITES_SETTINGS_AT_USE if self.model.architecture == "sites" else set(),
             },
         )
 
