@@ -53,14 +53,24 @@ def fit_to_edges(guide: tf.Tensor, field: tf.Tensor) -> tf.Tensor:
     The offset keeps the whole residual, so the field itself comes back at its own size, and only
     the detail that it lacks is taken from the lightness.
     """
-    moments = tf.concat([guide, guide * guide, field, guide * field], -1)
-    mean, square, color, product = tf.split(_box(moments), [1, 1, 2, 2], -1)
-    slope = _box((product - mean * color) / (square - mean * mean + _FLAT))
-    return tf.concat([slope, field - slope * guide], -1)
+    gray = guide[..., 0]
+    share = 1 / _window_sums(tf.ones_like(gray))  # a window at the frame has fewer pixels
+
+    def box(plane: tf.Tensor) -> tf.Tensor:
+        return share * _window_sums(plane)
+
+    mean = box(gray)
+    variance = box(gray * gray) - mean * mean + _FLAT
+    a, b = planes_of(field)
+    slope_a, slope_b = (box((box(gray * color) - mean * box(color)) / variance) for color in (a, b))
+    return interleaved([slope_a, slope_b, a - slope_a * gray, b - slope_b * gray])
 
 
-def _box(image: tf.Tensor) -> tf.Tensor:
-    return tf.nn.avg_pool2d(image[None], 3, 1, "SAME")[0]
+def _window_sums(plane: tf.Tensor) -> tf.Tensor:
+    """Over 3×3 pixels. TensorFlow's pooling takes more than twice as long."""
+    padded = tf.pad(plane, [[1, 1], [1, 1]])
+    down = padded[:-2] + padded[1:-1] + padded[2:]
+    return down[:, :-2] + down[:, 1:-1] + down[:, 2:]
 
 
 def _enlarge(image: tf.Tensor, top: tf.Tensor, band: tf.Tensor, height: tf.Tensor) -> tf.Tensor:

@@ -51,11 +51,32 @@ class ObservedColors:
         A draw is a choice among colors. Conditioning alone would leave a part of a coat's red far
         from a blue hint, and the two would make purple. `undrawn` is the field with no draw.
         """
-        both = tf.concat([cells, undrawn], -1)
-        residuals = tf.tile(self.values, [1, 1, 2]) - self.observations.rows @ both
-        miss = tf.reduce_sum(tf.square(residuals[..., :2]), -1, keepdims=True)
-        contradiction = miss / (miss + _OTHER_COLOR**2)
-        shifts = self.observations.shift(tf.concat([residuals, contradiction], -1))
-        kept, anew = tf.split(both + shifts[..., :4], 2, -1)
-        say = tf.clip_by_value((shifts[..., 4:] - _NO_SAY) / (_WHOLE_SAY - _NO_SAY), 0, 1)
-        return kept + say * (anew - kept)
+        seen = self.observations
+        return _overrule(seen.rows, seen.noise, seen.cross_covariance, self.values, cells, undrawn)
+
+
+_MATRIX, _COLORS = tf.TensorSpec([1, None, None]), tf.TensorSpec([1, None, 2])
+
+
+# These are many small ops, so they are traced, and once for all sizes.
+@tf.function(
+    input_signature=[_MATRIX, tf.TensorSpec([1, None]), _MATRIX, _COLORS, _COLORS, _COLORS],
+    autograph=False,
+)
+def _overrule(
+    rows: tf.Tensor,
+    noise: tf.Tensor,
+    cross_covariance: tf.Tensor,
+    values: tf.Tensor,
+    cells: tf.Tensor,
+    undrawn: tf.Tensor,
+) -> tf.Tensor:
+    both = tf.concat([cells, undrawn], -1)
+    residuals = tf.tile(values, [1, 1, 2]) - rows @ both
+    miss = tf.reduce_sum(tf.square(residuals[..., :2]), -1, keepdims=True)
+    contradiction = miss / (miss + _OTHER_COLOR**2)
+    observations = Observations(rows, noise, cross_covariance)
+    shifts = observations.shift(tf.concat([residuals, contradiction], -1))
+    kept, anew = tf.split(both + shifts[..., :4], 2, -1)
+    say = tf.clip_by_value((shifts[..., 4:] - _NO_SAY) / (_WHOLE_SAY - _NO_SAY), 0, 1)
+    return kept + say * (anew - kept)

@@ -104,10 +104,11 @@ class Solver:
 
     def _model_colors(self, edits: Edits, pick: int) -> tf.Tensor:
         """The field before any edit, [1,P,2]."""
-        mean = self.copy.encoded.mean
-        own = self._sample(edits.seed if pick else 0, pick) if edits.diversity else mean
+        # In NumPy, since each of these small steps would take TensorFlow far longer.
+        mean = self.copy.encoded.mean.numpy()
+        own = self._sample(edits.seed if pick else 0, pick).numpy() if edits.diversity else mean
         cells = edits.saturation * (mean + edits.diversity * (own - mean))
-        return cells + edits.warmth * tf.constant(_FULL_WARMTH) / AB_UNIT
+        return tf.constant(cells + edits.warmth * np.divide(_FULL_WARMTH, AB_UNIT), tf.float32)
 
 
 def _sample(model: ColorModel, copy: WorkingCopy, seed: int, index: int) -> tf.Tensor:
