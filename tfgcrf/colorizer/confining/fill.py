@@ -19,6 +19,7 @@ from tfgcrf.imaging.render import Colors
 _SHADE_RANGE = (0.35, 1.25)  # so that a click in a highlight or a black fold still gives its color
 _ANCHORS = 64  # places whose gray the shading is relative to
 _PROBE = (100, 130, 180)  # a response is linear in the color, so any will do
+_LEAST_OWN_RESPONSE = 0.5  # so that what leaks over an edge is at most doubled
 _UNLIKE = (0.06, 0.16)  # a difference of gray: from the same material to surely another
 
 
@@ -99,8 +100,9 @@ class Response:
         colors = spreading.colors(tf.zeros_like(copy.encoded.mean))
         fit, overlay = _patches(colors, photo)
         unit = ab_of([_PROBE])[0, 1]
+        fit = replace(fit, maps=fit.maps[1::2] / unit)
         return cls(
-            replace(fit, maps=fit.maps[1::2] / unit),
+            replace(fit, maps=fit.maps / _own_response(copy, fit, mark)),
             replace(overlay, maps=np.stack([overlay.maps[1] / unit, overlay.maps[2]])),
             _anchor(copy, box, [mark], as_chroma=False),
             fineness,
@@ -118,6 +120,17 @@ class Response:
     @property
     def patches(self) -> list[Patch]:
         return [self.fit, self.overlay, self.anchor]
+
+
+def _own_response(copy: WorkingCopy, fit: Patch, mark: Mark) -> float:
+    """How far the G-CRF moves the mark's own place, which it trusts only in part.
+
+    What moves as far belongs to the same thing, and gets the whole color.
+    """
+    points = points_along(mark, _ANCHORS)
+    slope, offset = fit.at_points(points)
+    gray = gray_under(copy, points, np.full(len(points), mark.radius))
+    return float(np.clip(np.mean(slope * gray + offset), _LEAST_OWN_RESPONSE, 1))
 
 
 def _patches(colors: Colors, photo: Box) -> tuple[Patch, Patch]:
