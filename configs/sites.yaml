@@ -6,6 +6,9 @@ version: 1
 model:
   architecture: sites
   backbone_tokens: 22
+  tilt: 0
+  gain: 2
+  sample_gain: 1.4
 data:
   aged_share: 0.4
   early_film_share: 0.4

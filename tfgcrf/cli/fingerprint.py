@@ -18,7 +18,12 @@ from tfgcrf.imaging.writing import Provenance
 
 VERSION = 1
 # After an upgrade, what these made is still done, unless --overwrite asks for the new model's.
-MODELS_OF_EARLIER_RELEASES = ("compact-6b63a2fd", "sites-817ad258", "sites-bf4fd19a")
+MODELS_OF_EARLIER_RELEASES = (
+    "compact-6b63a2fd",
+    "sites-817ad258",
+    "sites-bf4fd19a",
+    "sites-ebe0f402",
+)
 
 
 @dataclass(frozen=True)

@@ -59,10 +59,19 @@ class SitesConfig(Section):
     tilt: float = 1.0  # favor for vivid components
     temperature: float = Field(0.3, gt=0)  # at 1 a site takes its mean, near 0 its mode
     gain: float = Field(1.5, ge=0)  # on chroma where the hue is in doubt; sure colors get none
+    sample_gain: float | None = Field(None, ge=0)  # the same for results 1 and up; else `gain`
 
 
 # They do not decide the weights, so a run may resume with other values.
-SITES_SETTINGS_AT_USE = {"backbone_tokens", "vividness", "variety", "tilt", "temperature", "gain"}
+SITES_SETTINGS_AT_USE = {
+    "backbone_tokens",
+    "vividness",
+    "variety",
+    "tilt",
+    "temperature",
+    "gain",
+    "sample_gain",
+}
 
 
 class PaperConfig(Section):

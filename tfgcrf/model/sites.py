@@ -47,7 +47,7 @@ class SitesEncoding(EncodedPhoto):
     prior: Prior
     style: StyleGuess
     picked: tf.Tensor  # [1,K,2]: the sites' colors in result 0
-    gain: tf.Tensor  # [1,P,1]: makes up for the chroma that averaging over doubtful hues loses
+    doubt: tf.Tensor  # [1,P,1] in 0..1: about each cell's hue
     last_set: dict[bytes, tf.Tensor] = field(default_factory=dict, init=False)  # by its seed
 
     edits_overrule_draws = True
@@ -173,12 +173,12 @@ class SitesModel(ColorModel):
             prior=prior,
             style=style,
             picked=picked,
-            gain=1 + (config.gain - 1) * doubt(bins),
+            doubt=doubt(bins),
         )
 
     def pick(self, encoded: EncodedPhoto) -> tf.Tensor:
         assert isinstance(encoded, SitesEncoding)
-        return self._field(encoded, encoded.picked)
+        return _boost(encoded, self.config.gain) * self._field(encoded, encoded.picked)
 
     def sample(
         self, encoded: EncodedPhoto, seed: tf.Tensor, index: tf.Tensor
@@ -190,12 +190,14 @@ class SitesModel(ColorModel):
         rows = encoded.sites.rows
         residual = colors - rows @ encoded.mean
         unary = encoded.mean + tf.matmul(rows, residual, transpose_a=True)
-        return encoded.gain * unary, self._field(encoded, colors)
+        gain = self.config.gain if self.config.sample_gain is None else self.config.sample_gain
+        boost = _boost(encoded, gain)
+        return boost * unary, boost * self._field(encoded, colors)
 
     def _field(self, encoded: SitesEncoding, colors: tf.Tensor) -> tf.Tensor:
         """From the sites' `colors` [1,K,2] to every cell's."""
         spread = encoded.sites.condition(encoded.mean, colors)
-        return encoded.gain * self.decode(encoded.outputs.features.cells, encoded.mean, spread)
+        return self.decode(encoded.outputs.features.cells, encoded.mean, spread)
 
     def _set_of_colors(self, encoded: SitesEncoding, seed: tf.Tensor) -> tf.Tensor:
         """`_draw_set`, once for the seven results that it holds."""
@@ -232,6 +234,11 @@ class SitesModel(ColorModel):
         assert isinstance(encoded, SitesEncoding)
         logits = self.bins(flatten(encoded.outputs.features.cells))
         return tf.constant(BIN_COLORS), (row @ tf.nn.softmax(logits))[0, 0]
+
+
+def _boost(encoded: SitesEncoding, gain: float) -> tf.Tensor:
+    """Makes up for the chroma that averaging over doubtful hues loses: a factor [1,P,1]."""
+    return 1 + (gain - 1) * encoded.doubt
 
 
 def _read_by_backbone(gray: tf.Tensor, side: int) -> tuple[FrozenTokens, tf.Tensor]:
