@@ -11,7 +11,7 @@ from tfgcrf import Colorizer, Hint
 SIDE, GAP, CAPTION = 300, 6, 26
 TITLES = ("Before", "The model's pick", "Another sample", "The pick, after one click")
 ROWS = (
-    (data.camera(), 2, Hint(90, 270, "#5a2020")),
+    (data.camera(), 1, Hint(90, 270, "#5a2020")),
     (data.astronaut(), 2, Hint(150, 300, "#4070c0")),
 )
 
