@@ -1,7 +1,7 @@
 from .batches import Arrays, Batches, deal, stack
-from .checkpoint import Checkpoint
+from .checkpoint import CHECKPOINT_FILE, Checkpoint
 from .cluster import Cluster
-from .folder import CONFIG_FILE, read_model_folder, write_folder
+from .folder import CONFIG_FILE, StoredModel, read_model_folder, write_folder
 from .loop import Run
 from .losses import kl_to_standard_normal
 from .monitor import Monitor
@@ -13,6 +13,7 @@ from .warmup import write_warmup
 from .weights import assign, named_variables, values_of
 
 __all__ = [
+    "CHECKPOINT_FILE",
     "CONFIG_FILE",
     "Arrays",
     "Batch",
@@ -25,6 +26,7 @@ __all__ = [
     "Run",
     "Section",
     "Stage",
+    "StoredModel",
     "assign",
     "cosine_adamw",
     "deal",

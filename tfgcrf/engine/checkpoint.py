@@ -29,8 +29,8 @@ class Checkpoint:
         write_atomically(folder / CHECKPOINT_FILE, safetensors.numpy.save(self.values, metadata))
 
     @classmethod
-    def read(cls, folder: Path, settings: dict[str, Any]) -> "Checkpoint | None":
-        """The checkpoint in `folder`, if there is one. One of a different run is an error."""
+    def find(cls, folder: Path) -> "Checkpoint | None":
+        """The checkpoint in `folder`, if there is one."""
         path = folder / CHECKPOINT_FILE
         if not path.exists():
             return None
@@ -45,7 +45,14 @@ class Checkpoint:
                 f"{path}: format_version is {metadata.get('format_version')}, "
                 f"and this release reads {FORMAT_VERSION}"
             )
-        checkpoint = cls(values=values, **json.loads(metadata["state"]))
+        return cls(values=values, **json.loads(metadata["state"]))
+
+    @classmethod
+    def read(cls, folder: Path, settings: dict[str, Any]) -> "Checkpoint | None":
+        """As `find`, but one of a run with other settings is an error."""
+        checkpoint = cls.find(folder)
+        if checkpoint is None:
+            return None
         changes = _changes(checkpoint.settings, json.loads(json.dumps(settings)))
         if changes:
             raise InputError(

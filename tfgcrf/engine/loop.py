@@ -94,6 +94,8 @@ class Run:
                 if self.step % _CURVE_STEPS == 0 or self.step == end:
                     self.monitor.curves(stage.name, _means(recent), self.step)
                     recent.clear()
+                if self.step == end and stage.finish:
+                    stage.finish()
                 if self.step % self.validate_every == 0 or self.step == end:
                     self._validate(stage, validate, progress)
                 if self.step % self.checkpoint_every == 0 or self.step == end:

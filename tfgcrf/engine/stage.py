@@ -30,6 +30,8 @@ class Stage:
     objectives: Mapping[str, Objective]  # by the name of the metric that each minimizes
     # Runs in the graph after each step, outside the replicas, on the metrics' means.
     after_step: Callable[[Metrics], None] | None = None
+    # Runs on every worker after the last step, before the stage's last validation and checkpoint.
+    finish: Callable[[], None] | None = None
 
 
 def cosine_adamw(peak_rate: float, steps: int, weight_decay: float) -> keras.optimizers.Optimizer:
