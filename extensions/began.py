@@ -3,16 +3,34 @@
 The discriminator is an autoencoder, and L(x) is its mean absolute reconstruction error on x.
 It minimizes L(real) − k·L(generated), the generator minimizes L(generated), and k is adjusted so
 that L(generated) = γ·L(real).
+
+From random weights, a generator is slow to find faces that way. So the discriminator may first
+learn alone, and the generator then starts as a copy of its decoder.
 """
+
+from functools import partial
 
 import keras
 import tensorflow as tf
 
 from extensions.config import BeganSchedule, FaceModelConfig
 from extensions.networks import Decoder, Encoder, Generator
-from extensions.parts import from_bytes
-from tfgcrf.engine import Batch, Metrics, Objective, Stage
+from extensions.parts import from_bytes, shifted, uniform_noise
+from extensions.prior import Survey
+from tfgcrf.engine import (
+    Batch,
+    Metrics,
+    Objective,
+    Stage,
+    assign,
+    cosine_adamw,
+    named_variables,
+    values_of,
+)
 from tfgcrf.networks.parts import Network
+
+_AUTOENCODER_RATE = 2e-3
+_FIRST_K = 0.5  # near where it settles; at 0 nothing would keep the generator from blurring
 
 
 class Discriminator(Network):
@@ -33,11 +51,40 @@ class Began(Network):
         self.discriminator = Discriminator(config)
         self.k = self.add_weight(shape=(), initializer="zeros", trainable=False)
 
+    def stages(self, schedule: BeganSchedule, survey: Survey) -> list[Stage]:
+        def metrics(batch: Batch, progress: tf.Tensor, training: bool) -> Metrics:
+            return {"real": self._error(from_bytes(batch["face"]), batch, schedule)}
+
+        steps = schedule.autoencoder_steps
+        optimizer = partial(cosine_adamw, _AUTOENCODER_RATE, steps, weight_decay=0.0)
+        objectives = {"real": Objective(self.discriminator.trainable_weights, optimizer)}
+        finish = partial(self._start_generator, survey)
+        return [
+            Stage("autoencoder", steps, metrics, objectives, finish=finish),
+            self.stage(schedule),
+        ]
+
+    def _error(self, faces: tf.Tensor, batch: Batch, schedule: BeganSchedule) -> tf.Tensor:
+        where = uniform_noise(batch["seed"], "shift", [2])
+        return self.discriminator(shifted(faces, where, schedule.shift))
+
+    def _start_generator(self, survey: Survey) -> None:
+        encoder, decoder = self.discriminator.encoder, self.discriminator.decoder
+        prior = self.generator.prior
+        if prior is None or encoder.out.units != self.generator.config.code_width:
+            return  # the generator could not draw codes that the decoder knows
+        prior.fit(survey(lambda batch: encoder(from_bytes(batch["face"]))))
+        variables = named_variables(self.generator)
+        assign(variables, values_of(variables | named_variables(decoder)), "the discriminator")
+        self.k.assign(_FIRST_K)
+
     def stage(self, schedule: BeganSchedule) -> Stage:
+        steps = schedule.steps - schedule.autoencoder_steps
+
         def metrics(batch: Batch, progress: tf.Tensor, training: bool) -> Metrics:
             # Two calls, so that the generator's gradient does not pass through the real faces.
-            real = self.discriminator(from_bytes(batch["face"]))
-            generated = self.discriminator(self.generator.draw(batch["seed"]))
+            real = self._error(from_bytes(batch["face"]), batch, schedule)
+            generated = self._error(self.generator.draw(batch["seed"]), batch, schedule)
             return {
                 "discriminator": real - self.k * generated,
                 "generator": generated,
@@ -52,13 +99,11 @@ class Began(Network):
             means["convergence"] = means["real"] + tf.abs(balance)
 
         def optimizer() -> keras.optimizers.Optimizer:
-            rate = keras.optimizers.schedules.CosineDecay(
-                schedule.learning_rate, schedule.steps, alpha=0.1
-            )
-            return keras.optimizers.Adam(rate, beta_1=0.5)
+            rate = keras.optimizers.schedules.CosineDecay(schedule.learning_rate, steps, alpha=0.1)
+            return keras.optimizers.Adam(rate, beta_1=0.5, beta_2=0.98)
 
         objectives = {
             "discriminator": Objective(self.discriminator.trainable_weights, optimizer, None),
             "generator": Objective(self.generator.trainable_weights, optimizer, None),
         }
-        return Stage("began", schedule.steps, metrics, objectives, update_k)
+        return Stage("began", steps, metrics, objectives, update_k)

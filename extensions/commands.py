@@ -9,6 +9,7 @@ import click
 from extensions.config import configure
 from tfgcrf import InputError
 from tfgcrf.cli.console import load_tensorflow, printable, verbose_option
+from tfgcrf.engine import Checkpoint
 
 HELP_OPTIONS = {"help_option_names": ["-h", "--help"]}
 
@@ -79,8 +80,10 @@ def training_command(architecture: str, variants: Sequence[str], summary: str) -
         smoke: bool,
         verbose: bool,
     ) -> None:
+        checkpoint = Checkpoint.find(out)
+        resumed = checkpoint.settings if checkpoint else None
         try:
-            config, schedule = configure(architecture, variant, changes, dense, smoke)
+            config, schedule = configure(architecture, variant, changes, dense, smoke, resumed)
         except InputError as error:
             raise click.UsageError(printable(str(error))) from None
         load_tensorflow(verbose)

@@ -1,6 +1,6 @@
 """What a face model is, and how it is trained. Imports no TensorFlow."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 from pydantic import Field, ValidationError, ValidationInfo, field_validator
@@ -14,6 +14,35 @@ MAX_SEED = 2**31 - 1
 MAX_COUNT = 10_000  # faces drawn at once
 _SMOKE = {"steps": 20, "batch_size": 4, "limit": 64}
 _SET_BY_FLAGS = ("architecture", "variant")
+# A new run's settings. The classes' defaults are what a stored model or checkpoint means by
+# leaving a key out, and so they never change.
+_RECIPES: dict[str, dict[str, Any]] = {
+    "vae": {
+        "width": 32,
+        "code_width": 96,
+        "prior_components": 32,
+        "blurred_doublings": 2,
+        "layer": "likelihood",
+        "temperature": 0.35,
+        "steps": 16_000,
+        "shift": 2,
+        "pixel_weight": 10_000.0,
+        "feature_weight": 30_000.0,
+        "feature_blocks": 3,
+    },
+    "began": {
+        "width": 24,
+        "prior_components": 32,
+        "blurred_doublings": 2,
+        "activation": "leaky_relu",
+        "steps": 24_000,
+        "learning_rate": 3e-4,
+        "shift": 1,
+        "gamma": 0.9,
+        "k_rate": 0.03,
+        "autoencoder_share": 0.2,
+    },
+}
 
 
 class FaceModelConfig(Section):
@@ -26,12 +55,16 @@ class FaceModelConfig(Section):
     width: int = Field(16, ge=1, le=256)  # channels at half size; up to four times that below
     code_width: int = Field(64, ge=1, le=1024)
     bottleneck: int | None = Field(None, ge=1, le=1024)  # of a BEGAN's discriminator, or code_width
+    prior_components: int = Field(0, ge=0, le=256)  # of the codes' mixture; 0 is a standard normal
+    blurred_doublings: int = Field(0, ge=0, le=4)  # of the decoder's, from the coarsest
+    activation: Literal["elu", "leaky_relu"] | None = None  # None is ELU in a BEGAN alone
     # The rest describes the G-CRF, which only the structured variant has.
     layer: Literal["smooth", "weighted", "free", "likelihood"] = "smooth"
     similarity: Literal["dot", "distance", "intensity"] = "dot"
     embedding_width: int = Field(4, ge=1, le=64)
     beta: float = Field(1.0, gt=0)
     window: int | None = Field(1, ge=1, le=8)  # None is the paper's dense layer
+    temperature: float = Field(1.0, ge=0, le=1)  # times a draw from the likelihood; 0 is its mode
 
     @field_validator("side")
     @classmethod
@@ -46,6 +79,10 @@ class FaceModelConfig(Section):
         if layer == "likelihood" and known.data.get("architecture") == "began":
             raise ValueError("a BEGAN has no likelihood")
         return layer
+
+    def settings(self) -> dict[str, Any]:
+        """What decides the weights."""
+        return self.model_dump(mode="json", exclude={"temperature"})
 
     @property
     def draws_pixels(self) -> bool:
@@ -63,6 +100,7 @@ class Schedule(Section):
     learning_rate: float = Field(2e-3, gt=0)
     seed: int = Field(0, ge=0, le=MAX_SEED)
     limit: int | None = Field(None, ge=1)  # of training faces
+    shift: int = Field(0, ge=0, le=8)  # pixels that a face may move before a network judges it
     validate_every: int = Field(500, ge=1)  # steps
     checkpoint_every: int = Field(100, ge=1)
 
@@ -75,6 +113,7 @@ class VaeSchedule(Schedule):
     # Both are in nats, against a KL term of weight 1.
     pixel_weight: float = Field(4000.0, ge=0)  # of the mean squared error, with gray in −1..1
     feature_weight: float = Field(500.0, ge=0)  # of the features' relative squared error
+    feature_blocks: int = Field(1, ge=1, le=3)  # of ResNet-18
 
 
 class BeganSchedule(Schedule):
@@ -82,6 +121,11 @@ class BeganSchedule(Schedule):
     learning_rate: float = Field(1e-3, gt=0)
     gamma: float = Field(0.5, gt=0, le=1)  # the aim for generated faces' error ÷ real faces'
     k_rate: float = Field(0.01, gt=0)
+    autoencoder_share: float = Field(0.0, ge=0, lt=1)  # of the steps, before the contest
+
+    @property
+    def autoencoder_steps(self) -> int:
+        return int(self.autoencoder_share * self.steps)
 
 
 def configure(
@@ -90,8 +134,9 @@ def configure(
     changes: Sequence[str] = (),
     dense: bool = False,
     smoke: bool = False,
+    resumed: Mapping[str, Any] | None = None,
 ) -> tuple[FaceModelConfig, Schedule]:
-    """The defaults, with each KEY=VALUE of `changes`."""
+    """The recipe, with each KEY=VALUE of `changes`. `resumed` holds a checkpoint's settings."""
     schedule_type = VaeSchedule if architecture == "vae" else BeganSchedule
     model: dict[str, Any] = {"architecture": architecture, "variant": variant}
     schedule: dict[str, Any] = dict(_SMOKE) if smoke else {}
@@ -106,6 +151,14 @@ def configure(
         if variant != "structured" or "window" in model:
             raise InputError("--dense needs the structured variant, and takes no window")
         model["window"] = None
+    recipe = {key: value for key, value in _RECIPES[architecture].items() if key not in keys[key]}
+    # A run that was begun with the classes' defaults goes on under the same command.
+    fields = FaceModelConfig.model_fields | schedule_type.model_fields
+    if resumed is None or any(
+        resumed[key] != fields[key].default for key in recipe if key in resumed
+    ):
+        for key, value in recipe.items():
+            keys[key][key] = value
     try:
         return FaceModelConfig(**model), schedule_type(**schedule)
     except ValidationError as error:

@@ -7,7 +7,6 @@ from typing import Any
 import click
 
 from extensions.commands import HELP_OPTIONS, NamedPath, data_option
-from extensions.config import FaceModelConfig
 from tfgcrf import InputError
 from tfgcrf.cli.console import load_tensorflow, printable, run, say, verbose_option
 from tfgcrf.files import write_atomically
@@ -42,14 +41,17 @@ _COLUMNS = {
 def evaluate(
     runs: tuple[Path, ...], data: str, report: Path | None, part: str, verbose: bool
 ) -> None:
-    """Compare each model's faces with held-out real ones, beside real and spoiled faces."""
+    """Compare each model's faces with held-out real ones, beside real and spoiled faces.
+
+    Each RUN is a training command's folder, or the shipped `vae` or `began`.
+    """
     import numpy as np
 
     from extensions import measures
     from extensions.faces import open_faces, read_all
-    from tfgcrf.engine import read_model_folder
+    from extensions.folders import read_face_model
 
-    models = [read_model_folder(folder, FaceModelConfig) for folder in runs]
+    models = [read_face_model(folder) for folder in runs]
     settings = {(model.config.side, model.config.fold) for model in models}
     if len(settings) > 1:
         raise InputError("the runs differ in side or fold, so they cannot share held-out faces")

@@ -5,7 +5,6 @@ from pathlib import Path
 import click
 
 from extensions.commands import HELP_OPTIONS, NamedPath
-from extensions.config import FaceModelConfig
 from tfgcrf.cli.console import load_tensorflow, printable, run, verbose_option
 
 
@@ -14,10 +13,13 @@ from tfgcrf.cli.console import load_tensorflow, printable, run, verbose_option
 @click.option("--out", "base", required=True, type=NamedPath(file_okay=False), metavar="BASE")
 @verbose_option
 def export(folder: Path, base: Path, verbose: bool) -> None:
-    """Write a model's generator for TF Serving, as the next numbered SavedModel under BASE."""
-    from tfgcrf.engine import read_model_folder
+    """Write a model's generator for TF Serving, as the next numbered SavedModel under BASE.
 
-    read_model_folder(folder, FaceModelConfig)  # refuses a wrong folder before TensorFlow loads
+    RUN is a training command's folder, or the shipped `vae` or `began`.
+    """
+    from extensions.folders import read_face_model
+
+    read_face_model(folder)  # refuses a wrong folder before TensorFlow loads
     load_tensorflow(verbose)
     from extensions.exporter import export_sampler
     from extensions.sampler import FaceSampler

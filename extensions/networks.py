@@ -4,7 +4,8 @@ import tensorflow as tf
 from keras import layers
 
 from extensions.config import FaceModelConfig
-from extensions.parts import SubPixelConv
+from extensions.parts import SubPixelConv, uniform_noise
+from extensions.prior import CodeMixture
 from extensions.structure import FaceGaussian, Structure
 from tfgcrf.networks.parts import Conv, Network, normal_noise
 
@@ -21,7 +22,7 @@ def _widths(config: FaceModelConfig) -> list[int]:
 class Encoder(Network):
     def __init__(self, config: FaceModelConfig, outputs: int) -> None:
         super().__init__()
-        activation = _ACTIVATIONS[config.architecture]
+        activation = config.activation or _ACTIVATIONS[config.architecture]
         self.halvings = [
             Conv(width, 4, 2, "same", activation=activation) for width in _widths(config)
         ]
@@ -36,12 +37,15 @@ class Encoder(Network):
 class Decoder(Network):
     def __init__(self, config: FaceModelConfig, structured: bool) -> None:
         super().__init__()
-        activation = _ACTIVATIONS[config.architecture]
+        activation = config.activation or _ACTIVATIONS[config.architecture]
         *finer, coarsest = _widths(config)
         self.spread = layers.Dense(_COARSEST**2 * coarsest, activation=activation)
-        self.doublings = [SubPixelConv(width, activation) for width in reversed(finer)]
+        self.doublings = [
+            SubPixelConv(width, activation, blurred=number < config.blurred_doublings)
+            for number, width in enumerate(reversed(finer))
+        ]
         self.mix = Conv(config.width, 3, padding="same", activation=activation)
-        self.unary = SubPixelConv(1)
+        self.unary = SubPixelConv(1, blurred=len(finer) < config.blurred_doublings)
         # Made last, so that under one seed the variants start from the same other weights.
         self.structure = Structure(config) if structured else None
 
@@ -70,7 +74,9 @@ class Generator(Decoder):
     def __init__(self, config: FaceModelConfig) -> None:
         # A BEGAN has its G-CRF in the discriminator.
         super().__init__(config, config.structured and config.architecture == "vae")
-        self.config = config
+        self.config, self.prior = config, None
+        if config.prior_components:
+            self.prior = CodeMixture(config.prior_components, config.code_width)
         self.draw(tf.zeros([1, 2], tf.int32))
 
     def noise(self, seeds: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
@@ -82,4 +88,8 @@ class Generator(Decoder):
 
     def draw(self, seeds: tf.Tensor) -> tf.Tensor:  # int32 [B,2] -> [B,side,side,1]
         code, noise = self.noise(seeds)
-        return self.gaussian(code).draw(noise) if self.config.draws_pixels else self(code)
+        if self.prior is not None:
+            code = self.prior(code, uniform_noise(seeds, "component", []))
+        if self.config.draws_pixels:
+            return self.gaussian(code).draw(self.config.temperature * noise)
+        return self(code)

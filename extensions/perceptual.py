@@ -1,4 +1,4 @@
-"""The feature loss of Hou et al. (2017), on the first three convolutions of ResNet-18."""
+"""The feature loss of Hou et al. (2017), on the stem and the first blocks of ResNet-18."""
 
 from collections.abc import Mapping
 
@@ -17,10 +17,31 @@ RESNET_18 = Pretrained(
 _MEAN = np.array([0.485, 0.456, 0.406])
 _STD = np.array([0.229, 0.224, 0.225])
 _FLAT = 1e-2  # added to a feature map's variance, so that a blank picture has a finite loss
+_BLOCKS = ("layer1.0", "layer1.1", "layer2.0")
+
+
+class Block(Network):
+    """A residual block, frozen. One that has a shortcut of its own halves the size."""
+
+    def __init__(self, weights: Mapping[str, np.ndarray], name: str) -> None:
+        super().__init__()
+        self.shortcut, stride = None, 1
+        if f"{name}.downsample.0.weight" in weights:
+            folded = _with_norm(weights, f"{name}.downsample.0", f"{name}.downsample.1")
+            self.shortcut, stride = _frozen(*folded, "valid", 2), 2
+        first = _with_norm(weights, f"{name}.conv1", f"{name}.bn1")
+        self.first = _frozen(*first, "same" if stride == 1 else "valid", stride)
+        self.second = _frozen(*_with_norm(weights, f"{name}.conv2", f"{name}.bn2"), "same")
+
+    def call(self, x: tf.Tensor) -> list[tf.Tensor]:
+        """The maps after both ReLUs."""
+        inner = tf.nn.relu(self.first(x if self.shortcut is None else _padded_before(x)))
+        carried = x if self.shortcut is None else self.shortcut(x)
+        return [inner, tf.nn.relu(carried + self.second(inner))]
 
 
 class FeatureLoss(Network):
-    def __init__(self) -> None:
+    def __init__(self, blocks: int) -> None:
         super().__init__()
         weights = fetch_weights(RESNET_18)
         kernel, bias = _with_norm(weights, "conv1", "bn1")
@@ -28,18 +49,19 @@ class FeatureLoss(Network):
         bias = bias + (0.5 - _MEAN) / _STD @ kernel.sum((0, 1))
         kernel = np.einsum("hwio,i->hwo", kernel, 0.5 / _STD)
         # 7×7 at stride 2 is 4×4 on 2×2 blocks, and one channel alone makes poor use of a CPU.
-        blocks = np.pad(kernel, [(1, 0), (1, 0), (0, 0)]).reshape(4, 2, 4, 2, -1).swapaxes(1, 2)
-        self.stem = _frozen(blocks.reshape(4, 4, 4, -1), bias, "valid")
-        self.first = _frozen(*_with_norm(weights, "layer1.0.conv1", "layer1.0.bn1"), "same")
-        self.second = _frozen(*_with_norm(weights, "layer1.0.conv2", "layer1.0.bn2"), "same")
+        folded = np.pad(kernel, [(1, 0), (1, 0), (0, 0)]).reshape(4, 2, 4, 2, -1).swapaxes(1, 2)
+        self.stem = _frozen(folded.reshape(4, 4, 4, -1), bias, "valid")
+        self.blocks = [Block(weights, name) for name in _BLOCKS[:blocks]]
 
     def features(self, images: tf.Tensor) -> list[tf.Tensor]:
-        """[B,H,W,1] in −1..1 -> the maps after each ReLU: one at half size, two at a quarter."""
-        blocks = tf.nn.space_to_depth(tf.pad(images, [[0, 0], [4, 2], [4, 2], [0, 0]]), 2)
-        stem = tf.nn.relu(self.stem(blocks))
-        pooled = tf.nn.max_pool2d(tf.pad(stem, [[0, 0], [1, 0], [1, 0], [0, 0]]), 3, 2, "VALID")
-        inner = tf.nn.relu(self.first(pooled))
-        return [stem, inner, tf.nn.relu(pooled + self.second(inner))]
+        """[B,H,W,1] in −1..1 -> the maps after each ReLU: the stem's, and two of each block."""
+        folded = tf.nn.space_to_depth(tf.pad(images, [[0, 0], [4, 2], [4, 2], [0, 0]]), 2)
+        maps = [tf.nn.relu(self.stem(folded))]
+        x = tf.nn.max_pool2d(_padded_before(maps[0]), 3, 2, "VALID")
+        for block in self.blocks:
+            maps += block(x)
+            x = maps[-1]
+        return maps
 
     def call(self, images: tf.Tensor, targets: tf.Tensor) -> tf.Tensor:
         """[B]: each map's squared error over the target's variance across places, averaged."""
@@ -54,6 +76,11 @@ def squared_error(maps: tf.Tensor, others: tf.Tensor) -> tf.Tensor:
     return tf.reduce_mean(tf.square(maps - others), [1, 2, 3])
 
 
+def _padded_before(maps: tf.Tensor) -> tf.Tensor:
+    """For a window of 3 at stride 2, ResNet pads above and left, where "same" pads opposite."""
+    return tf.pad(maps, [[0, 0], [1, 0], [1, 0], [0, 0]])
+
+
 def _with_norm(
     weights: Mapping[str, np.ndarray], conv: str, norm: str
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -63,8 +90,8 @@ def _with_norm(
     return weights[f"{conv}.weight"].transpose(2, 3, 1, 0) * gain, bias
 
 
-def _frozen(kernel: np.ndarray, bias: np.ndarray, padding: str) -> layers.Conv2D:
-    conv = layers.Conv2D(len(bias), kernel.shape[:2], padding=padding, trainable=False)
+def _frozen(kernel: np.ndarray, bias: np.ndarray, padding: str, stride: int = 1) -> layers.Conv2D:
+    conv = layers.Conv2D(len(bias), kernel.shape[:2], stride, padding, trainable=False)
     conv.build((None, None, None, kernel.shape[2]))
     conv.set_weights([kernel, bias])
     return conv

@@ -8,15 +8,16 @@ import numpy as np
 import tensorflow as tf
 
 from extensions.config import MAX_COUNT, MAX_SEED, FaceModelConfig
+from extensions.folders import read_face_model
 from extensions.networks import Generator
 from extensions.parts import to_bytes
 from tfgcrf import InputError
-from tfgcrf.engine import assign, named_variables, read_model_folder
+from tfgcrf.engine import assign, named_variables
 from tfgcrf.networks.parts import default_keras_settings
 
 
 class FaceSampler:
-    """Draws faces from a trained VAE or BEGAN: `FaceSampler.load(run).sample(count=16)`."""
+    """Draws faces from a trained VAE or BEGAN: `FaceSampler.load("vae").sample(count=16)`."""
 
     def __init__(self, config: FaceModelConfig, generator: Generator) -> None:
         self.config, self.generator = config, generator
@@ -28,12 +29,12 @@ class FaceSampler:
 
     @classmethod
     def load(cls, run: str | os.PathLike[str]) -> "FaceSampler":
-        """Reads the folder that a training command's `--out` named.
+        """Reads a training command's `--out` folder, or the shipped `vae` or `began`.
 
         Raises:
             InputError: If it holds no face model, or a damaged one.
         """
-        stored = read_model_folder(run, FaceModelConfig)
+        stored = read_face_model(run)
         with default_keras_settings():
             generator = Generator(stored.config)
         assign(named_variables(generator), stored.weights, stored.folder)

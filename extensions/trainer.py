@@ -1,13 +1,17 @@
 """Training a face model on tfgcrf's loop: from faces and a config to a model folder."""
 
+import math
+from collections.abc import Callable
 from pathlib import Path
 
 import keras
 import numpy as np
+import tensorflow as tf
 
 from extensions.began import Began
 from extensions.config import BeganSchedule, FaceModelConfig, Schedule, VaeSchedule
 from extensions.faces import Face, open_faces, read_all
+from extensions.prior import Survey
 from extensions.sampler import FaceSampler, grid
 from extensions.vae import Vae
 from tfgcrf import InputError
@@ -16,6 +20,7 @@ from tfgcrf.datasets.sources import source_name
 from tfgcrf.engine import (
     CONFIG_FILE,
     Arrays,
+    Batch,
     Batches,
     Checkpoint,
     Cluster,
@@ -32,6 +37,7 @@ from tfgcrf.engine import (
 from tfgcrf.networks.parts import default_keras_settings
 
 _VALIDATION_BATCHES = 16
+_MOST_SURVEYED = 20_000  # faces whose codes a prior is fitted to
 
 
 def train(config: FaceModelConfig, schedule: Schedule, data: str | Path, out: Path) -> None:
@@ -42,7 +48,7 @@ def train(config: FaceModelConfig, schedule: Schedule, data: str | Path, out: Pa
         data, config.side if "side" in config.model_fields_set else None, config.fold
     )
     config = config.model_copy(update={"side": faces.side})
-    settings = config.model_dump(mode="json") | schedule.settings() | {"faces": faces.fingerprint}
+    settings = config.settings() | schedule.settings() | {"faces": faces.fingerprint}
     if Checkpoint.read(out, settings) is None and (out / CONFIG_FILE).exists():
         raise InputError(f"{out} already holds a model; choose another --out")
 
@@ -51,9 +57,10 @@ def train(config: FaceModelConfig, schedule: Schedule, data: str | Path, out: Pa
     validation = _validation(faces.validation or faces.held_out, size) if cluster.is_chief else []
     del faces  # a .mat file can only be read whole; a worker keeps just its shards of it
 
+    batches = Batches(shards, _flipped, schedule.seed)
     keras.utils.set_random_seed(schedule.seed)
     with cluster.strategy.scope():
-        model, stage = _assemble(config, schedule)
+        model, stages = _assemble(config, schedule, _survey(cluster, batches, size, used))
     sampler = FaceSampler(config, model.generator)
     run = Run(
         cluster,
@@ -61,9 +68,9 @@ def train(config: FaceModelConfig, schedule: Schedule, data: str | Path, out: Pa
         out,
         settings,
         model,
-        [stage],
+        stages,
         size,
-        Batches(shards, _flipped, schedule.seed),
+        batches,
         validation,
         lambda: grid(sampler.sample())[..., None],
         schedule.validate_every,
@@ -78,13 +85,28 @@ def train(config: FaceModelConfig, schedule: Schedule, data: str | Path, out: Pa
 
 
 @default_keras_settings()
-def _assemble(config: FaceModelConfig, schedule: Schedule) -> tuple[Vae | Began, Stage]:
+def _assemble(
+    config: FaceModelConfig, schedule: Schedule, survey: Survey
+) -> tuple[Vae | Began, list[Stage]]:
     if isinstance(schedule, VaeSchedule):
         vae = Vae(config)
-        return vae, vae.stage(schedule)
+        return vae, vae.stages(schedule, survey)
     assert isinstance(schedule, BeganSchedule)
     began = Began(config)
-    return began, began.stage(schedule)
+    return began, began.stages(schedule, survey)
+
+
+def _survey(cluster: Cluster, batches: Batches, batch_size: int, faces: int) -> Survey:
+    steps = math.ceil(min(2 * faces, _MOST_SURVEYED) / batch_size)  # a face may come mirrored
+
+    def codes_of(encode: Callable[[Batch], tf.Tensor]) -> np.ndarray:
+        traced = tf.function(encode, autograph=False)
+        mine = np.stack([traced(batches(step)) for step in range(steps)])
+        codes = np.zeros((steps, batch_size, mine.shape[-1]), np.float32)
+        codes[:, cluster.shards(batch_size)] = mine
+        return np.concatenate(cluster.total(codes))
+
+    return codes_of
 
 
 def _read_share(

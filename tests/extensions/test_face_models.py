@@ -6,7 +6,7 @@ import tensorflow as tf
 from extensions.began import Began
 from extensions.config import configure
 from extensions.networks import Generator
-from extensions.parts import from_bytes
+from extensions.parts import SubPixelConv, from_bytes
 from extensions.perceptual import RESNET_18, FeatureLoss
 from extensions.structure import FaceGaussian
 from extensions.vae import Vae
@@ -27,22 +27,28 @@ def test_the_folded_features_are_those_of_resnet_on_three_channels(crops):
         parts = ("running_mean", "running_var", "bias", "weight")
         return tf.nn.batch_normalization(x, *(weights[f"{norm}.{p}"] for p in parts), 1e-5)
 
-    rgb = (crops[:2, ..., None] / 255 - [0.485, 0.456, 0.406]) / [0.229, 0.224, 0.225]
+    gray = np.tile(crops[:1], (1, 3, 3))
+    rgb = (gray[..., None] / 255 - [0.485, 0.456, 0.406]) / [0.229, 0.224, 0.225]
     stem = tf.nn.relu(layer(rgb.astype(np.float32), "conv1", "bn1", 2))
-    pooled = tf.nn.max_pool2d(stem, 3, 2, [[0, 0], [1, 1], [1, 1], [0, 0]])
-    inner = tf.nn.relu(layer(pooled, "layer1.0.conv1", "layer1.0.bn1"))
-    block = tf.nn.relu(pooled + layer(inner, "layer1.0.conv2", "layer1.0.bn2"))
-    found = FeatureLoss().features(from_bytes(crops[:2]))
-    inside = np.s_[:, 4:-4, 4:-4]  # the two pad with slightly different grays
-    for ours, theirs in zip(found, (stem, inner, block), strict=True):
+    x = tf.nn.max_pool2d(stem, 3, 2, [[0, 0], [1, 1], [1, 1], [0, 0]])
+    maps = [stem]
+    for name, stride in ("layer1.0", 1), ("layer1.1", 1), ("layer2.0", 2):
+        inner = tf.nn.relu(layer(x, f"{name}.conv1", f"{name}.bn1", stride))
+        if stride == 2:
+            x = layer(x, f"{name}.downsample.0", f"{name}.downsample.1", 2)
+        x = tf.nn.relu(x + layer(inner, f"{name}.conv2", f"{name}.bn2"))
+        maps += [inner, x]
+    for ours, theirs in zip(FeatureLoss(3).features(from_bytes(gray)), maps, strict=True):
+        edge = ours.shape[1] // 3  # the two pad with slightly different grays
+        inside = np.s_[:, edge:-edge, edge:-edge]
         np.testing.assert_allclose(ours[inside], theirs[inside], atol=2e-3)
 
 
 @pytest.mark.parametrize(
     ("model_type", "changes", "objective"),
     [
-        (Vae, ["similarity=dot"], "loss"),
-        (Vae, ["similarity=intensity"], "loss"),
+        (Vae, ["layer=smooth", "similarity=dot"], "loss"),
+        (Vae, ["layer=smooth", "similarity=intensity"], "loss"),
         (Began, ["similarity=distance"], "discriminator"),
         (Began, ["side=96"], "generator"),
     ],
@@ -60,8 +66,9 @@ def test_a_loss_reaches_every_weight_through_the_layer(crops, model_type, change
 
 @pytest.mark.parametrize("dense", [False, True])
 def test_the_layer_smooths_the_decoders_output(dense):
-    plain = Generator(configure("vae", "feature", ["width=2"])[0])
-    structured = Generator(configure("vae", "structured", ["width=2"], dense)[0])
+    rough = ["width=2", "blurred_doublings=0", "layer=smooth"]
+    plain = Generator(configure("vae", "feature", rough)[0])
+    structured = Generator(configure("vae", "structured", rough, dense)[0])
     assign(named_variables(plain), values_of(named_variables(structured)), "the structured one")
     unary, x = (np.array(model.draw(SEEDS[:1])) for model in (plain, structured))
     assert structured.structure.crf.window == (None if dense else 1)
@@ -103,11 +110,44 @@ def test_the_contrastive_loss_has_the_gradient_of_the_exact_likelihood():
         np.testing.assert_allclose(found, wanted, atol=1e-3)
 
 
-def test_a_face_drawn_from_the_likelihood_depends_on_its_seed_alone():
-    generator = Generator(configure("vae", "structured", ["width=2", "layer=likelihood"])[0])
+@pytest.mark.parametrize("dense", [False, True])
+def test_a_face_drawn_from_the_likelihood_depends_on_its_seed_alone(dense):
+    generator = Generator(configure("vae", "structured", ["width=2", "temperature=1"], dense)[0])
     faces = generator.draw(SEEDS)
     np.testing.assert_allclose(faces[1:], generator.draw(SEEDS[1:]), atol=1e-4)
     assert np.std(faces - generator.gaussian(generator.noise(SEEDS)[0]).mean) > 0.02
+
+
+def test_the_temperature_scales_a_draws_distance_from_the_mode():
+    faces = []
+    for temperature in (0, 0.25, 1):
+        keras.utils.set_random_seed(0)
+        config = configure("vae", "structured", ["width=2", f"temperature={temperature}"])[0]
+        faces.append(Generator(config).draw(SEEDS))
+    mode, cool, full = faces
+    assert np.std(full - mode) > 0.02
+    np.testing.assert_allclose(4 * (cool - mode), full - mode, atol=1e-3)
+
+
+def test_a_blurred_doubling_leaves_no_checkerboard():
+    flat, spreads = tf.ones([2, 6, 6, 3]), []
+    for blurred in (False, True):
+        double = SubPixelConv(1, blurred=blurred)
+        double(flat)
+        double.conv.bias.assign([0, 1, 2, 3])
+        spreads.append(np.ptp(double(flat)[:, 3:-3, 3:-3]))
+    assert spreads == pytest.approx([3, 0], abs=1e-5)
+
+
+def test_a_begans_generator_starts_by_drawing_what_its_discriminator_decodes(crops):
+    changes = ["width=2", "code_width=4", "prior_components=1", "autoencoder_share=0.5"]
+    config, schedule = configure("began", "plain", changes)
+    model, one_face = Began(config), crops[:1].repeat(8, 0)
+    first, _ = model.stages(schedule, lambda encode: np.array(encode({"face": one_face})))
+    first.finish()
+    judge = model.discriminator
+    decoded = judge.decoder(judge.encoder(from_bytes(one_face[:2])))
+    np.testing.assert_allclose(model.generator.draw(SEEDS), decoded, atol=0.1 * np.std(decoded))
 
 
 @pytest.mark.parametrize(("changes", "numbers"), [([], 8), (["bottleneck=3"], 3)])

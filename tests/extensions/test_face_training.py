@@ -48,6 +48,7 @@ def test_the_default_vae_trains_on_a_folder_and_leaves_its_model(command, crops,
     assert record["data"] == {"source": "in", "used": 11}
     assert record["settings"]["variant"] == "structured"
     sampler = FaceSampler.load(out)
+    assert np.count_nonzero(sampler.generator.prior.shares) == 1  # fitted, to these few faces
     np.testing.assert_array_equal(grid(sampler.sample()), Image.open(out / "samples.png"))
 
 
@@ -71,6 +72,20 @@ def test_a_stopped_run_resumes_to_the_same_weights(
         assert command(began_gcrf.train, *args).status == 130
     assert "resuming after step 3" in command(began_gcrf.train, *args).said
     assert_same_state(began_run, tmp_path, 1e-7)
+
+
+def test_a_run_of_the_first_release_resumes_under_its_command(
+    command, mat_file, stored_run, tmp_path
+):
+    stopped = stored_run.with_name("face-checkpoint-v1.safetensors")
+    (tmp_path / "checkpoint.safetensors").write_bytes(stopped.read_bytes())
+    changes = ("width=1", "code_width=2", "steps=6", "batch_size=4")
+    args = ("--data", mat_file, "--out", tmp_path, *(f"--set={change}" for change in changes))
+    done = command(vae_gcrf.train, *args)
+    assert done.status == 0 and "resuming after step 3" in done.said
+    config = FaceSampler.load(tmp_path).config
+    assert (config.layer, config.prior_components) == ("smooth", 0)
+    assert command(vae_gcrf.train, *args).status == 0
 
 
 def test_a_finished_run_is_never_written_over(command, began_run, mat_file):

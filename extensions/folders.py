@@ -1,0 +1,17 @@
+"""Where a face model lies: in a run's folder, or among the two that are shipped."""
+
+import os
+from pathlib import Path
+
+from extensions.config import FaceModelConfig
+from tfgcrf.engine import CHECKPOINT_FILE, CONFIG_FILE, StoredModel, read_model_folder
+
+PRETRAINED = Path(__file__).with_name("pretrained")
+SHIPPED = ("vae", "began")
+
+
+def read_face_model(run: str | os.PathLike[str]) -> StoredModel:
+    """A run of the user's own that has a shipped model's name comes first, finished or not."""
+    is_own = any(os.path.exists(Path(run, name)) for name in (CONFIG_FILE, CHECKPOINT_FILE))
+    folder = PRETRAINED / run if os.fspath(run) in SHIPPED and not is_own else run
+    return read_model_folder(folder, FaceModelConfig)
