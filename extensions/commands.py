@@ -51,6 +51,13 @@ data_option = click.option(
     "writes one; a folder of images; or a set of tensorflow-datasets.  [required]",
 )
 
+temperature_option = click.option(
+    "--temperature",
+    type=click.FloatRange(0, 1),
+    help="For a VAE whose likelihood is the G-CRF: 0 gives its mode, and 1 a full draw, which is "
+    "sharper and grainier. By default the model's own.",
+)
+
 
 def training_command(architecture: str, variants: Sequence[str], summary: str) -> click.Command:
     @click.command(

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from extensions.commands import HELP_OPTIONS, NamedPath, data_option
+from extensions.commands import HELP_OPTIONS, NamedPath, data_option, temperature_option
 from tfgcrf import InputError
 from tfgcrf.cli.console import load_tensorflow, printable, run, say, verbose_option
 from tfgcrf.files import write_atomically
@@ -37,13 +37,19 @@ _COLUMNS = {
     show_default=True,
     help="Which held-out faces of a .mat file: choose settings on one part, and report the other.",
 )
+@temperature_option
 @verbose_option
 def evaluate(
-    runs: tuple[Path, ...], data: str, report: Path | None, part: str, verbose: bool
+    runs: tuple[Path, ...],
+    data: str,
+    report: Path | None,
+    part: str,
+    temperature: float | None,
+    verbose: bool,
 ) -> None:
     """Compare each model's faces with held-out real ones, beside real and spoiled faces.
 
-    Each RUN is a training command's folder, or the shipped `vae` or `began`.
+    Each RUN is a training command's folder, or the shipped `vae`.
     """
     import numpy as np
 
@@ -93,7 +99,11 @@ def evaluate(
 
     rows = [row(name, images) for name, images in measures.controls(seen).items()]
     for folder, model in zip(runs, models, strict=True):
-        rows.append(row(str(folder), FaceSampler.load(folder).sample(len(held_out)), model.id))
+        name = str(folder)
+        if temperature is not None and model.config.draws_pixels:
+            name += f" at temperature {temperature:g}"
+        drawn = FaceSampler.load(folder, temperature).sample(len(held_out))
+        rows.append(row(name, drawn, model.id))
     click.echo(printable(f"Against {len(held_out)} held-out faces of {data}") + "\n")
     click.echo(_table(rows))
     if report:

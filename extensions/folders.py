@@ -1,4 +1,4 @@
-"""Where a face model lies: in a run's folder, or among the two that are shipped."""
+"""Where a face model lies: in a run's folder, or among those that are shipped."""
 
 import os
 from pathlib import Path
@@ -7,7 +7,7 @@ from extensions.config import FaceModelConfig
 from tfgcrf.engine import CHECKPOINT_FILE, CONFIG_FILE, StoredModel, read_model_folder
 
 PRETRAINED = Path(__file__).with_name("pretrained")
-SHIPPED = ("vae", "began")
+SHIPPED = ("vae",)
 
 
 def read_face_model(run: str | os.PathLike[str]) -> StoredModel:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from extensions.commands import HELP_OPTIONS, NamedPath
+from extensions.commands import HELP_OPTIONS, NamedPath, temperature_option
 from extensions.config import MAX_COUNT, MAX_SEED
 from tfgcrf.cli.console import load_tensorflow, printable, run, verbose_option
 from tfgcrf.files import atomic_file
@@ -23,9 +23,12 @@ from tfgcrf.files import atomic_file
 )
 @click.option("--seed", type=click.IntRange(0, MAX_SEED), default=0, show_default=True)
 @click.option("--count", type=click.IntRange(1, MAX_COUNT), default=64, show_default=True)
+@temperature_option
 @verbose_option
-def sample(folder: Path, out: Path | None, seed: int, count: int, verbose: bool) -> None:
-    """Draw a grid of faces. RUN is a training command's folder, or the shipped `vae` or `began`."""
+def sample(
+    folder: Path, out: Path | None, seed: int, count: int, temperature: float | None, verbose: bool
+) -> None:
+    """Draw a grid of faces. RUN is a training command's folder, or the shipped `vae`."""
     out = out or _unused_name()
     if out.suffix.lower() != ".png":
         raise click.UsageError("the grid is a PNG, so its name must end in .png")
@@ -37,7 +40,7 @@ def sample(folder: Path, out: Path | None, seed: int, count: int, verbose: bool)
     load_tensorflow(verbose)
     from extensions.sampler import FaceSampler, grid
 
-    picture = Image.fromarray(grid(FaceSampler.load(folder).sample(count, seed)))
+    picture = Image.fromarray(grid(FaceSampler.load(folder, temperature).sample(count, seed)))
     with atomic_file(out) as file:
         picture.save(file, "PNG")
     click.echo(printable(str(out)))

@@ -2,7 +2,7 @@
 
 import math
 import os
-from numbers import Integral
+from numbers import Integral, Real
 
 import numpy as np
 import tensorflow as tf
@@ -28,17 +28,27 @@ class FaceSampler:
         )
 
     @classmethod
-    def load(cls, run: str | os.PathLike[str]) -> "FaceSampler":
-        """Reads a training command's `--out` folder, or the shipped `vae` or `began`.
+    def load(cls, run: str | os.PathLike[str], temperature: float | None = None) -> "FaceSampler":
+        """Reads a training command's `--out` folder, or the shipped `vae`.
+
+        Args:
+            run: The folder, or the name.
+            temperature: From 0, the mode of a VAE's G-CRF likelihood, to 1, a full draw from it.
+                By default the model's own. Other models have no use for it.
 
         Raises:
-            InputError: If it holds no face model, or a damaged one.
+            InputError: If there is no whole face model, or `temperature` is out of range.
         """
         stored = read_face_model(run)
+        config = stored.config
+        if temperature is not None:
+            if not (isinstance(temperature, Real) and 0 <= temperature <= 1):
+                raise InputError(f"temperature must be a number from 0 to 1, not {temperature!r}")
+            config = config.model_copy(update={"temperature": float(temperature)})
         with default_keras_settings():
-            generator = Generator(stored.config)
+            generator = Generator(config)
         assign(named_variables(generator), stored.weights, stored.folder)
-        return cls(stored.config, generator)
+        return cls(config, generator)
 
     def sample(self, count: int = 64, seed: int = 0) -> np.ndarray:
         """Draws gray faces. Face i depends on `seed` and i, never on `count`.

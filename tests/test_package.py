@@ -29,6 +29,9 @@ def test_the_wheel_colorizes_from_outside_the_checkout(tmp_path):
     packed = set(zipfile.ZipFile(wheel).namelist())
     assert {f"tfgcrf/configs/{path.name}" for path in (ROOT / "configs").iterdir()} <= packed
     assert {"tfgcrf/editor/static/index.html", "tfgcrf/model/pretrained/README.md"} <= packed
+    face_models = [path for path in (ROOT / "extensions/pretrained").rglob("*") if path.is_file()]
+    assert {path.relative_to(ROOT).as_posix() for path in face_models} <= packed
+    assert 0 < sum(path.stat().st_size for path in face_models) < 10e6
 
     site = tmp_path / "site"
     subprocess.run([*pip, "install", "--no-deps", "--target", site, wheel], check=True)

@@ -1,5 +1,6 @@
 import io
 import json
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -11,10 +12,12 @@ import tensorflow as tf
 from PIL import Image
 from tensorflow.core.protobuf.saved_model_pb2 import SavedModel
 
+from extensions import measures
 from extensions.evaluate import evaluate
 from extensions.export import export
+from extensions.folders import SHIPPED, read_face_model
 from extensions.sample import sample
-from extensions.sampler import FaceSampler
+from extensions.sampler import FaceSampler, grid
 from tfgcrf.errors import InputError
 from tfgcrf.model.folder import PRETRAINED
 
@@ -105,6 +108,50 @@ def test_wrong_paths_are_refused_and_nothing_is_lost(command, mat_file, stored_r
         done = command(*args)
         assert done.status == status and cause in done.said
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("name", SHIPPED)
+def test_a_shipped_model_draws_by_name_and_overwrites_nothing(command, name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert command(sample, name).out == "faces.png\n"
+    assert command(sample, name, "--seed", 1).out == "faces-2.png\n"
+    faces = FaceSampler.load(name).sample()
+    assert_alike(Image.open("faces.png"), grid(faces))
+    # On average a face is symmetric and has its eyes darker than its cheeks; no two are alike.
+    mean = faces.mean(0)
+    assert np.corrcoef(mean.ravel(), mean[:, ::-1].ravel())[0, 1] > 0.8
+    assert mean[15:19, 13:18].mean() < mean[24:28, 13:18].mean() - 20
+    assert measures.nearest_distance(faces) > 0.5
+
+
+def test_a_run_of_ones_own_comes_before_a_shipped_name(stored_run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    own = tmp_path / "vae"
+    own.mkdir()
+    assert read_face_model("vae").folder != Path("vae")
+    (own / "checkpoint.safetensors").touch()
+    with pytest.raises(InputError, match="not a model folder"):
+        read_face_model("vae")
+    shutil.copytree(stored_run, own, dirs_exist_ok=True)
+    assert read_face_model("vae").id == read_face_model(stored_run).id
+
+
+def test_the_shipped_vae_is_sharper_when_drawn_from_its_likelihood():
+    mode, drawn = (FaceSampler.load("vae", temperature).sample(16) for temperature in (0, 1))
+    assert measures.laplacian_variance(drawn) > 2 * measures.laplacian_variance(mode)
+
+
+@pytest.mark.parametrize("temperature", [-0.1, 2, float("nan"), "1"])
+def test_a_wrong_temperature_is_refused(temperature):
+    with pytest.raises(InputError, match="temperature"):
+        FaceSampler.load("vae", temperature)
+
+
+def test_the_shipped_vae_exports_by_name(command, tmp_path):
+    assert command(export, "vae", "--out", tmp_path).status == 0
+    loaded = tf.saved_model.load(str(tmp_path / "1"))
+    (encoded,) = loaded.signatures["serving_default"](seed=tf.constant([9]))["image_bytes"].numpy()
+    assert_alike(Image.open(io.BytesIO(encoded)), FaceSampler.load("vae").sample(1, seed=9)[0])
 
 
 def test_help_needs_no_tensorflow():
