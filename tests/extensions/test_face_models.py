@@ -142,12 +142,14 @@ def test_a_blurred_doubling_leaves_no_checkerboard():
 def test_a_begans_generator_starts_by_drawing_what_its_discriminator_decodes(crops):
     changes = ["width=2", "code_width=4", "prior_components=1", "autoencoder_share=0.5"]
     config, schedule = configure("began", "plain", changes)
+    keras.utils.set_random_seed(0)
     model, one_face = Began(config), crops[:1].repeat(8, 0)
+    model.discriminator.encoder.out.bias.assign([3, -2, 1, 4])  # far beyond the least deviation
     first, _ = model.stages(schedule, lambda encode: np.array(encode({"face": one_face})))
     first.finish()
     judge = model.discriminator
     decoded = judge.decoder(judge.encoder(from_bytes(one_face[:2])))
-    np.testing.assert_allclose(model.generator.draw(SEEDS), decoded, atol=0.1 * np.std(decoded))
+    np.testing.assert_allclose(model.generator.draw(SEEDS), decoded, atol=0.02 * np.std(decoded))
 
 
 @pytest.mark.parametrize(("changes", "numbers"), [([], 8), (["bottleneck=3"], 3)])
@@ -158,7 +160,7 @@ def test_the_discriminator_can_have_a_code_of_another_size(changes, numbers):
 
 
 def test_k_follows_the_balance_within_0_and_1():
-    config, schedule = configure("began", "plain", ["width=2", "k_rate=0.5"])
+    config, schedule = configure("began", "plain", ["width=2", "k_rate=0.5", "gamma=0.5"])
     model = Began(config)
     steer = model.stage(schedule).after_step
     for real, generated, k, convergence in [

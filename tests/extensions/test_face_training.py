@@ -57,20 +57,22 @@ def test_a_began_logs_k_and_its_convergence(began_run):
     assert {"began/k", "began/convergence", "began/samples"} <= set(tags)
 
 
+@pytest.mark.parametrize("step", [1, 3], ids=["between the stages", "in the second"])
 def test_a_stopped_run_resumes_to_the_same_weights(
-    command, began_run, mat_file, tmp_path, monkeypatch
+    command, began_run, mat_file, tmp_path, monkeypatch, step
 ):
     write = Checkpoint.write
 
     def write_and_stop(checkpoint, folder):
         write(checkpoint, folder)
-        raise KeyboardInterrupt
+        if checkpoint.step == step:
+            raise KeyboardInterrupt
 
     args = ("--data", mat_file, "--out", tmp_path, *SMALL_BEGAN)
     with monkeypatch.context() as patch:
         patch.setattr(Checkpoint, "write", write_and_stop)
         assert command(began_gcrf.train, *args).status == 130
-    assert "resuming after step 3" in command(began_gcrf.train, *args).said
+    assert f"resuming after step {step}" in command(began_gcrf.train, *args).said
     assert_same_state(began_run, tmp_path, 1e-7)
 
 
