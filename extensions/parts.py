@@ -39,7 +39,7 @@ def shifted(images: tf.Tensor, where: tf.Tensor, reach: int) -> tf.Tensor:
     corners = tf.cast(where * (2 * reach + 1), tf.int32)
     rows, columns = tf.unstack(corners[..., None] + tf.range(side), axis=1)
     padded = tf.pad(images, [[0, 0], [reach, reach], [reach, reach], [0, 0]], "REFLECT")
-    # As products with 0/1 matrices, whose gradients are far quicker than a gather's.
+    # Rows and columns are picked by 0/1 matrices [B,side,side+2·reach].
     down, across = (tf.one_hot(places, side + 2 * reach) for places in (rows, columns))
     return tf.matmul(down @ padded[..., 0], across, transpose_b=True)[..., None]
 
