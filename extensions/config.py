@@ -14,6 +14,7 @@ MAX_SEED = 2**31 - 1
 MAX_COUNT = 10_000  # faces drawn at once
 _SMOKE = {"steps": 20, "batch_size": 4, "limit": 64}
 _SET_BY_FLAGS = ("architecture", "variant")
+_UNTRAINED = {"temperature"}  # it has no part in training, so no checkpoint holds it
 # A new run's settings. The classes' defaults are what a stored model or checkpoint means by
 # leaving a key out, and so they never change.
 _RECIPES: dict[str, dict[str, Any]] = {
@@ -41,6 +42,7 @@ _RECIPES: dict[str, dict[str, Any]] = {
         "gamma": 1.0,
         "k_rate": 0.03,
         "autoencoder_share": 0.2,
+        "average_share": 0.05,
     },
 }
 
@@ -82,7 +84,7 @@ class FaceModelConfig(Section):
 
     def settings(self) -> dict[str, Any]:
         """What decides the weights."""
-        return self.model_dump(mode="json", exclude={"temperature"})
+        return self.model_dump(mode="json", exclude=_UNTRAINED)
 
     @property
     def draws_pixels(self) -> bool:
@@ -122,6 +124,7 @@ class BeganSchedule(Schedule):
     gamma: float = Field(0.5, gt=0, le=1)  # the aim for generated faces' error ÷ real faces'
     k_rate: float = Field(0.01, gt=0)
     autoencoder_share: float = Field(0.0, ge=0, lt=1)  # of the steps, before the contest
+    average_share: float = Field(0.0, ge=0, le=1)  # of the contest, in the generator's average
 
     @property
     def autoencoder_steps(self) -> int:
@@ -151,14 +154,12 @@ def configure(
         if variant != "structured" or "window" in model:
             raise InputError("--dense needs the structured variant, and takes no window")
         model["window"] = None
-    recipe = {key: value for key, value in _RECIPES[architecture].items() if key not in keys[key]}
-    # A run that was begun with the classes' defaults goes on under the same command.
     fields = FaceModelConfig.model_fields | schedule_type.model_fields
-    if resumed is None or any(
-        resumed[key] != fields[key].default for key in recipe if key in resumed
-    ):
-        for key, value in recipe.items():
-            keys[key][key] = value
+    for key, value in _RECIPES[architecture].items():
+        # A run that was begun before a key joined the recipe goes on under the same command.
+        default = fields[key].default
+        if resumed is None or key in _UNTRAINED or resumed.get(key, default) != default:
+            keys[key].setdefault(key, value)
     try:
         return FaceModelConfig(**model), schedule_type(**schedule)
     except ValidationError as error:

@@ -31,10 +31,11 @@ def faces(tmp_path_factory):
 @pytest.mark.parametrize("family", ["vae", "began"])
 def test_a_structured_face_model_on_two_devices_matches_one(launch, faces, family, tmp_path):
     """BEGAN asks the most of the loop: two optimizers, and a variable set after each step."""
-    arguments = ["--data", faces, "--out", tmp_path / "two", *(f"--set={one}" for one in SMALL)]
+    small = [*SMALL, "average_share=0.5"] if family == "began" else SMALL
+    arguments = ["--data", faces, "--out", tmp_path / "two", *(f"--set={one}" for one in small)]
     (worker,) = launch(f"extensions.{family}_gcrf", arguments, cpus=2)
     assert "strategy MirroredStrategy" in worker.printed, worker.said
-    trainer.train(*configure(family, "structured", SMALL), faces, tmp_path / "one")
+    trainer.train(*configure(family, "structured", small), faces, tmp_path / "one")
     alone = load_file(tmp_path / "one" / CHECKPOINT_FILE)
     for name, values in worker.weights.items():
         np.testing.assert_allclose(values, alone[name], atol=2e-4, err_msg=name)

@@ -20,6 +20,7 @@ from extensions.sampler import FaceSampler, grid
 from tfgcrf.engine.checkpoint import Checkpoint
 
 SMALL = ["width=2", "code_width=4", "steps=6", "batch_size=4", "checkpoint_every=3"]
+SMALL += ["average_share=0.5"]  # the default's share of so few steps would be the last alone
 SMALL_BEGAN = ["--variant=plain", *(f"--set={change}" for change in SMALL)]
 
 
@@ -88,6 +89,39 @@ def test_a_run_of_the_first_release_resumes_under_its_command(
     config = FaceSampler.load(tmp_path).config
     assert (config.layer, config.prior_components) == ("smooth", 0)
     assert command(vae_gcrf.train, *args).status == 0
+
+
+@pytest.mark.parametrize("stored", [{}, {"average_share": 0.0}], ids=["once", "twice"])
+def test_a_run_begun_without_averaging_resumes_without_it(stored):
+    model, schedule = configure("began", "structured")
+    settings = model.settings() | schedule.settings()
+    assert settings.pop("average_share") > 0
+    resumed = configure("began", "structured", resumed=settings | stored)
+    assert resumed == (model, schedule.model_copy(update={"average_share": 0.0}))
+
+
+def test_a_resumed_vae_keeps_the_recipes_temperature():
+    model, schedule = configure("vae", "structured")
+    settings = model.settings() | schedule.settings()
+    assert configure("vae", "structured", resumed=settings) == (model, schedule)
+
+
+def test_a_began_leaves_the_moving_average_of_its_generator(mat_file, tmp_path, monkeypatch):
+    def kernels(average_share):
+        """The generator's last kernel after each step."""
+        seen = []
+        monkeypatch.setattr(Checkpoint, "write", lambda self, folder: seen.append(self.values))
+        changes = [*SMALL, "checkpoint_every=1", f"average_share={average_share}"]
+        trainer.train(*configure("began", "plain", changes), mat_file, tmp_path / average_share)
+        return [values["generator.unary.conv.kernel"] for values in seen]
+
+    _, expected, *later = kernels("0")  # one step for the autoencoder, and five of the contest
+    for kernel in later:
+        expected = 0.75 * expected + 0.25 * kernel
+    assert np.abs(expected - later[-1]).max() > 1e-4
+    kernels("0.8")
+    stored = FaceSampler.load(tmp_path / "0.8").generator.unary.conv.kernel
+    np.testing.assert_allclose(stored, expected, atol=1e-6)
 
 
 def test_a_finished_run_is_never_written_over(command, began_run, mat_file):

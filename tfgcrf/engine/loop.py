@@ -94,8 +94,8 @@ class Run:
                 if self.step % _CURVE_STEPS == 0 or self.step == end:
                     self.monitor.curves(stage.name, _means(recent), self.step)
                     recent.clear()
-                if self.step == end and stage.finish:
-                    stage.finish()
+                if self.step == end:
+                    _finish(stage, optimizers)
                 if self.step % self.validate_every == 0 or self.step == end:
                     self._validate(stage, validate, progress)
                 if self.step % self.checkpoint_every == 0 or self.step == end:
@@ -187,6 +187,14 @@ class Run:
         values = values_of(state)  # on every worker, in case reading one needs them all
         if self.cluster.is_chief and all(np.isfinite(v).all() for v in values.values()):
             Checkpoint(self.step, self.seconds, self.settings, values).write(self.out)
+
+
+def _finish(stage: Stage, optimizers: Mapping[str, keras.optimizers.Optimizer]) -> None:
+    # An optimizer that keeps a moving average of its variables leaves that in their place.
+    for name, optimizer in optimizers.items():
+        optimizer.finalize_variable_values(list(stage.objectives[name].variables))
+    if stage.finish:
+        stage.finish()
 
 
 def _means(rows: Sequence[Mapping[str, float]]) -> dict[str, float]:
