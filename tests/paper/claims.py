@@ -24,7 +24,7 @@ CHEEK, CORNER = (106, 140), (24, 40)  # x, y; every LFW face is in the same plac
 _Y, _X = np.mgrid[:SIDE, :SIDE]
 _OVAL = np.hypot((_X - 128) / 36, (_Y - 132) / 52)
 REGIONS = {"face": _OVAL < 1, "far half": (_OVAL < 1) & (_X > 128)}
-BACKGROUND = _OVAL > 2
+OUTSIDE = {"around the face": (_OVAL > 1.5) & (_OVAL <= 2), "background": _OVAL > 2}
 
 
 def ab_of(rgb):
@@ -34,6 +34,11 @@ def ab_of(rgb):
 def fine_color(ab):
     """The RMS of what a blur of one cell takes out of a/b."""
     return float(np.sqrt(((ab - gaussian_filter(ab, (8, 8, 0))) ** 2).sum(-1).mean()))
+
+
+def tint_share(samples):
+    """How much of the variance between `samples` [N,H,W,2] one tint over each picture explains."""
+    return Ratio(samples.mean((1, 2)).var(0).sum(), samples.var(0).mean((0, 1)).sum())
 
 
 def edited(photo):
@@ -54,6 +59,7 @@ def score(photo, truth):
     # A field that is merely paler has less fine color too, so also take it as a share of all.
     deviation = np.sqrt(ab.var((1, 2)).sum(-1)).mean()
     scores["fine color / deviation"] = Ratio(scores["fine color"], deviation)
+    scores["tint share"] = tint_share(ab)
     scores["true fine color"] = fine_color(truth.ab)
     scores["true blotch"] = measures.blotch(truth.ab, truth.regions)
     plain, *after = (ab_of(rgb) for rgb in edited(photo))
@@ -62,7 +68,8 @@ def score(photo, truth):
         moved = (field - plain) @ asked / (asked @ asked)
         scores |= {f"{count} edit: {name}": moved[mask].mean() for name, mask in REGIONS.items()}
         # Unsigned, since a leak toward green and one away from it are both stains.
-        scores[f"{count} edit: background"] = np.abs(moved[BACKGROUND]).mean()
+        stain = np.abs(moved)
+        scores |= {f"{count} edit: {name}": stain[mask].mean() for name, mask in OUTSIDE.items()}
     for count in (0, 10, 100):
         scores[f"psnr_{count}"] = hinted_psnr(photo, truth, random_hints(truth, count))
     return scores
@@ -72,8 +79,9 @@ def draw_figure(colorizers, path):
     crop = skimage.data.astronaut()[:240, 105:345]  # framed as LFW is
     truth = Truth.read(Source("astronaut", "", lambda: crop))
     titles = ["Result 0", "Result 1", "Result 2", "A green cheek", "and a corner held"]
-    figure = Figure((10, 4.3), layout="constrained")
-    for row, (name, colorizer) in zip(figure.subplots(2, 5), colorizers.items(), strict=True):
+    figure = Figure((10, 0.3 + 2 * len(colorizers)), layout="constrained")
+    rows = figure.subplots(len(colorizers), len(titles))
+    for row, (name, colorizer) in zip(rows, colorizers.items(), strict=True):
         photo = colorizer.open(truth.gray)
         pictures = [*draw_results(photo, 3), *edited(photo)[1:]]
         for axes, rgb, title in zip(row, pictures, titles, strict=True):
@@ -94,19 +102,20 @@ def main():
     options = parser.parse_args()
     folders = {"With the G-CRF": options.model, "VAE-MDN": options.baseline}
     colorizers = {name: Colorizer.load(folder) for name, folder in folders.items()}
+    colorizers["Shipped"] = Colorizer.load()
     if options.figure:
         draw_figure(colorizers, options.figure)
     sources = sorted(folder_sources(options.photos), key=lambda source: source.number)
     truths = [Truth.read(source) for source in sources[: options.limit]]
     truths = [truth for truth in truths if measures.distance(truth.ab, 0) > 0.5]  # not gray
-    ours, theirs = ([score(c.open(t.gray), t) for t in truths] for c in colorizers.values())
-    print(f"{len(truths)} photos: {', '.join(folders)}, and the difference, with 95 % intervals")
-    for measure in ours[0]:
-        columns = [[photo[measure] for photo in scores] for scores in (ours, theirs)]
+    models = [[score(c.open(t.gray), t) for t in truths] for c in colorizers.values()]
+    print(f"{len(truths)} photos, with 95 % intervals: {', '.join(colorizers)}; first − second")
+    for measure in models[0][0]:
+        columns = [[photo[measure] for photo in scores] for scores in models]
         if not isinstance(columns[0][0], Ratio):
-            columns.append(np.subtract(*columns))
+            columns.append(np.subtract(*columns[:2]))
         cells = ("{:.3f} ({:.3f} to {:.3f})".format(*estimate(column)) for column in columns)
-        print(f"{measure:24}", *(f"{cell:28}" for cell in cells))
+        print(f"{measure:26}", *(f"{cell:28}" for cell in cells))
 
 
 if __name__ == "__main__":
