@@ -49,7 +49,7 @@ def evaluate(
 ) -> None:
     """Compare each model's faces with held-out real ones, beside real and spoiled faces.
 
-    Each RUN is a training command's folder, or the shipped `vae`.
+    Each RUN is a training command's folder, or the shipped `vae` or `began`.
     """
     import numpy as np
 

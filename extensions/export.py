@@ -15,7 +15,7 @@ from tfgcrf.cli.console import load_tensorflow, printable, run, verbose_option
 def export(folder: Path, base: Path, verbose: bool) -> None:
     """Write a model's generator for TF Serving, as the next numbered SavedModel under BASE.
 
-    RUN is a training command's folder, or the shipped `vae`.
+    RUN is a training command's folder, or the shipped `vae` or `began`.
     """
     from extensions.folders import read_face_model
 

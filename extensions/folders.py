@@ -7,7 +7,7 @@ from extensions.config import FaceModelConfig
 from tfgcrf.engine import CHECKPOINT_FILE, CONFIG_FILE, StoredModel, read_model_folder
 
 PRETRAINED = Path(__file__).with_name("pretrained")
-SHIPPED = ("vae",)
+SHIPPED = ("vae", "began")
 
 
 def read_face_model(run: str | os.PathLike[str]) -> StoredModel:

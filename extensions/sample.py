@@ -28,7 +28,7 @@ from tfgcrf.files import atomic_file
 def sample(
     folder: Path, out: Path | None, seed: int, count: int, temperature: float | None, verbose: bool
 ) -> None:
-    """Draw a grid of faces. RUN is a training command's folder, or the shipped `vae`."""
+    """Draw a grid of faces. RUN is a training command's folder, or the shipped `vae` or `began`."""
     out = out or _unused_name()
     if out.suffix.lower() != ".png":
         raise click.UsageError("the grid is a PNG, so its name must end in .png")

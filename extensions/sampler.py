@@ -29,7 +29,7 @@ class FaceSampler:
 
     @classmethod
     def load(cls, run: str | os.PathLike[str], temperature: float | None = None) -> "FaceSampler":
-        """Reads a training command's `--out` folder, or the shipped `vae`.
+        """Reads a training command's `--out` folder, or the shipped `vae` or `began`.
 
         Args:
             run: The folder, or the name.

@@ -124,6 +124,13 @@ def test_a_shipped_model_draws_by_name_and_overwrites_nothing(command, name, tmp
     assert measures.nearest_distance(faces) > 0.5
 
 
+def test_the_shipped_models_are_the_two_structured_ones_and_are_small():
+    models = [read_face_model(name) for name in SHIPPED]
+    kinds = [(model.config.architecture, model.config.variant) for model in models]
+    assert kinds == [("vae", "structured"), ("began", "structured")]
+    assert sum(path.stat().st_size for model in models for path in model.folder.iterdir()) < 10e6
+
+
 def test_a_run_of_ones_own_comes_before_a_shipped_name(stored_run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     own = tmp_path / "vae"
@@ -147,11 +154,12 @@ def test_a_wrong_temperature_is_refused(temperature):
         FaceSampler.load("vae", temperature)
 
 
-def test_the_shipped_vae_exports_by_name(command, tmp_path):
-    assert command(export, "vae", "--out", tmp_path).status == 0
+@pytest.mark.parametrize("name", SHIPPED)
+def test_a_shipped_model_exports_by_name(command, name, tmp_path):
+    assert command(export, name, "--out", tmp_path).status == 0
     loaded = tf.saved_model.load(str(tmp_path / "1"))
     (encoded,) = loaded.signatures["serving_default"](seed=tf.constant([9]))["image_bytes"].numpy()
-    assert_alike(Image.open(io.BytesIO(encoded)), FaceSampler.load("vae").sample(1, seed=9)[0])
+    assert_alike(Image.open(io.BytesIO(encoded)), FaceSampler.load(name).sample(1, seed=9)[0])
 
 
 def test_help_needs_no_tensorflow():
