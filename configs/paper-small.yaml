@@ -1,7 +1,6 @@
 # The paper's model at an eighth of its width and on a short schedule, for one CPU core.
 #   python -m tfgcrf.train --config paper-small --data LFW --out runs/paper-small
 # Measured on 1,500 LFW faces: 7 minutes of one core, and result 0 is 2.7 dB above gray.
-# docs/paper-model.md has that run, and its comparison with the baseline.
 version: 1
 model:
   architecture: paper
