@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from tfgcrf.scans.prints import Print, axes
+from tfgcrf.scans.placement import Placement, axes
 
 GROUNDS = {"white": 0.97, "gray": 0.5, "black": 0.05}
 LAYOUTS = ("apart", "close", "corner")
@@ -15,12 +15,12 @@ def lay(
     center: tuple[float, float],
     degrees: float = 0,
     shadow: float = 0,
-) -> Print:
+) -> Placement:
     """Lay `gray` on `page`, both float32 in 0..1, tilted clockwise, and say where it went."""
     size = np.array(gray.shape[::-1])
     corner = axes(np.radians(degrees)) @ center - size / 2
     corner = corner if degrees else np.floor(corner) + 0.5
-    placed = Print.from_box(np.radians(degrees), np.concatenate([corner, corner + size]))
+    placed = Placement.from_box(np.radians(degrees), np.concatenate([corner, corner + size]))
     to_page = (placed.inverse, page.shape[::-1])
     cover = cv2.warpAffine(np.ones_like(gray), *to_page)
     if shadow:
@@ -33,7 +33,7 @@ def lay(
 
 def random_page(
     photos: list[np.ndarray], ground: str, layout: str, rng: np.random.Generator
-) -> tuple[np.ndarray, list[Print]]:
+) -> tuple[np.ndarray, list[Placement]]:
     """A uint16 page with one to six uint16 `photos` in reading order, and where they lie.
 
     Prints lie "apart" at up to 15°, "close" in rows with gaps of 1 to 3 mm on A4, or so with the

@@ -16,7 +16,7 @@ from tfgcrf.imaging.color import rgb_to_lab, to_encoded, to_linear
 from tfgcrf.imaging.picture import Picture
 from tfgcrf.imaging.reading import read_picture
 from tfgcrf.scans.page import prepare, upright_prints
-from tfgcrf.scans.prints import Print, reduced, size_of
+from tfgcrf.scans.placement import Placement, reduced, size_of
 from tfgcrf.scans.settings import ScanSettings
 
 _PRINT_SIDE = 480
@@ -42,7 +42,7 @@ def color_distances(colorizer: Colorizer, prints: list[np.ndarray]) -> None:
             placed = lay(page, (gray / 65535).astype(np.float32), center, degrees)
             colors = ab(_codes(page))
             cases[f"on {name} glass{', tilted' if degrees else ''}"] = placed.cut(colors)
-            near = Print(
+            near = Placement(
                 placed.matrix + np.array([[0, 0, 2], [0, 0, 2]]),
                 (placed.size[0] + 4, placed.size[1] + 4),
             )

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 from tfgcrf.errors import InputError
 
 if TYPE_CHECKING:
-    from tfgcrf.colorizer.colorizer import Colorizer
     from tfgcrf.colorizer.edits import Hint, Link, Outline, Stroke
     from tfgcrf.colorizer.photo import Photo
     from tfgcrf.colorizer.result import Result
     from tfgcrf.crf.layer import GaussianCRF
+    from tfgcrf.library import Colorizer
     from tfgcrf.video.clip import Clip
     from tfgcrf.video.film import Film
 
@@ -31,7 +31,7 @@ __all__ = [
 # Imported on first use, so that `--help` and usage errors need not wait for TensorFlow.
 _HOMES = {
     "Clip": "video.clip",
-    "Colorizer": "colorizer.colorizer",
+    "Colorizer": "library",
     "Film": "video.film",
     "GaussianCRF": "crf.layer",
     "Hint": "colorizer.edits",

@@ -2,7 +2,7 @@ import cv2
 import numpy as np
 import pytest
 
-from tfgcrf.scans.prints import Print
+from tfgcrf.scans.placement import Placement
 from tfgcrf.scans.tones import retoned
 
 
@@ -60,7 +60,7 @@ def test_grain_is_not_lifted(fresh):
 def test_each_print_has_its_own_curve_and_the_ground_none(fresh):
     page = np.full((340, 560), 0.5)
     page[10:317, 10:250], page[10:317, 300:540] = 0.5 + 0.4 * fresh, 0.2 + 0.5 * fresh
-    prints = [Print.from_box(0, np.array([x, 10, x + 240, 317]) - 0.5) for x in (10, 300)]
+    prints = [Placement.from_box(0, np.array([x, 10, x + 240, 317]) - 0.5) for x in (10, 300)]
     result = restored(page, prints)
     assert np.abs(result[10:317, 10:250] - result[10:317, 300:540]).mean() < 0.01
     assert np.allclose(result[:, 250:300], 0.5, atol=1e-4)

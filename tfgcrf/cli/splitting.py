@@ -8,17 +8,17 @@ import numpy as np
 from tfgcrf.cli.request import Request
 from tfgcrf.colorizer.edits import Edits, Point
 from tfgcrf.errors import InputError
-from tfgcrf.scans.prints import Print, Size
+from tfgcrf.scans.placement import Placement, Size
 
 
 def edits_of_prints(
-    request: Request, prints: Sequence[Print], page_size: Size
-) -> list[tuple[Print, Edits]]:
+    request: Request, prints: Sequence[Placement], page_size: Size
+) -> list[tuple[Placement, Edits]]:
     """Each of the upright `prints`, turned if its edits say so, and its edits in its own pixels."""
     chosen = request.edits.scan.print_number
     if chosen and chosen > len(prints):
         raise InputError(f"its edits are for print {chosen}, but {len(prints)} were found")
-    page = Print.whole(page_size)
+    page = Placement.whole(page_size)
     for hint in request.hints:
         if not any(_holds(each, (hint.x, hint.y)) for each in prints):
             raise InputError(f"the hint at ({hint.x:g}, {hint.y:g}) lies on none of the prints")
@@ -40,7 +40,7 @@ def edits_of_prints(
     return edited
 
 
-def _carried_over(edits: Edits, old: Print, new: Print) -> Edits:
+def _carried_over(edits: Edits, old: Placement, new: Placement) -> Edits:
     """Those of the edits made on `old` that lie on `new`, in its pixels."""
     if old.size == new.size and np.allclose(old.matrix, new.matrix):
         return edits
@@ -66,6 +66,6 @@ def _carried_over(edits: Edits, old: Print, new: Print) -> Edits:
     ).moved(move)
 
 
-def _holds(print: Print, point: Point) -> bool:
+def _holds(print: Placement, point: Point) -> bool:
     own = print.to_print(np.array(point))
     return bool(((own >= 0) & (own < print.size)).all())

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tfgcrf.colorizer.colorizer import Colorizer
 from tfgcrf.colorizer.edits import Hint, Link, Outline, Stroke
+from tfgcrf.library import Colorizer
 
 
 def warm_up(colorizer: Colorizer) -> None:

@@ -7,13 +7,13 @@ import numpy as np
 from PIL import Image
 from scipy.ndimage import distance_transform_edt
 
-from tfgcrf.colorizer.colorizer import Colorizer
 from tfgcrf.colorizer.edits import Hint, Outline
 from tfgcrf.colorizer.photo import Photo
 from tfgcrf.evaluation.people import plain_garments, read_labels
 from tfgcrf.evaluation.statistics import Ratio, Scores
 from tfgcrf.imaging.color import lightness_to_gray, rgb_to_lab
 from tfgcrf.imaging.reading import read_colors
+from tfgcrf.library import Colorizer
 
 _COLOR = "#3f8a5a"
 _LIGHTNESS = (15, 88)  # a darker or lighter place cannot show the color

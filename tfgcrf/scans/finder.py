@@ -7,7 +7,7 @@ import numpy as np
 
 from tfgcrf.scans.gaps import split_at_gaps
 from tfgcrf.scans.ground import SHADOW_TOLERANCE, inside_rim, possible_grounds
-from tfgcrf.scans.prints import Print, Size, axes, reduced, size_of
+from tfgcrf.scans.placement import Placement, Size, axes, reduced, size_of
 from tfgcrf.scans.rectangles import (
     LEAST_PIXELS,
     Rectangle,
@@ -37,7 +37,7 @@ _MOST_COVER, _MOST_TILTED_COVER = 0.7, 0.85
 _TILTED = np.radians(1.5)
 
 
-def find_prints(gray: np.ndarray) -> list[Print]:
+def find_prints(gray: np.ndarray) -> list[Placement]:
     """The prints on the uint16 page `gray`, in reading order, straightened but not turned."""
     if min(gray.shape) < 2 * LEAST_PIXELS:
         return []
@@ -67,11 +67,11 @@ def find_prints(gray: np.ndarray) -> list[Print]:
     )
 
 
-def _as_print(rectangle: Rectangle, page: Size) -> Print:
+def _as_print(rectangle: Rectangle, page: Size) -> Placement:
     """A level print is put on whole pixels, so that it is cut out without resampling."""
     if rectangle.angle:
         return rectangle.print
-    return Print.from_box(0, np.clip(np.rint(rectangle.box + 0.5), 0, np.tile(page, 2)) - 0.5)
+    return Placement.from_box(0, np.clip(np.rint(rectangle.box + 0.5), 0, np.tile(page, 2)) - 0.5)
 
 
 def _explain(
@@ -118,7 +118,7 @@ def _leftovers(ground: np.ndarray, rectangles: list[Rectangle]) -> list[np.ndarr
     """The points [N,2] of each thing that is neither ground nor in a rectangle, largest first."""
     left = (~ground & inside_rim(ground.shape)).astype(np.uint8)
     for each in rectangles:
-        corners = Print.from_box(each.angle, each.box + np.array([-3, -3, 3, 3])).corners
+        corners = Placement.from_box(each.angle, each.box + np.array([-3, -3, 3, 3])).corners
         cv2.fillConvexPoly(left, np.rint(corners).astype(np.int32), (0,))
     count, parts, stats, _ = cv2.connectedComponentsWithStats(left)
     things = []
@@ -160,10 +160,10 @@ def _is_whole_print(rectangles: list[Rectangle], page_area: int) -> bool:
     return first.area > most * page_area
 
 
-def _in_reading_order(prints: list[Print]) -> list[Print]:
+def _in_reading_order(prints: list[Placement]) -> list[Placement]:
     """Row by row. A row is the topmost print left, and those that are level with it."""
     boxes = {each: (*each.corners.min(0), *each.corners.max(0)) for each in prints}
-    ordered: list[Print] = []
+    ordered: list[Placement] = []
     while boxes:
         _, top, _, bottom = min(boxes.values(), key=lambda box: box[1] + box[3])
         row = [

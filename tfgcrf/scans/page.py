@@ -9,7 +9,7 @@ from tfgcrf.errors import InputError
 from tfgcrf.imaging.picture import IN_COLOR_NOTE, Picture
 from tfgcrf.scans import probe
 from tfgcrf.scans.finder import find_prints
-from tfgcrf.scans.prints import Print, fitted
+from tfgcrf.scans.placement import Placement, fitted
 from tfgcrf.scans.settings import ScanSettings
 from tfgcrf.scans.tones import retoned
 
@@ -20,16 +20,16 @@ PRINTS_NOTE = "it holds several prints, each colored in place; --split gives eac
 @dataclass(frozen=True)
 class Scan:
     picture: Picture  # as the output will lie
-    prints: tuple[Print, ...] = ()  # in reading order, each on a grid that is upright
+    prints: tuple[Placement, ...] = ()  # in reading order, each on a grid that is upright
     turn: int = 0  # without prints: the degrees clockwise that set the whole picture upright
     likely_negative: bool = False
 
     @property
-    def views(self) -> tuple[Print, ...]:
+    def views(self) -> tuple[Placement, ...]:
         """What the model is shown, if that is not the picture as it lies."""
         if self.prints or not self.turn:
             return self.prints
-        return (Print.whole(self.picture.size).turned(self.turn),)
+        return (Placement.whole(self.picture.size).turned(self.turn),)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -48,30 +48,32 @@ def prepare(picture: Picture, settings: ScanSettings) -> Scan:
     return prepare_print(picture, prints[settings.print_number - 1], settings)
 
 
-def upright_prints(picture: Picture, settings: ScanSettings) -> list[Print]:
+def upright_prints(picture: Picture, settings: ScanSettings) -> list[Placement]:
     """Each print as it will be cut out: upright, and then rotated. A whole print gives itself."""
     found = find_prints(picture.gray)
     return [
         each.turned(
             _judge(picture.gray, each, bool(found), settings.negative).turn + settings.rotate
         )
-        for each in found or [Print.whole(picture.size)]
+        for each in found or [Placement.whole(picture.size)]
     ]
 
 
-def prepare_print(picture: Picture, chosen: Print, settings: ScanSettings) -> Scan:
+def prepare_print(picture: Picture, chosen: Placement, settings: ScanSettings) -> Scan:
     """One of `upright_prints`, cut out."""
     return _prepared(_cut(picture, chosen), [], settings, 0)
 
 
-def _prepared(picture: Picture, found: list[Print], settings: ScanSettings, rotate: int) -> Scan:
+def _prepared(
+    picture: Picture, found: list[Placement], settings: ScanSettings, rotate: int
+) -> Scan:
     picture = replace(
         picture, gray=retoned(picture.gray, found, settings.negative, settings.restore)
     )
     if settings.negative:  # its own colors were not the scene's
         notes = tuple(note for note in picture.notes if note != IN_COLOR_NOTE)
         picture = replace(picture, thumbnail=None, notes=notes)
-    whole = Print.whole(picture.size)
+    whole = Placement.whole(picture.size)
     verdicts = [_judge(picture.gray, each, bool(found)) for each in found or [whole]]
     negatives = sum(verdict.negative for verdict in verdicts)
     likely_negative = not settings.negative and 2 * negatives > len(verdicts)
@@ -85,14 +87,14 @@ def _prepared(picture: Picture, found: list[Print], settings: ScanSettings, rota
     return Scan(_cut(picture, rotated), prints, turn, likely_negative)
 
 
-def _judge(gray: np.ndarray, part: Print, on_page: bool, invert: bool = False) -> probe.Verdict:
+def _judge(gray: np.ndarray, part: Placement, on_page: bool, invert: bool = False) -> probe.Verdict:
     if on_page:
         gray = part.resized(fitted(part.size, 4 * probe.SIDE)).cut(gray, cv2.INTER_LINEAR)
     square = probe.thumbnail(gray)
     return probe.judge(1 - square if invert else square, on_page)
 
 
-def _cut(picture: Picture, part: Print) -> Picture:
+def _cut(picture: Picture, part: Placement) -> Picture:
     if part.size == picture.size and np.array_equal(part.matrix, np.eye(2, 3)):
         return picture
     return picture.warped(part.matrix, part.size)

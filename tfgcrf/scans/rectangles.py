@@ -12,7 +12,7 @@ import cv2
 import numpy as np
 
 from tfgcrf.scans.ground import inside_rim
-from tfgcrf.scans.prints import Print, Size, axes, resizing, size_of
+from tfgcrf.scans.placement import Placement, Size, axes, resizing, size_of
 
 # Lengths are in pixels of the small copy, or shares of its longer side.
 LEAST_SIDE = 0.06  # a passport photo on an A4 page has twice this
@@ -41,8 +41,8 @@ class Rectangle:
     fill: float = 1.0  # the share of the inside that is not ground
 
     @property
-    def print(self) -> Print:
-        return Print.from_box(self.angle, self.box)
+    def print(self) -> Placement:
+        return Placement.from_box(self.angle, self.box)
 
     @property
     def area(self) -> float:
@@ -138,10 +138,10 @@ class _Frame:
 
     def __init__(self, ground: np.ndarray, angle: float) -> None:
         self.angle, self.page_side = angle, max(ground.shape)
-        corners = Print.whole(size_of(ground)).corners @ axes(angle).T
+        corners = Placement.whole(size_of(ground)).corners @ axes(angle).T
         self.origin = np.floor(corners.min(0)) - 2 * _STRAIGHT
         end = np.ceil(corners.max(0)) + 2 * _STRAIGHT
-        view = Print.from_box(angle, np.concatenate([self.origin - 0.5, end + 0.5]))
+        view = Placement.from_box(angle, np.concatenate([self.origin - 0.5, end + 0.5]))
         flags = (1 + ground + 2 * inside_rim(ground.shape)).astype(np.uint8)
         flags = cv2.warpAffine(flags, view.matrix, view.size, flags=cv2.INTER_NEAREST)
         self.ground, self.covered = (flags == 2) | (flags == 4), (flags == 1) | (flags == 3)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from tfgcrf.scans.prints import Print, axes, size_of
+from tfgcrf.scans.placement import Placement, axes, size_of
 from tfgcrf.scans.rectangles import Rectangle
 
 # Lengths are in pixels of the small copy, and levels are 8-bit gray values.
@@ -66,7 +66,7 @@ def _steps_across(
     strip = box.copy()
     strip[side] = box[side] - inward * round(_OUTWARD * zoom)
     strip[(side + 2) % 4] = box[side] + inward * round(_INWARD * zoom)
-    pixels = Print.from_box(angle, strip)
+    pixels = Placement.from_box(angle, strip)
     levels = cv2.warpAffine(page, pixels.matrix, pixels.size, borderMode=cv2.BORDER_REPLICATE) / 257
     levels = (levels if side % 2 else levels.T)[::inward]
     along = cv2.blur(levels, (round(8 * zoom), 1))  # noise would add to every step

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from tfgcrf.scans.grain import Grain
-from tfgcrf.scans.prints import Print, fitted, size_of
+from tfgcrf.scans.placement import Placement, fitted, size_of
 
 # Levels are sRGB grays in 0..1.
 _SAMPLE_SIDE = 384
@@ -18,12 +18,12 @@ _BAND_PIXELS = 1 << 20
 _LEVELS = np.linspace(0, 1, 65536)
 
 
-def retoned(gray: np.ndarray, prints: list[Print], negative: bool, restore: bool) -> np.ndarray:
+def retoned(gray: np.ndarray, prints: list[Placement], negative: bool, restore: bool) -> np.ndarray:
     """The uint16 page with each of its prints given a curve of its own, or the whole if none."""
     if not (negative or restore):
         return gray
     output = ~gray if negative else gray.copy()
-    for each in prints or [Print.whole(size_of(gray))]:
+    for each in prints or [Placement.whole(size_of(gray))]:
         sample = each.resized(fitted(each.size, _SAMPLE_SIDE)).cut(gray, cv2.INTER_LINEAR)
         curve = _curve(_inside_border(sample), negative)
         left, top, right, bottom = each.bounds(size_of(gray))

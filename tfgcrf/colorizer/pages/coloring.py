@@ -9,7 +9,7 @@ import tensorflow as tf
 
 from tfgcrf.colorizer.solving.solver import Coloring
 from tfgcrf.imaging.lab_ops import colorize_pixels
-from tfgcrf.scans.prints import Print, Size, fitted, resizing, size_of
+from tfgcrf.scans.placement import Placement, Size, fitted, resizing, size_of
 
 _BAND_PIXELS = 1 << 17
 
@@ -19,7 +19,7 @@ class PageColoring:
     """As a `Coloring`, for a page. Lightness is never resampled; a tilted print's colors are."""
 
     size: Size
-    parts: Sequence[tuple[Print, Coloring]]
+    parts: Sequence[tuple[Placement, Coloring]]
     ground: Coloring | None = None  # None leaves it neutral
     notes: Callable[[], tuple[str, ...]] = tuple
 
@@ -39,7 +39,7 @@ class PageColoring:
         return rgb
 
 
-def at_page_size(view: Print, old: Size, new: Size) -> Print:
+def at_page_size(view: Placement, old: Size, new: Size) -> Placement:
     """`view` on a resized page, with a grid no finer than that page's."""
     view = view.on_page(resizing(old, new))
     return view.resized(fitted(view.size, max(view.size) / view.scale))
@@ -61,7 +61,7 @@ def _ab(rgb: np.ndarray) -> np.ndarray:
     return ab
 
 
-def _lay_colors(rgb: np.ndarray, gray: np.ndarray, view: Print, ab: np.ndarray) -> None:
+def _lay_colors(rgb: np.ndarray, gray: np.ndarray, view: Placement, ab: np.ndarray) -> None:
     """Color the pixels of `rgb` that `view` covers, by its own `ab` and the page's `gray`."""
     left, top, right, bottom = view.bounds(size_of(gray))
     rows, white = max(_BAND_PIXELS // (right - left), 1), float(np.iinfo(rgb.dtype).max)

@@ -26,7 +26,7 @@ from tfgcrf.colorizer.solving.solver import Coloring
 from tfgcrf.imaging.color import lab_to_rgb, rgb_to_lab
 from tfgcrf.imaging.picture import ImageSource
 from tfgcrf.model.base import ColorModel
-from tfgcrf.scans.prints import Print, fitted, reduced, resizing, size_of
+from tfgcrf.scans.placement import Placement, fitted, reduced, resizing, size_of
 
 _VIEW_SIDE = 3072  # a larger print is colored at this size, which bounds a page's memory
 _READING_SIDE = 768  # of the copy from which a link's colors are read
@@ -41,7 +41,7 @@ class Page:
     """
 
     def __init__(
-        self, model: ColorModel, gray: np.ndarray, prints: Sequence[Print], crf: bool
+        self, model: ColorModel, gray: np.ndarray, prints: Sequence[Placement], crf: bool
     ) -> None:
         self._size = size_of(gray)
         self._views = [each.resized(fitted(each.size, _VIEW_SIDE)) for each in prints]

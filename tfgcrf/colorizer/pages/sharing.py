@@ -12,14 +12,14 @@ from tfgcrf.colorizer.pages.coloring import at_page_size
 from tfgcrf.errors import InputError, errors_named
 from tfgcrf.imaging.picture import ImageSource
 from tfgcrf.imaging.reading import read_colors
-from tfgcrf.scans.prints import Print, Size, size_of
+from tfgcrf.scans.placement import Placement, Size, size_of
 
 GROUND = -1  # in place of a print's index
 _SCRIBBLES_SIDE = 2048
 _STEPS = np.linspace(0, 1, 16, endpoint=False)[:, None, None]  # along each segment of a stroke
 
 
-def owners(views: Sequence[Print], points: Sequence[Point] | np.ndarray) -> np.ndarray:
+def owners(views: Sequence[Placement], points: Sequence[Point] | np.ndarray) -> np.ndarray:
     """The index of the print under each point. Of two that overlap, the later lies on top."""
     places = np.reshape(points, (-1, 2))
     indices = np.full(len(places), GROUND)
@@ -29,7 +29,7 @@ def owners(views: Sequence[Print], points: Sequence[Point] | np.ndarray) -> np.n
     return indices
 
 
-def to_view(view: Print, point: Point) -> Point:
+def to_view(view: Placement, point: Point) -> Point:
     """A place on the print, in the print's own pixels."""
     x, y = view.to_print(np.array(point)).clip(0, np.array(view.size) - 1)
     return float(x), float(y)
@@ -40,7 +40,7 @@ def link_ends(edits: Edits) -> np.ndarray:
     return np.reshape([(link.start, link.end) for link in edits.links], (-1, 2, 2))
 
 
-def share(edits: Edits, views: Sequence[Print]) -> dict[int, Edits]:
+def share(edits: Edits, views: Sequence[Placement]) -> dict[int, Edits]:
     """The marks and links that lie on each print and on the ground, still in the page's pixels."""
     hints = owners(views, [(hint.x, hint.y) for hint in edits.hints])
     strokes = [_crossed(views, stroke) for stroke in edits.strokes]
@@ -57,7 +57,7 @@ def share(edits: Edits, views: Sequence[Print]) -> dict[int, Edits]:
     }
 
 
-def moved_to(view: Print, edits: Edits) -> Edits:
+def moved_to(view: Placement, edits: Edits) -> Edits:
     """One print's share, in the print's own pixels."""
     (a, b, c), (d, e, f) = view.matrix.tolist()
 
@@ -69,7 +69,7 @@ def moved_to(view: Print, edits: Edits) -> Edits:
     return replace(on_print, strokes=strokes)  # a stroke may run over the print's edge
 
 
-def cut_scribbles(source: ImageSource, views: Sequence[Print], page: Size) -> list[bytes]:
+def cut_scribbles(source: ImageSource, views: Sequence[Placement], page: Size) -> list[bytes]:
     """Each print's part of scribbles that were painted on the page, as a PNG."""
     with errors_named("scribbles"):
         rgba = read_colors(source, max_side=_SCRIBBLES_SIDE)
@@ -84,7 +84,7 @@ def cut_scribbles(source: ImageSource, views: Sequence[Print], page: Size) -> li
     return [cv2.imencode(".png", part)[1].tobytes() for part in parts]
 
 
-def _crossed(views: Sequence[Print], stroke: Stroke) -> set[int]:
+def _crossed(views: Sequence[Placement], stroke: Stroke) -> set[int]:
     """The prints that a stroke is on. One that only strays from a print leaves the ground be."""
     if stroke.color == ERASE:
         return set(range(GROUND, len(views)))

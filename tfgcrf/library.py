@@ -11,7 +11,7 @@ from tfgcrf.model.assembly import load_model
 from tfgcrf.model.base import ColorModel
 from tfgcrf.model.folder import Folder, read_folder
 from tfgcrf.scans import page
-from tfgcrf.scans.prints import Print
+from tfgcrf.scans.placement import Placement
 from tfgcrf.scans.settings import ScanSettings
 
 if TYPE_CHECKING:
@@ -127,7 +127,7 @@ class Colorizer:
 
         >>> colorizer.open_video("reel.mp4").colorize().save("reel-color.mp4")  # doctest: +SKIP
         """
-        from tfgcrf.video.clip import Clip  # here, since it builds on this package
+        from tfgcrf.video.clip import Clip  # photos never pay for FFmpeg's import
 
         return Clip(self._model, self.model_id, source, frame_rate)
 
@@ -137,11 +137,11 @@ class Colorizer:
         """The page, or the print on it that `settings` chooses."""
         return self._photo(page.prepare(_read(source), settings))
 
-    def find_prints(self, picture: Picture, settings: ScanSettings) -> list[Print]:
+    def find_prints(self, picture: Picture, settings: ScanSettings) -> list[Placement]:
         """Where each print of `split` lies, so that they can be opened one at a time."""
         return page.upright_prints(picture, settings)
 
-    def open_print(self, picture: Picture, chosen: Print, settings: ScanSettings) -> Photo:
+    def open_print(self, picture: Picture, chosen: Placement, settings: ScanSettings) -> Photo:
         """One of `find_prints`, exactly as `open_scan` gives it by its number."""
         return self._photo(page.prepare_print(picture, chosen, settings))
 

@@ -9,18 +9,18 @@ Size = tuple[int, int]  # width, height
 
 
 @dataclass(frozen=True, eq=False)
-class Print:
+class Placement:
     """A rectangle of a page, with its own pixel grid. Pixel i covers i − 0.5 to i + 0.5."""
 
     matrix: np.ndarray  # [2,3]: from the page's pixels to the print's
     size: Size
 
     @classmethod
-    def whole(cls, size: Size) -> "Print":
+    def whole(cls, size: Size) -> "Placement":
         return cls(np.eye(2, 3), size)
 
     @classmethod
-    def from_box(cls, angle: float, box: np.ndarray) -> "Print":
+    def from_box(cls, angle: float, box: np.ndarray) -> "Placement":
         """`box` is left, top, right and bottom, along the page's axes turned by `angle`."""
         width, height = np.maximum(np.rint(box[2:] - box[:2]), 1)
         shift = (np.array([width, height]) - 1 - box[:2] - box[2:]) / 2
@@ -64,21 +64,21 @@ class Print:
         own = self.to_print(points) + 0.5
         return ((own >= 0) & (own <= self.size)).all(-1)
 
-    def turned(self, degrees: int) -> "Print":
+    def turned(self, degrees: int) -> "Placement":
         """The same rectangle, with its grid turned clockwise by a multiple of 90°."""
         matrix, (width, height) = self.matrix, self.size
         for _ in range(degrees // 90 % 4):
             matrix = compose(np.array([[0, -1, height - 1], [1, 0, 0]]), matrix)
             width, height = height, width
-        return Print(matrix, (width, height))
+        return Placement(matrix, (width, height))
 
-    def resized(self, size: Size) -> "Print":
+    def resized(self, size: Size) -> "Placement":
         """The same rectangle on a grid of another size."""
-        return Print(compose(resizing(self.size, size), self.matrix), size)
+        return Placement(compose(resizing(self.size, size), self.matrix), size)
 
-    def on_page(self, to_new_page: np.ndarray) -> "Print":
+    def on_page(self, to_new_page: np.ndarray) -> "Placement":
         """The same print, once the page's pixels have moved by the affine `to_new_page`."""
-        return Print(compose(self.matrix, cv2.invertAffineTransform(to_new_page)), self.size)
+        return Placement(compose(self.matrix, cv2.invertAffineTransform(to_new_page)), self.size)
 
     def cut(self, page: np.ndarray, interpolation: int = cv2.INTER_CUBIC) -> np.ndarray:
         """The print's pixels. Only its own part of `page` [H,W,...] is read."""
