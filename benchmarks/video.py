@@ -23,10 +23,10 @@ import numpy as np
 from skimage import data
 
 from tfgcrf.cli.console import load_tensorflow
-from tfgcrf.cli.file_names import natural_order
 from tfgcrf.evaluation.measures import colorfulness, psnr
 from tfgcrf.imaging.color import lightness_to_gray, rgb_to_lab
 from tfgcrf.imaging.reading import read_colors
+from tfgcrf.jobs.file_names import natural_order
 from tfgcrf.video.flicker import flicker
 
 if TYPE_CHECKING:

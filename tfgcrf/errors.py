@@ -12,6 +12,18 @@ class DownloadError(InputError):
     """Pretrained weights could not be fetched or read. The message says what to do."""
 
 
+EXPECTED_ERRORS = (InputError, OSError, MemoryError)
+
+
+def describe_error(error: BaseException) -> str:
+    if isinstance(error, MemoryError):
+        return "not enough memory"
+    if isinstance(error, OSError) and error.strerror:
+        name = error.filename2 or error.filename
+        return f"{name}: {error.strerror}" if name else error.strerror
+    return str(error)
+
+
 @contextmanager
 def errors_named(place: str) -> Iterator[None]:
     """Say where an `InputError` arose: in which file, field or frame."""

@@ -10,7 +10,7 @@ from skimage import color, data
 
 from tests.cli.photos import GRAY, contents, put, put_edits
 from tfgcrf.cli.console import run
-from tfgcrf.cli.finding import WHOLE, Shard, find_photos
+from tfgcrf.jobs.finding import WHOLE, Shard, find_photos
 
 pytestmark = pytest.mark.usefixtures("tfgcrf")  # for its empty folder
 

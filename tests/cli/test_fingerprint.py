@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 from tests.cli.photos import contents, put
-from tfgcrf.cli import fingerprint
-from tfgcrf.cli.fingerprint import Fingerprints, digest_of_edits
 from tfgcrf.colorizer.edits import Edits, Hint, Link, Outline, Stroke, load_edits
+from tfgcrf.jobs import fingerprint
+from tfgcrf.jobs.fingerprint import Fingerprints, digest_of_edits
 from tfgcrf.scans.settings import ScanSettings
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"

@@ -7,9 +7,9 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from tests.cli.photos import GRAY, put_pdf
-from tfgcrf.cli.file_names import fold
-from tfgcrf.cli.finding import Shard, Source, find_photos
-from tfgcrf.cli.naming import Layout, plan
+from tfgcrf.jobs.file_names import fold
+from tfgcrf.jobs.finding import Shard, Source, find_photos
+from tfgcrf.jobs.naming import Layout, plan
 
 OUT = Path("out")
 

@@ -10,8 +10,8 @@ import pytest
 
 from tests.cli.photos import GRAY, contents, pixels_of, put, put_edits
 from tfgcrf import Hint
-from tfgcrf.cli.albums import export_all, list_photos, saved_edits_path
 from tfgcrf.errors import InputError
+from tfgcrf.jobs.albums import export_all, list_photos, saved_edits_path
 
 pytestmark = pytest.mark.usefixtures("tfgcrf", "shipped_model_loaded_once")
 HINT = {"x": 20, "y": 20, "color": "teal"}

@@ -7,10 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from tfgcrf.cli.companions import saved_edits_path
 from tfgcrf.cli.console import FAILED, load_tensorflow, verbose_option
-from tfgcrf.cli.finding import Found, Shard, find_photos
-from tfgcrf.cli.naming import Layout, plan
 from tfgcrf.cli.options import (
     PATH,
     check_setting,
@@ -20,8 +17,11 @@ from tfgcrf.cli.options import (
     saturation_option,
     warmth_option,
 )
-from tfgcrf.cli.patterns import is_pattern, matches
 from tfgcrf.imaging.formats import IMAGE_SUFFIXES, OUTPUT_FORMATS, format_of_suffix
+from tfgcrf.jobs.companions import saved_edits_path
+from tfgcrf.jobs.finding import Found, Shard, find_photos
+from tfgcrf.jobs.naming import Layout, plan
+from tfgcrf.jobs.patterns import is_pattern, matches
 
 if TYPE_CHECKING:
     from tfgcrf import Colorizer
@@ -147,11 +147,11 @@ def colorize(
     folder, file = _destination(out, inputs, format)
     layout = Layout(folder, file, format, samples, pick, sheet, split)
 
-    from tfgcrf.cli.outputs import MayReplace, Outputs
-    from tfgcrf.cli.pipeline import Pipeline
     from tfgcrf.cli.report import TerminalReport
-    from tfgcrf.cli.request import Request, read_attachment
     from tfgcrf.colorizer.edits import Edits, load_edits
+    from tfgcrf.jobs.outputs import MayReplace, Outputs
+    from tfgcrf.jobs.pipeline import Pipeline
+    from tfgcrf.jobs.request import Request, read_attachment
     from tfgcrf.model.folder import model_id
 
     def load_colorizer() -> "Colorizer":

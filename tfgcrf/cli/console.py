@@ -22,12 +22,10 @@ from typing import Any, NoReturn
 
 import click
 
-from tfgcrf.cli.patterns import with_home_folder
 from tfgcrf.cli.stopping import stop_signals
-from tfgcrf.errors import InputError
+from tfgcrf.errors import EXPECTED_ERRORS, describe_error
 
 FAILED = 1
-EXPECTED_ERRORS = (InputError, OSError, MemoryError)
 _CHATTY_LOGGERS = ("tensorflow", "absl", "tifffile", "imagecodecs", "PIL")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 
@@ -42,15 +40,6 @@ def say(message: str) -> None:
     print(printable(message), file=sys.stderr, flush=True)
 
 
-def describe_error(error: BaseException) -> str:
-    if isinstance(error, MemoryError):
-        return "not enough memory"
-    if isinstance(error, OSError) and error.strerror:
-        name = error.filename2 or error.filename
-        return f"{name}: {error.strerror}" if name else error.strerror
-    return str(error)
-
-
 def run(
     command: click.Command, args: Sequence[str] | None = None, prog_name: str | None = None
 ) -> NoReturn:
@@ -58,7 +47,7 @@ def run(
     with stop_signals() as received:
         try:
             # Given no arguments, Click on Windows reads them itself and takes each for a pattern.
-            arguments = with_home_folder(sys.argv[1:] if args is None else args)
+            arguments = _with_home_folder(sys.argv[1:] if args is None else args)
             status = command.main(arguments, prog_name, standalone_mode=False)
         except (Exception, KeyboardInterrupt) as error:
             if received or isinstance(error, click.Abort | KeyboardInterrupt):
@@ -73,6 +62,15 @@ def run(
             else:
                 raise
     sys.exit(status if isinstance(status, int) else 0)
+
+
+def _with_home_folder(arguments: Sequence[str]) -> list[str]:
+    """Windows' shells also leave `~/Pictures` as it was typed."""
+    if os.path.lexists("~"):
+        return list(arguments)
+    return [
+        os.path.expanduser(text) if re.match(r"~($|[/\\])", text) else text for text in arguments
+    ]
 
 
 def verbose_option(function: Callable[..., Any]) -> Callable[..., Any]:

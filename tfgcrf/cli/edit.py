@@ -95,8 +95,8 @@ def _starting_photo(path: Path) -> "StartingPhoto":
 
 def _entries(inputs: Sequence[Path]) -> list["Entry"]:
     """Only a folder that the person named is written to."""
-    from tfgcrf.cli.albums import list_photos, saved_edits_path
     from tfgcrf.editor.album import Entry
+    from tfgcrf.jobs.albums import list_photos, saved_edits_path
 
     folders = {path for path in inputs if path.is_dir()}
     return [
@@ -111,7 +111,7 @@ def _exporter(
     inputs: Sequence[Path], entries: Sequence["Entry"], colorizer: "Colorizer"
 ) -> "ExportAll | None":
     """None if some photo's edits stay in the browser, where the command would not find them."""
-    from tfgcrf.cli.albums import export_all
+    from tfgcrf.jobs.albums import export_all
 
     if all(entry.edits_path for entry in entries):
         return partial(export_all, inputs, colorizer)

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from tfgcrf.cli.console import load_tensorflow, say, verbose_option
-from tfgcrf.cli.file_names import joined, split_suffix
 from tfgcrf.cli.options import (
     PATH,
     check_setting,
@@ -19,6 +18,7 @@ from tfgcrf.cli.options import (
     warmth_option,
 )
 from tfgcrf.errors import InputError
+from tfgcrf.jobs.file_names import joined, split_suffix
 from tfgcrf.video.containers import CONTAINERS
 
 if TYPE_CHECKING:

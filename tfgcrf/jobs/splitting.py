@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from tfgcrf.cli.request import Request
 from tfgcrf.colorizer.edits import Edits, Point
 from tfgcrf.errors import InputError
+from tfgcrf.jobs.request import Request
 from tfgcrf.scans.placement import Placement, Size
 
 

@@ -12,19 +12,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tfgcrf.cli.console import EXPECTED_ERRORS, describe_error
-from tfgcrf.cli.naming import Job
-from tfgcrf.cli.outputs import Missing, Outputs
-from tfgcrf.cli.report import Outcome, Report
-from tfgcrf.cli.request import Request
-from tfgcrf.cli.sheet import cell_side, contact_sheet
-from tfgcrf.cli.splitting import edits_of_prints
 from tfgcrf.colorizer.edits import Edits
-from tfgcrf.errors import DownloadError
+from tfgcrf.errors import EXPECTED_ERRORS, DownloadError, describe_error
 from tfgcrf.imaging.formats import check_fits
 from tfgcrf.imaging.picture import IN_COLOR_NOTE, Picture
 from tfgcrf.imaging.reading import read_picture
 from tfgcrf.imaging.writing import Provenance, losses, write_picture
+from tfgcrf.jobs.naming import Job
+from tfgcrf.jobs.outputs import Missing, Outputs
+from tfgcrf.jobs.report import Outcome, Report
+from tfgcrf.jobs.request import Request
+from tfgcrf.jobs.sheet import cell_side, contact_sheet
+from tfgcrf.jobs.splitting import edits_of_prints
 
 if TYPE_CHECKING:
     from tfgcrf import Colorizer, Photo

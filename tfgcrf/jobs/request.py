@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
-from tfgcrf.cli.companions import saved_edits_path
-from tfgcrf.cli.fingerprint import digest_of_edits
 from tfgcrf.colorizer.edits import Edits, Hint, load_edits
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.reading import read_colors
+from tfgcrf.jobs.companions import saved_edits_path
+from tfgcrf.jobs.fingerprint import digest_of_edits
 from tfgcrf.scans.settings import ScanSettings
 
 _SCAN_OPTIONS = ("negative", "restore")

@@ -7,16 +7,16 @@ from enum import Enum, auto
 from pathlib import Path
 from typing import NamedTuple
 
-from tfgcrf.cli.finding import Found
-from tfgcrf.cli.fingerprint import Fingerprints, digest_of_file
-from tfgcrf.cli.naming import Job
-from tfgcrf.cli.report import Outcome
-from tfgcrf.cli.request import Request
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.metadata import leniently
 from tfgcrf.imaging.reading import read_picture
 from tfgcrf.imaging.sidecars import sidecars_of
 from tfgcrf.imaging.writing import Provenance, read_provenance
+from tfgcrf.jobs.finding import Found
+from tfgcrf.jobs.fingerprint import Fingerprints, digest_of_file
+from tfgcrf.jobs.naming import Job
+from tfgcrf.jobs.report import Outcome
+from tfgcrf.jobs.request import Request
 from tfgcrf.scans.finder import MAX_PRINTS
 
 

@@ -3,7 +3,6 @@
 import glob
 import os
 import re
-from collections.abc import Sequence
 from pathlib import Path
 
 _WILDCARD = re.compile(r"[*?[]")
@@ -23,12 +22,3 @@ def matches(pattern: Path) -> list[Path]:
         if names := glob.glob(text, root_dir=folder, recursive=True):
             return sorted(folder / name for name in names)
     return []
-
-
-def with_home_folder(arguments: Sequence[str]) -> list[str]:
-    """Windows' shells also leave `~/Pictures` as it was typed."""
-    if os.path.lexists("~"):
-        return list(arguments)
-    return [
-        os.path.expanduser(text) if re.match(r"~($|[/\\])", text) else text for text in arguments
-    ]

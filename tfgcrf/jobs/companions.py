@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from tfgcrf.cli.file_names import joined, page_label, split_suffix
+from tfgcrf.jobs.file_names import joined, page_label, split_suffix
 
 EDITS_ENDING = "-edits.json"
 _COMPANION_ENDING = re.compile(r"(-page\d+)?-edits\.json$|\.xmp$", re.IGNORECASE)

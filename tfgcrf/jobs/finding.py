@@ -10,14 +10,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from tfgcrf.cli.companions import is_companion
-from tfgcrf.cli.file_names import SHORTENED_MARK, SUFFIX, fold
-from tfgcrf.cli.passed_over import Kind, PassedOver
-from tfgcrf.cli.patterns import is_pattern, matches
-from tfgcrf.cli.walking import list_folder
 from tfgcrf.errors import InputError
 from tfgcrf.files import file_identity
 from tfgcrf.imaging.formats import IMAGE_SUFFIXES, SIGNATURE_BYTES, identify
+from tfgcrf.jobs.companions import is_companion
+from tfgcrf.jobs.file_names import SHORTENED_MARK, SUFFIX, fold
+from tfgcrf.jobs.passed_over import Kind, PassedOver
+from tfgcrf.jobs.patterns import is_pattern, matches
+from tfgcrf.jobs.walking import list_folder
 
 _NAME_ENDINGS = re.compile(rf"({SUFFIX}|-color|-sheet|~\d+)+$")
 _PAGE_ENDING = re.compile(r"-page\d+$")

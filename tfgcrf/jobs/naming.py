@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from tfgcrf.cli.file_names import fold, joined, page_label, split_suffix
-from tfgcrf.cli.finding import Source
 from tfgcrf.imaging.formats import OUTPUT_FORMATS, default_output_format, format_of_suffix
+from tfgcrf.jobs.file_names import fold, joined, page_label, split_suffix
+from tfgcrf.jobs.finding import Source
 
 
 @dataclass(frozen=True)

@@ -8,17 +8,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from tfgcrf.cli.companions import edits_names, saved_edits_path
-from tfgcrf.cli.console import describe_error
-from tfgcrf.cli.file_names import fold, natural_order, split_suffix
-from tfgcrf.cli.finding import WHOLE, Entries, Found, find_photos
-from tfgcrf.cli.naming import Layout, plan
-from tfgcrf.cli.outputs import MayReplace, Outputs
-from tfgcrf.cli.pipeline import Pipeline
-from tfgcrf.cli.report import Outcome, Report
-from tfgcrf.cli.request import Request
-from tfgcrf.errors import InputError
+from tfgcrf.errors import InputError, describe_error
 from tfgcrf.imaging.formats import IMAGE_SUFFIXES
+from tfgcrf.jobs.companions import edits_names, saved_edits_path
+from tfgcrf.jobs.file_names import fold, natural_order, split_suffix
+from tfgcrf.jobs.finding import WHOLE, Entries, Found, find_photos
+from tfgcrf.jobs.naming import Layout, plan
+from tfgcrf.jobs.outputs import MayReplace, Outputs
+from tfgcrf.jobs.pipeline import Pipeline
+from tfgcrf.jobs.report import Outcome, Report
+from tfgcrf.jobs.request import Request
 from tfgcrf.model.folder import model_id
 
 if TYPE_CHECKING:
