@@ -11,7 +11,7 @@ from skimage import data
 
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.decoders import pdf as decoder
-from tfgcrf.imaging.reading import count_pages, read_colors, read_picture, read_pictures
+from tfgcrf.imaging.reading import page_count, read_colors, read_picture, read_pictures
 
 GRAY = np.ascontiguousarray(data.camera()[:300:2, 100:500:2])  # [150,200]
 JPEG = bytes(imagecodecs.jpeg8_encode(GRAY, 95))
@@ -141,8 +141,8 @@ def test_a_pdf_that_cannot_be_used_is_refused_with_its_cause(make, cause):
 
 
 def test_pages_are_counted_without_decoding():
-    assert count_pages(pdf(picture=b"not a picture", pages=3)) == 3
-    assert count_pages(JPEG[:100]) == count_pages(GRAY) == 1
+    assert page_count(pdf(picture=b"not a picture", pages=3)) == 3
+    assert page_count(JPEG[:100]) == page_count(GRAY) == 1
 
 
 def test_a_rendered_page_has_its_colors():

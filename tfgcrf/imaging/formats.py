@@ -84,6 +84,11 @@ def check_pixel_count(width: int, height: int) -> None:
         )
 
 
+def check_page(page: int, count: int) -> None:
+    if not 1 <= page <= count:
+        raise InputError(f"it has no page {page}, only {count}")
+
+
 def check_fits(format: str, width: int, height: int) -> None:
     if format not in OUTPUT_FORMATS:
         raise InputError(f"cannot write {format!r}: use one of {', '.join(OUTPUT_FORMATS)}")

@@ -12,9 +12,12 @@ from PIL import Image
 from tfgcrf.imaging.metadata import Metadata
 from tfgcrf.imaging.toning import THUMBNAIL_SIDE, is_in_color
 from tfgcrf.imaging.warping import warp
+from tfgcrf.notes import Kind, Note
 
 ImageSource: TypeAlias = str | os.PathLike[str] | bytes | Image.Image | np.ndarray
-IN_COLOR_NOTE = "it is already in color; its own colors are replaced by the model's"
+IN_COLOR_NOTE = Note(
+    "it is already in color; its own colors are replaced by the model's", Kind.IN_COLOR
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,10 +26,12 @@ class Picture:
     alpha: np.ndarray | None = None  # [H,W]; uint8 or uint16, as `depth` says
     depth: int = 8  # bits a sample of the output: 8 or 16
     format: str | None = None  # as `formats.identify` names it; None for pixels from memory
-    notes: tuple[str, ...] = ()  # for the person
+    notes: tuple[Note, ...] = ()  # for the person
     metadata: Metadata = field(default_factory=Metadata)
     path: Path | None = None
     thumbnail: np.ndarray | None = None  # its own colors, squeezed square; None for a gray file
+    page: int = 1  # of its file, from 1
+    page_count: int = 1
 
     @property
     def size(self) -> tuple[int, int]:
@@ -40,7 +45,7 @@ class Picture:
 
     def with_thumbnail(self, thumbnail: np.ndarray) -> "Picture":
         """The picture with these as its own colors, and with the note that they call for."""
-        notes = [note for note in self.notes if note != IN_COLOR_NOTE]
+        notes = [note for note in self.notes if note.kind != Kind.IN_COLOR]
         notes += [IN_COLOR_NOTE] * is_in_color(thumbnail)
         return replace(self, thumbnail=thumbnail, notes=tuple(notes))
 

@@ -26,6 +26,7 @@ class Raster:
     profile: bytes | None = None
     embedded: Embedded = field(default_factory=Embedded)
     notes: list[str] = field(default_factory=list)
+    page_count: int = 1  # of its file
 
     def note_pages(self, count: int) -> None:
         if count > 1:

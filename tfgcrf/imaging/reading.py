@@ -4,6 +4,7 @@ import io
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -11,10 +12,10 @@ import numpy as np
 from PIL import Image
 
 from tfgcrf.errors import InputError
+from tfgcrf.imaging import decoders
 from tfgcrf.imaging.color import RGB_TO_XYZ, to_encoded, to_linear
-from tfgcrf.imaging.decoders import decode
 from tfgcrf.imaging.decoders.pillow import from_pillow
-from tfgcrf.imaging.formats import SIGNATURE_BYTES, check_pixel_count, identify
+from tfgcrf.imaging.formats import SIGNATURE_BYTES, check_page, check_pixel_count, identify
 from tfgcrf.imaging.metadata.gathering import gather, stated_orientation
 from tfgcrf.imaging.orientation import SIDEWAYS, as_stored
 from tfgcrf.imaging.picture import ImageSource, Picture
@@ -22,37 +23,38 @@ from tfgcrf.imaging.profiles import conversion_to_srgb
 from tfgcrf.imaging.raster import CHANNELS, Raster, bands, from_array
 from tfgcrf.imaging.sidecars import sidecars_of
 from tfgcrf.imaging.toning import THUMBNAIL_SIDE, thumbnail_places
+from tfgcrf.notes import Note
 
 _LINEAR = {size: to_linear(np.linspace(0, 1, 256**size)).astype(np.float32) for size in (1, 2)}
 _FILES = (str, os.PathLike, bytes, bytearray, memoryview)
 
 
 def read_pictures(source: ImageSource) -> Iterator[Picture]:
-    """Every page of a PDF, each read when it is asked for; one picture for any other source."""
-    for page in range(1, count_pages(source) + 1):
+    """Every page, each read when it is asked for."""
+    for page in range(1, page_count(source) + 1):
         yield read_picture(source, page)
 
 
-def count_pages(source: ImageSource) -> int:
-    """How many pictures `read_pictures` gives. Nothing is decoded. Raises InputError."""
+def page_count(source: ImageSource) -> int:
+    """The pages of a PDF or a TIFF, from its headers; 1 for any other source. Raises InputError."""
     is_pipe = isinstance(source, str | os.PathLike) and Path(source).is_fifo()  # reads only once
     if is_pipe or not isinstance(source, _FILES):
         return 1
     with _failures_named(source), _opened(source) as file:
-        if identify(file.read(SIGNATURE_BYTES)) != "pdf":
-            return 1
-        from tfgcrf.imaging.decoders import pdf
-
-        return pdf.count_pages(file)
+        format = identify(file.read(SIGNATURE_BYTES))
+        file.seek(0)
+        return decoders.page_count(file, format)
 
 
 def read_picture(source: ImageSource, page: int | None = None) -> Picture:
     """The upright lightness of `source`, with its alpha and metadata. Raises InputError.
 
-    `page` chooses a page of a PDF, from 1. Without it the first is read, with a note on the rest.
+    `page` counts from 1. Without it the first is read, with a note on the rest.
     """
     with _failures_named(source):
-        raster, format = _decode(source, page=page)
+        raster, format = _decode(source, page=1 if page is None else page)
+        if page is None:
+            raster.note_pages(raster.page_count)
         orientation = _orientation(raster)
         first = raster.rows(slice(0, 1))
         gray, stored_gray = _upright_array(raster, np.uint16)
@@ -75,7 +77,9 @@ def read_picture(source: ImageSource, page: int | None = None) -> Picture:
             array.flags.writeable = False
     name = _file_name(source)
     path = Path(name).absolute() if name else None
-    picture = Picture(gray, alpha, 8 * first.itemsize, format, tuple(raster.notes), metadata, path)
+    notes = tuple(map(Note, raster.notes))
+    picture = Picture(gray, alpha, 8 * first.itemsize, format, notes, metadata, path)
+    picture = replace(picture, page=page or 1, page_count=raster.page_count)
     sampled = np.concatenate(samples)
     if _is_gray(sampled):
         return picture
@@ -84,10 +88,10 @@ def read_picture(source: ImageSource, page: int | None = None) -> Picture:
     return picture.with_thumbnail(thumbnail)
 
 
-def read_colors(source: ImageSource, max_side: int | None = None) -> np.ndarray:
+def read_colors(source: ImageSource, max_side: int | None = None, page: int = 1) -> np.ndarray:
     """Upright sRGB uint8 [H,W,4], shrunk to `max_side` if it is larger. Raises InputError."""
     with _failures_named(source):
-        raster, _ = _decode(source, max_side)
+        raster, _ = _decode(source, max_side, page)
         rgba, stored = _upright_array(raster, np.uint8, 4)
         for rows, colors, opacity in _srgb_bands(raster):
             stored[rows, :, :3] = to_8_bits(colors)
@@ -115,12 +119,11 @@ def _opened(source: Any) -> Iterator[BinaryIO]:
         yield io.BytesIO(source)
 
 
-def _decode(
-    source: Any, max_side: int | None = None, page: int | None = None
-) -> tuple[Raster, str | None]:
+def _decode(source: Any, max_side: int | None = None, page: int = 1) -> tuple[Raster, str | None]:
     if isinstance(source, _FILES):
         with _opened(source) as file:
             return _decode_file(file, max_side, page)
+    check_page(page, 1)
     if isinstance(source, Image.Image):
         return from_pillow(source), None
     if not hasattr(source, "__array__"):
@@ -136,17 +139,13 @@ def _decode(
     return from_array(pixels), None
 
 
-def _decode_file(file: BinaryIO, max_side: int | None, page: int | None) -> tuple[Raster, str]:
+def _decode_file(file: BinaryIO, max_side: int | None, page: int) -> tuple[Raster, str]:
     start = file.read(SIGNATURE_BYTES)
     file.seek(0)
     format = identify(start)
     if format is None:
         raise InputError("not an image in a supported format" if start else "the file is empty")
-    if format == "pdf":
-        from tfgcrf.imaging.decoders import pdf
-
-        return pdf.decode(file, page), format
-    return decode(file, format, max_side), format
+    return decoders.decode(file, format, max_side, page), format
 
 
 def _file_name(source: Any) -> str:

@@ -182,10 +182,10 @@ def find_photos(
 
 
 def _pages(entry: Entry) -> list[Source]:
-    from tfgcrf.imaging.reading import count_pages
+    from tfgcrf.imaging.reading import page_count
 
     whole = Source(entry.path, entry.folder, _format_of(entry.path))
-    count = count_pages(entry.path) if whole.format == "pdf" else 1
+    count = page_count(entry.path) if whole.format == "pdf" else 1
     return [whole._replace(page=page + 1) for page in range(count)] if count > 1 else [whole]
 
 

@@ -15,7 +15,7 @@ from PIL import Image
 
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.decoders import jpeg, jpeg2000
-from tfgcrf.imaging.formats import check_pixel_count
+from tfgcrf.imaging.formats import check_page, check_pixel_count
 from tfgcrf.imaging.metadata import Embedded, leniently
 from tfgcrf.imaging.orientation import as_stored, upright_matrix
 from tfgcrf.imaging.raster import Raster, from_array
@@ -34,20 +34,17 @@ _LOCK = threading.Lock()  # PDFium is not thread-safe, even between documents
 logging.getLogger("pypdf").addHandler(logging.NullHandler())  # or it prints each flaw it mends
 
 
-def count_pages(file: BinaryIO) -> int:
+def page_count(file: BinaryIO) -> int:
     with _document(file) as document:
         return len(document)
 
 
-def decode(file: BinaryIO, number: int | None = None) -> Raster:
-    """Page `number`, from 1; without one, the first, with a note on the others."""
+def decode(file: BinaryIO, number: int) -> Raster:
     with _document(file) as document:
-        if number is not None and not 1 <= number <= len(document):
-            raise InputError(f"it has no page {number}, only {len(document)}")
-        with closing(document[(number or 1) - 1]) as page:
+        check_page(number, len(document))
+        with closing(document[number - 1]) as page:
             raster = _read_page(page)
-        if number is None:
-            raster.note_pages(len(document))
+        raster.page_count = len(document)
         about = leniently(document.get_metadata_dict) or {}
     raster.embedded.texts += [(name, about.get(key, "")) for key, name in _KEYWORDS.items()]
     raster.embedded.add_xmp(leniently(_document_xmp, file))

@@ -9,7 +9,7 @@ from PIL.ExifTags import Base as Tag
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.decoders import jpeg
 from tfgcrf.imaging.decoders.containers import boxes, whole
-from tfgcrf.imaging.decoders.tiff import embedded_in
+from tfgcrf.imaging.decoders.tiff_tags import embedded_in
 from tfgcrf.imaging.formats import check_pixel_count
 from tfgcrf.imaging.metadata import Embedded, exif, leniently
 from tfgcrf.imaging.raster import Raster, from_array

@@ -1,8 +1,10 @@
 """TIFF, through tifffile."""
 
 import io
+import itertools
 from typing import Any, BinaryIO
 
+import cv2
 import imagecodecs
 import numpy as np
 import tifffile
@@ -10,12 +12,12 @@ from PIL.ExifTags import Base as Tag
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
 
 from tfgcrf.errors import InputError
-from tfgcrf.imaging.decoders import jpeg
+from tfgcrf.imaging.decoders import jpeg, raw
 from tfgcrf.imaging.decoders.containers import whole
 from tfgcrf.imaging.decoders.pillow import open_header, pixels_of
-from tfgcrf.imaging.formats import check_pixel_count
-from tfgcrf.imaging.metadata import Embedded, exif, leniently
-from tfgcrf.imaging.metadata.embedded import photoshop_resources
+from tfgcrf.imaging.decoders.tiff_tags import embedded_in
+from tfgcrf.imaging.formats import check_page, check_pixel_count
+from tfgcrf.imaging.metadata import exif, leniently
 from tfgcrf.imaging.raster import (
     CHANNELS,
     Raster,
@@ -43,47 +45,48 @@ _FAX = (COMPRESSION.CCITTRLE, COMPRESSION.CCITTFAX3, COMPRESSION.CCITTFAX4)
 _CUT_OFF = "the file ends before its pixels do"
 _MOST_SAMPLES = 8
 _MOST_PAGES = 10_000
+_LARGEST_COPY = 0.8  # of a page's width
+_CELLS, _LIKENESS = 16, 0.98  # the correlation of a copy's cells with its page's
 _BUFFER_BYTES = 2**24  # of compressed data in hand at once
 
 
-def decode(file: BinaryIO) -> Raster:
+def page_count(file: BinaryIO) -> int:
+    with tifffile.TiffFile(file, name="image") as tiff:
+        return 1 if _is_raw(tiff.pages.first) else len(_full_pages(file, tiff))
+
+
+def decode(file: BinaryIO, number: int) -> Raster:
     with tifffile.TiffFile(file, name="image") as tiff:
         if _is_raw(tiff.pages.first):
-            from tfgcrf.imaging.decoders import raw
-
+            check_page(number, 1)
             return raw.decode(file)
-        pages = _full_pages(tiff)
-        page = pages[0]
-        check_pixel_count(page.imagewidth, page.imagelength * page.imagedepth)
-        if page.samplesperpixel > _MOST_SAMPLES:
-            raise InputError(f"{page.samplesperpixel} channels are too many for a photo")
-        ends = map(sum, zip(page.dataoffsets, page.databytecounts, strict=True))
-        if max(ends, default=0) > tiff.filehandle.size:
-            raise EOFError(_CUT_OFF)
-        raster = _decode_old_jpeg(file, page) if page.compression == COMPRESSION.OJPEG else None
-        if raster is None and _needs_pillow(page):
-            raster = pixels_of(open_header(file, "tif"))
-            raster.is_upright = True
-        raster = raster or _decode_page(page)
+        pages = _full_pages(file, tiff)
+        check_page(number, len(pages))
+        page = pages[number - 1]
+        raster = _pixels(file, page)
         if page.photometric not in (PHOTOMETRIC.CIELAB, PHOTOMETRIC.ICCLAB, PHOTOMETRIC.ITULAB):
             raster.profile = page.iccprofile
         raster.embedded = embedded_in(file, page.offset)
         if page.is_shaped or page.is_imagej or page.is_ome:  # it describes the old file's layout
             raster.embedded.exif.get(exif.MAIN, {}).pop(Tag.ImageDescription, None)
-        raster.note_pages(len(pages))
+        raster.page_count = len(pages)
     return raster
 
 
-def embedded_in(file: BinaryIO, offset: int | None = None) -> Embedded:
-    """The metadata of the page at `offset`, by default the first."""
-    embedded = Embedded(exif.read(file, offset))
-    blocks = {tag: entry.content for tag, entry in embedded.exif.get(exif.MAIN, {}).items()}
-    embedded.add_xmp(blocks.get(exif.XMP_TAG))
-    embedded.iptc = blocks.get(Tag.IPTCNAA, b"")
-    embedded.add_photoshop(photoshop_resources(blocks.get(Tag.ImageResources, b"")))
-    if Tag.XResolution in blocks:  # which is newer than Photoshop's, if they differ
-        embedded.dpi = None
-    return embedded
+def _pixels(file: BinaryIO, page: Any) -> Raster:
+    check_pixel_count(page.imagewidth, page.imagelength * page.imagedepth)
+    if page.samplesperpixel > _MOST_SAMPLES:
+        raise InputError(f"{page.samplesperpixel} channels are too many for a photo")
+    ends = map(sum, zip(page.dataoffsets, page.databytecounts, strict=True))
+    if max(ends, default=0) > page.parent.filehandle.size:
+        raise EOFError(_CUT_OFF)
+    raster = _decode_old_jpeg(file, page) if page.compression == COMPRESSION.OJPEG else None
+    if raster is None and _needs_pillow(page):
+        image = open_header(file, "tif")
+        image.seek(page.treeindex[0])
+        raster = pixels_of(image)
+        raster.is_upright = True
+    return raster or _decode_page(page)
 
 
 def _is_raw(first: Any) -> bool:
@@ -95,15 +98,44 @@ def _is_raw(first: Any) -> bool:
     )
 
 
-def _full_pages(tiff: tifffile.TiffFile) -> list[Any]:
+def _full_pages(file: BinaryIO, tiff: tifffile.TiffFile) -> list[Any]:
     """Without the thumbnails and masks that scanners add."""
     pages: list[Any] = [tiff.pages.first]
     while len(pages) < _MOST_PAGES and (page := leniently(tiff.pages.get, len(pages))) is not None:
         pages.append(page)
     for candidates in (pages, pages[0].pages or ()):
         if full := [page for page in candidates if not (page.is_reduced or page.is_mask)]:
-            return full
-    return pages
+            pages = full
+            break
+    # Not every program marks its smaller copies, which it puts next to the page.
+    copies = set()
+    for pair in itertools.pairwise(pages):
+        small, large = sorted(pair, key=lambda page: page.imagewidth)
+        if leniently(_is_copy, file, small, large):
+            copies.add(small.offset)
+    return [page for page in pages if page.offset not in copies]
+
+
+def _is_copy(file: BinaryIO, small: Any, large: Any) -> bool:
+    """Prints of two sizes may have one shape, so where the headers fit, the pixels decide."""
+    scale = small.imagewidth / large.imagewidth
+    slack = 1 + large.imagelength / large.imagewidth  # either side may have been rounded
+    if scale > _LARGEST_COPY or abs(large.imagelength * scale - small.imagelength) > slack:
+        return False
+    cells = (_cells(_pixels(file, page)) for page in (small, large))
+    with np.errstate(invalid="ignore"):  # a blank page is like no other
+        return bool(np.corrcoef(*cells)[0, 1] > _LIKENESS)
+
+
+def _cells(raster: Raster) -> np.ndarray:
+    """The means of a coarse grid over the picture, flat."""
+    colors = CHANNELS[raster.space]
+    narrowed = [
+        cv2.resize(band, (_CELLS, len(band)), interpolation=cv2.INTER_AREA)
+        for rows in bands(raster.width, raster.height)
+        for band in [raster.rows(rows)[..., :colors].mean(-1, np.float32)]
+    ]
+    return cv2.resize(np.vstack(narrowed), (_CELLS, _CELLS), interpolation=cv2.INTER_AREA).ravel()
 
 
 def _decode_old_jpeg(file: BinaryIO, page: Any) -> Raster | None:
