@@ -29,6 +29,7 @@ def test_the_wheel_colorizes_from_outside_the_checkout(tmp_path):
     packed = set(zipfile.ZipFile(wheel).namelist())
     assert {f"tfgcrf/configs/{path.name}" for path in (ROOT / "configs").iterdir()} <= packed
     assert {"tfgcrf/editor/static/index.html", "tfgcrf/model/pretrained/README.md"} <= packed
+    assert not [name for name in packed if name.startswith("recipes")]
     face_models = [path for path in (ROOT / "extensions/pretrained").rglob("*") if path.is_file()]
     assert {path.relative_to(ROOT).as_posix() for path in face_models} <= packed
     assert 0 < sum(path.stat().st_size for path in face_models) < 10e6
@@ -67,12 +68,12 @@ def imported_by(path):
     ("folders", "extras"),
     [
         (["tfgcrf", "extensions"], ["int8", "raw"]),
-        (["tests", "benchmarks", "deploy"], ["raw", "dev"]),
+        (["tests", "benchmarks", "deploy", "recipes"], ["raw", "dev"]),
     ],
 )
 def test_every_import_is_declared(folders, extras):
     declared, providers = requirements(*extras), packages_distributions()
-    known = {*sys.stdlib_module_names, "tfgcrf", "extensions", "benchmarks", "tests"}
+    known = {*sys.stdlib_module_names, "tfgcrf", "extensions", "benchmarks", "recipes", "tests"}
     undeclared = {
         f"{name} in {path.relative_to(ROOT)}"
         for folder in folders

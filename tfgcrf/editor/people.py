@@ -1,4 +1,4 @@
-"""Where the people are: a linear classifier on the backbone's tokens, fitted by `fit_people`."""
+"""Where the people are: a linear classifier on the backbone's tokens, from `recipes.people`."""
 
 import functools
 import json

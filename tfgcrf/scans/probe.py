@@ -1,7 +1,7 @@
 """Which way is up, and whether a picture is a negative: a small network on the backbone's tokens.
 
 It reads the frozen backbone alone, so it serves every color model. `python -m
-tfgcrf.training.scan_probe` trains it.
+recipes.scan_probe` trains it.
 """
 
 import functools

@@ -8,11 +8,11 @@ import cv2
 import numpy as np
 from PIL import Image
 
+from recipes.outlines.face_labels import SIDE, face_labels
+from recipes.outlines.pages import aged
 from tfgcrf.errors import InputError
 from tfgcrf.outlines.face_parts import CROP_EYE_DISTANCES, CROP_SIDE, IRIS, LIPS, UNIT_EYE_DISTANCE
 from tfgcrf.outlines.view import WHOLE_SIDE, resized
-from tfgcrf.training.outlines.face_labels import SIDE, face_labels
-from tfgcrf.training.outlines.pages import aged
 
 _EYE_DISTANCE = 94  # in an aligned face
 _EYES, _MOUTH = np.array([(82, 84), (178, 84)]), np.array([130, 184])  # (x, y) in it

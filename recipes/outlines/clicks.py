@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 from scipy import ndimage
 
-from tfgcrf.training.outlines.pages import LABELS_A_PHOTO
+from recipes.outlines.pages import LABELS_A_PHOTO
 
 _GRID = 256  # that of SAM's masks
 _LEAST_CELLS = 30

@@ -1,4 +1,4 @@
-"""`python -m tfgcrf.training.outlines`: trains the three small networks behind outlines."""
+"""`python -m recipes.outlines`: trains the three small networks behind outlines."""
 
 from pathlib import Path
 
@@ -6,11 +6,11 @@ import click
 import keras
 import numpy as np
 
+from recipes.outlines import face_parts, face_pictures, pages
+from recipes.outlines.clicks import simulated_clicks
+from recipes.outlines.ranker import click_examples, train_ranker
 from tfgcrf.errors import InputError
 from tfgcrf.outlines.weights import OwnNetworks
-from tfgcrf.training.outlines import face_parts, face_pictures, pages
-from tfgcrf.training.outlines.clicks import simulated_clicks
-from tfgcrf.training.outlines.ranker import click_examples, train_ranker
 
 # The amounts behind the shipped weights.
 _PORTRAIT_PAGES, _SCENE_PAGES = 80, 20

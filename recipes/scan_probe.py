@@ -1,6 +1,6 @@
 """Trains the probe that tells which way is up and whether a picture is a negative.
 
-python -m tfgcrf.training.scan_probe FOLDER_OF_UPRIGHT_PHOTOS
+python -m recipes.scan_probe FOLDER_OF_UPRIGHT_PHOTOS --out probe.safetensors
 """
 
 from collections.abc import Iterator
@@ -104,12 +104,7 @@ def fit(tokens: np.ndarray, labels: np.ndarray, rng: np.random.Generator) -> dic
 @click.argument("folder")
 @click.option("--examples", "count", default=11000, type=click.IntRange(1), show_default=True)
 @click.option("--seed", default=0, type=click.IntRange(0), show_default=True)
-@click.option(
-    "--out",
-    default=probe.WEIGHTS_FILE,
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="By default the shipped weights are replaced.",
-)
+@click.option("-o", "--out", required=True, type=click.Path(dir_okay=False, path_type=Path))
 def main(folder: str, count: int, seed: int, out: Path) -> None:
     """Train the probe on the upright, positive photos in FOLDER."""
     rng = np.random.default_rng(seed)

@@ -9,6 +9,9 @@ import numpy as np
 import tensorflow as tf
 from scipy.ndimage import maximum_filter
 
+from recipes.outlines.face_pictures import FacePicture
+from recipes.outlines.fitting import fit
+from recipes.outlines.pages import LABELS_A_PHOTO, Labelled, cached_embedding
 from tfgcrf.outlines.face_parts import (
     CROP_SIDE,
     IRIS,
@@ -20,9 +23,6 @@ from tfgcrf.outlines.face_parts import (
 )
 from tfgcrf.outlines.image_encoder import ImageEmbedding
 from tfgcrf.outlines.view import WHOLE_SIDE, as_square, resized
-from tfgcrf.training.outlines.face_pictures import FacePicture
-from tfgcrf.training.outlines.fitting import fit
-from tfgcrf.training.outlines.pages import LABELS_A_PHOTO, Labelled, cached_embedding
 
 _OTHER_CELLS = 0.5  # the share of cells far from any part that is learned from
 _PAGE_CELLS = 500  # from each page, where its labels rule out a face

@@ -1,21 +1,17 @@
-"""Measures the paper's claims on aligned faces, for docs/paper-model.md.
+"""Measures the paper's claims on aligned faces, for docs/paper-model.md."""
 
-python tests/paper/claims.py MODEL BASELINE LFW_VAL [--limit N] [--figure FILE]
-"""
-
-import argparse
-
+import click
 import numpy as np
 import skimage.data
 from matplotlib.figure import Figure
 from scipy.ndimage import gaussian_filter
 
-from tfgcrf import Colorizer, Hint
+from tfgcrf import Colorizer, Hint, Photo
 from tfgcrf.datasets.sources import Source, folder_sources
 from tfgcrf.evaluation import measures
 from tfgcrf.evaluation.hints import rgb_with_ab
 from tfgcrf.evaluation.scoring import draw_results, hinted_psnr, random_hints, score_unhinted
-from tfgcrf.evaluation.statistics import Ratio, estimate
+from tfgcrf.evaluation.statistics import Ratio, Scores, estimate
 from tfgcrf.evaluation.truth import SIDE, Truth
 from tfgcrf.imaging.color import rgb_to_lab
 
@@ -27,21 +23,21 @@ REGIONS = {"face": _OVAL < 1, "far half": (_OVAL < 1) & (_X > 128)}
 OUTSIDE = {"around the face": (_OVAL > 1.5) & (_OVAL <= 2), "background": _OVAL > 2}
 
 
-def ab_of(rgb):
+def ab_of(rgb: np.ndarray) -> np.ndarray:
     return rgb_to_lab(rgb)[..., 1:]
 
 
-def fine_color(ab):
+def fine_color(ab: np.ndarray) -> float:
     """The RMS of what a blur of one cell takes out of a/b."""
     return float(np.sqrt(((ab - gaussian_filter(ab, (8, 8, 0))) ** 2).sum(-1).mean()))
 
 
-def tint_share(samples):
+def tint_share(samples: np.ndarray) -> Ratio:
     """How much of the variance between `samples` [N,H,W,2] one tint over each picture explains."""
     return Ratio(samples.mean((1, 2)).var(0).sum(), samples.var(0).mean((0, 1)).sum())
 
 
-def edited(photo):
+def edited(photo: Photo) -> tuple[np.ndarray, ...]:
     """The mean; with a green cheek; and with a corner also held to the color that it had."""
     plain = draw_results(photo, 1, diversity=0)[0]
     hints = [
@@ -51,7 +47,7 @@ def edited(photo):
     return plain, *(draw_results(photo, 1, diversity=0, hints=hints[:n])[0] for n in (1, 2))
 
 
-def score(photo, truth):
+def score(photo: Photo, truth: Truth) -> Scores:
     results = draw_results(photo, 4)
     scores = score_unhinted(results, truth, ssim=False)
     ab = ab_of(results)
@@ -75,7 +71,7 @@ def score(photo, truth):
     return scores
 
 
-def draw_figure(colorizers, path):
+def draw_figure(colorizers: dict[str, Colorizer], path: str) -> None:
     crop = skimage.data.astronaut()[:240, 105:345]  # framed as LFW is
     truth = Truth.read(Source("astronaut", "", lambda: crop))
     titles = ["Result 0", "Result 1", "Result 2", "A green cheek", "and a corner held"]
@@ -94,19 +90,21 @@ def draw_figure(colorizers, path):
     figure.savefig(path, dpi=120)
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    for name in ("model", "baseline", "photos", "--figure"):
-        parser.add_argument(name)
-    parser.add_argument("--limit", type=int)
-    options = parser.parse_args()
-    folders = {"With the G-CRF": options.model, "VAE-MDN": options.baseline}
+@click.command()
+@click.argument("model")
+@click.argument("baseline")
+@click.argument("photos")
+@click.option("--limit", type=click.IntRange(1), help="Measure only this many photos.")
+@click.option("--figure", help="Draw the models' results into this file.")
+def main(model: str, baseline: str, photos: str, limit: int | None, figure: str | None) -> None:
+    """Compare the folders MODEL and BASELINE, and the shipped model, on LFW's PHOTOS."""
+    folders = {"With the G-CRF": model, "VAE-MDN": baseline}
     colorizers = {name: Colorizer.load(folder) for name, folder in folders.items()}
     colorizers["Shipped"] = Colorizer.load()
-    if options.figure:
-        draw_figure(colorizers, options.figure)
-    sources = sorted(folder_sources(options.photos), key=lambda source: source.number)
-    truths = [Truth.read(source) for source in sources[: options.limit]]
+    if figure:
+        draw_figure(colorizers, figure)
+    sources = sorted(folder_sources(photos), key=lambda source: source.number)
+    truths = [Truth.read(source) for source in sources[:limit]]
     truths = [truth for truth in truths if measures.distance(truth.ab, 0) > 0.5]  # not gray
     models = [[score(c.open(t.gray), t) for t in truths] for c in colorizers.values()]
     print(f"{len(truths)} photos, with 95 % intervals: {', '.join(colorizers)}; first − second")

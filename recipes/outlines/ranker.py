@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import tensorflow as tf
 
+from recipes.outlines.clicks import LabelledClick
+from recipes.outlines.fitting import fit
+from recipes.outlines.pages import Labelled, cached_embedding
 from tfgcrf.outlines.ranker import Appearance, Ranker, describe
 from tfgcrf.outlines.regions import insides_of, tidied
 from tfgcrf.outlines.segmenter import load_segmenter
 from tfgcrf.outlines.view import WHOLE_SIDE, Box, as_square
-from tfgcrf.training.outlines.clicks import LabelledClick
-from tfgcrf.training.outlines.fitting import fit
-from tfgcrf.training.outlines.pages import Labelled, cached_embedding
 
 _DROPOUT = 0.5  # of the appearance, which a few thousand clicks could otherwise be told apart by
 _NOISE = 0.1  # on the measures

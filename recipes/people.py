@@ -1,22 +1,18 @@
-"""Fit people.json: `python -m tfgcrf.editor.fit_people CLOTHING_CO_PARSING SCENES...`.
-
-The first folder is a copy of Clothing Co-Parsing (Yang, Luo and Lin, CVPR 2014), whose authors
-labelled its pixels. The others hold photos without people.
-"""
+"""Fits the classifier that finds people and their skin, whose weights are `people.json`."""
 
 import json
-import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+import click
 import cv2
 import numpy as np
 from PIL import Image
 from scipy.io import loadmat
-from scipy.optimize import minimize
-from scipy.special import log_softmax
+from sklearn.linear_model import LogisticRegression
 
-from tfgcrf.editor.people import CLASSES, WEIGHTS_FILE, tokens_of
+from tfgcrf.editor.people import CLASSES, tokens_of
+from tfgcrf.files import write_atomically
 
 _VIEWS = 25  # of each kind; they take 200 portraits in all
 _SCENES = 15  # from each folder
@@ -60,22 +56,32 @@ def fit(portraits: Path, scene_folders: Sequence[Path]) -> np.ndarray:
         patches = cv2.resize(one_hot, tokens.shape[1::-1], interpolation=cv2.INTER_AREA)
         features.append(tokens.reshape(-1, tokens.shape[-1]))
         shares.append(patches.reshape(-1, len(CLASSES)))
-    x, y = np.concatenate(features), np.concatenate(shares)
-    y = y / np.sqrt(y.mean(0))  # skin is rare, and matters most
-    y = y / y.sum()
+    return regress(np.concatenate(features), np.concatenate(shares))
 
-    def loss_and_gradient(flat: np.ndarray) -> tuple[float, np.ndarray]:
-        weights = flat.reshape(-1, len(CLASSES)).astype(np.float32)
-        log_p = log_softmax(x @ weights, axis=1)
-        gradient = x.T @ (np.exp(log_p) * y.sum(1, keepdims=True) - y)
-        loss = -np.sum(y * log_p, dtype=np.float64) + _WEIGHT_DECAY * (flat @ flat) / 2
-        return loss, gradient.ravel() + _WEIGHT_DECAY * flat
 
-    start = np.zeros(x.shape[1] * len(CLASSES))
-    best = minimize(loss_and_gradient, start, jac=True, method="L-BFGS-B", options={"maxiter": 100})
-    return best.x.reshape(-1, len(CLASSES))
+def regress(features: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """Each patch counts as an example of each class that it holds, by that class's share."""
+    shares = shares / np.sqrt(shares.mean(0))  # skin is rare, and matters most
+    patch, label = np.nonzero(shares)
+    classifier = LogisticRegression(C=1 / _WEIGHT_DECAY, fit_intercept=False)  # tokens end in a 1
+    classifier.fit(features[patch], label, sample_weight=shares[patch, label] / shares.sum())
+    return classifier.coef_.T
+
+
+_FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
+
+
+@click.command()
+@click.argument("portraits", type=_FOLDER)
+@click.argument("scenes", type=_FOLDER, nargs=-1)
+@click.option("-o", "--out", required=True, type=click.Path(dir_okay=False, path_type=Path))
+def main(portraits: Path, scenes: tuple[Path, ...], out: Path) -> None:
+    """Fit it to PORTRAITS, a copy of Clothing Co-Parsing (Yang, Luo and Lin, CVPR 2014) with its
+    authors' labels, and to SCENES, folders of photos without people."""
+    by_class = dict(zip(CLASSES, fit(portraits, scenes).round(4).T.tolist(), strict=True))
+    write_atomically(out, f"{json.dumps(by_class)}\n".encode())
+    click.echo(out)
 
 
 if __name__ == "__main__":
-    fitted = fit(Path(sys.argv[1]), [Path(folder) for folder in sys.argv[2:]]).round(4)
-    WEIGHTS_FILE.write_text(json.dumps(dict(zip(CLASSES, fitted.T.tolist(), strict=True))) + "\n")
+    main()

@@ -6,10 +6,10 @@ from click.testing import CliRunner
 from PIL import Image
 from skimage import data
 
+from recipes.outlines.__main__ import main
+from recipes.outlines.face_labels import face_labels
 from tfgcrf.outlines.face_parts import IRIS, LIPS
 from tfgcrf.outlines.weights import load_own_networks
-from tfgcrf.training.outlines.__main__ import main
-from tfgcrf.training.outlines.face_labels import face_labels
 
 
 def drawn_face(lips=(190, 90, 100)):
