@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from tfgcrf.video.cuts import Role, steps
-from tfgcrf.video.motion import Warp, resized
+from tfgcrf.video.motion import FIELD_SIDE, Warp, field_size, resized
 from tfgcrf.video.source import Frame
 from tfgcrf.video.workspace import Workspace
 
@@ -15,7 +15,9 @@ from tfgcrf.video.workspace import Workspace
 # drift of chained flow and the frames that are held in memory.
 _LEAST_GAP, _MOST_GAP = 12, 24
 _ENOUGH_LOST = 0.5  # shares of the picture that flow lost, summed over frames, that call for a key
-_KEY_SIDE = 512  # the networks read less than this
+# A key is stored at a whole multiple of the field's size, so that its own small copy has the size
+# of the frames' small copies. The networks read less than this.
+_KEY_SCALE = 2
 _SAVE_EVERY = 100  # frames
 
 
@@ -145,10 +147,9 @@ class _KeyChooser:
 
     def _add_key(self, frame: Frame, regular: bool) -> None:
         gray = frame.gray
-        scale = _KEY_SIDE / max(gray.shape)
-        if scale < 1 and frame.number not in self._edited:
-            height, width = (max(1, round(side * scale)) for side in gray.shape)
-            gray = resized(gray, (width, height))
+        if max(gray.shape) > _KEY_SCALE * FIELD_SIDE and frame.number not in self._edited:
+            width, height = field_size((gray.shape[1], gray.shape[0]))
+            gray = resized(gray, (_KEY_SCALE * width, _KEY_SCALE * height))
         Key(gray, self._warps).save(self._workspace, frame.number)
         self._survey.shots[-1].append(frame.number)
         self._warps = None

@@ -1,0 +1,39 @@
+"""Frames of any size go through."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from tests.video import reels
+from tfgcrf.video.motion import small_gray
+from tfgcrf.video.source import Frame
+from tfgcrf.video.survey import Key, survey_film
+from tfgcrf.video.workspace import Workspace
+
+SIDES = st.integers(1, 2100)
+
+
+@given(size=st.tuples(SIDES, SIDES))
+@example(size=(720, 480))
+@example(size=(704, 576))
+@example(size=(1920, 800))
+def test_a_key_and_its_flow_have_one_size(size):
+    gray = reels.gray("coffee", size).astype(np.uint16) * 257
+    frames = [Frame(number, number, 1, gray) for number in range(2)]
+    with tempfile.TemporaryDirectory() as folder:
+        workspace = Workspace(Path(folder))
+        survey_film(lambda _: iter(frames), (), workspace, lambda _: None)
+        key = Key.load(workspace, 1)
+    assert small_gray(key.gray).shape == key.warps[0].trust.shape == small_gray(gray).shape
+
+
+@pytest.mark.parametrize("size", [(720, 480), (9, 601)])
+def test_a_film_is_colored_at_its_own_size(colorizer, tmp_path, size):
+    frames = reels.pan("coffee", 3, size)
+    film = colorizer.open_video(reels.write(tmp_path / "a.mkv", frames, "ffv1", "gray")).colorize()
+    for rgb, original in zip(film, frames, strict=True):
+        assert reels.lightness_error(rgb, original) < 0.5
