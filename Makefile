@@ -4,8 +4,11 @@ PYTHON ?= $(if $(filter Windows_NT,$(OS)),python,python3)
 .PHONY: demo install test test-slow lint bench
 .NOTPARALLEL:  # all tasks install into one .venv
 
-demo install test test-slow lint:
+demo install lint:
 	@$(PYTHON) make.py $@
+
+test test-slow:
+	@$(PYTHON) make.py $@ $(OPTIONS)
 
 bench:
 	@$(PYTHON) make.py bench $(PARTS)

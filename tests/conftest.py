@@ -1,5 +1,7 @@
+import gc
 import os
 import subprocess
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -11,13 +13,32 @@ os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "1")
 for threads in ("TF_NUM_INTRAOP_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(threads, "1")
 
+# Importing TensorFlow and tracing graphs make millions of objects that stay. At Python's default
+# threshold, a sixth of the import goes into looking for garbage among them.
+gc.set_threshold(50_000)
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 
-
 # Folders are handed out in this order, each to the first free process. The long ones go first, so
-# that the short ones can fill in and both processes end together.
-LONGEST_FOLDERS = "distributed editor serving extensions training video cli paper evaluation"
+# that the short ones can fill in and both processes end together. Others go where the * is.
+FOLDER_ORDER = (
+    "editor distributed video cli serving training extensions * "
+    "evaluation paper outlines crf model networks edits"
+)
+
+
+def pytest_configure(config):
+    """Tests and the commands that they start leave the user's data and caches alone."""
+    # Downloads are the exception: the backbones and the browser stay where they are.
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    os.environ.setdefault("HF_HOME", str(cache / "huggingface"))
+    if (cache / "ms-playwright").is_dir():
+        os.environ.setdefault("PLAYWRIGHT_BROWSERS_PATH", str(cache / "ms-playwright"))
+    home = tempfile.TemporaryDirectory(prefix="tfgcrf-tests-", ignore_cleanup_errors=True)
+    config.add_cleanup(home.cleanup)
+    for kind in ("DATA", "CACHE", "STATE"):
+        os.environ[f"XDG_{kind}_HOME"] = str(Path(home.name, kind.lower()))
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -26,8 +47,8 @@ def pytest_collection_modifyitems(config, items):
     for item in items:
         item.add_marker(pytest.mark.xdist_group(item.path.parent.name))
     if hasattr(config, "workerinput"):  # under xdist
-        ranks = {folder: rank for rank, folder in enumerate(LONGEST_FOLDERS.split())}
-        items.sort(key=lambda item: ranks.get(item.path.parent.name, len(ranks)))
+        ranks = {folder: rank for rank, folder in enumerate(FOLDER_ORDER.split())}
+        items.sort(key=lambda item: ranks.get(item.path.parent.name, ranks["*"]))
 
 
 @pytest.fixture(scope="session")
@@ -37,6 +58,19 @@ def data_folder():
     if not folder or not Path(folder).is_dir():
         pytest.skip("TFGCRF_TEST_DATA does not name a folder")
     return Path(folder)
+
+
+@pytest.fixture(scope="module")
+def unoptimized_graphs():
+    """For modules whose runs take a few steps, after Grappler took far longer to rewrite them.
+
+    The shipped model's own run, in tests/training/test_sites_training.py, keeps Grappler.
+    """
+    import tensorflow as tf
+
+    tf.config.optimizer.set_experimental_options({"disable_meta_optimizer": True})
+    yield
+    tf.config.optimizer.set_experimental_options({"disable_meta_optimizer": False})
 
 
 @pytest.fixture
