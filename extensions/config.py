@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from pydantic import Field, ValidationError, ValidationInfo, field_validator
 
+from extensions.upgrading import defaults_of_run
 from tfgcrf import InputError
 from tfgcrf.engine import Section, describe
 
@@ -14,37 +15,8 @@ MAX_SEED = 2**31 - 1
 MAX_COUNT = 10_000  # faces drawn at once
 _SMOKE = {"steps": 20, "batch_size": 4, "limit": 64}
 _SET_BY_FLAGS = ("architecture", "variant")
-_UNTRAINED = {"temperature"}  # it has no part in training, so no checkpoint holds it
-# A new run's settings. The classes' defaults are what a stored model or checkpoint means by
-# leaving a key out, and so they never change.
-_RECIPES: dict[str, dict[str, Any]] = {
-    "vae": {
-        "width": 32,
-        "code_width": 96,
-        "prior_components": 32,
-        "blurred_doublings": 2,
-        "layer": "likelihood",
-        "temperature": 0.25,
-        "steps": 16_000,
-        "shift": 2,
-        "pixel_weight": 10_000.0,
-        "feature_weight": 30_000.0,
-        "feature_blocks": 3,
-    },
-    "began": {
-        "width": 24,
-        "prior_components": 32,
-        "blurred_doublings": 2,
-        "activation": "leaky_relu",
-        "steps": 24_000,
-        "learning_rate": 3e-4,
-        "shift": 1,
-        "gamma": 1.0,
-        "k_rate": 0.03,
-        "autoencoder_share": 0.2,
-        "average_share": 0.05,
-    },
-}
+# Where a BEGAN's networks differ from a VAE's.
+_BEGAN = {"width": 24, "code_width": 64, "activation": "leaky_relu", "layer": "smooth"}
 
 
 class FaceModelConfig(Section):
@@ -54,19 +26,19 @@ class FaceModelConfig(Section):
     variant: Literal["plain", "feature", "structured"]
     side: int = 48
     fold: int = Field(0, ge=0, lt=FOLDS)  # of a .mat file; evaluation takes its held-out faces
-    width: int = Field(16, ge=1, le=256)  # channels at half size; up to four times that below
-    code_width: int = Field(64, ge=1, le=1024)
+    width: int = Field(32, ge=1, le=256)  # channels at half size; up to four times that below
+    code_width: int = Field(96, ge=1, le=1024)
     bottleneck: int | None = Field(None, ge=1, le=1024)  # of a BEGAN's discriminator, or code_width
-    prior_components: int = Field(0, ge=0, le=256)  # of the codes' mixture; 0 is a standard normal
-    blurred_doublings: int = Field(0, ge=0, le=4)  # of the decoder's, from the coarsest
-    activation: Literal["elu", "leaky_relu"] | None = None  # None is ELU in a BEGAN alone
+    prior_components: int = Field(32, ge=0, le=256)  # of the codes' mixture; 0: a standard normal
+    blurred_doublings: int = Field(2, ge=0, le=4)  # of the decoder's, from the coarsest
+    activation: Literal["elu", "leaky_relu"] | None = None  # None is that of the model's paper
     # The rest describes the G-CRF, which only the structured variant has.
-    layer: Literal["smooth", "weighted", "free", "likelihood"] = "smooth"
+    layer: Literal["smooth", "weighted", "free", "likelihood"] = "likelihood"
     similarity: Literal["dot", "distance", "intensity"] = "dot"
     embedding_width: int = Field(4, ge=1, le=64)
     beta: float = Field(1.0, gt=0)
     window: int | None = Field(1, ge=1, le=8)  # None is the paper's dense layer
-    temperature: float = Field(1.0, ge=0, le=1)  # times a draw from the likelihood; 0 is its mode
+    temperature: float = Field(0.25, ge=0, le=1)  # times a draw from the likelihood; 0 is its mode
 
     @field_validator("side")
     @classmethod
@@ -83,8 +55,8 @@ class FaceModelConfig(Section):
         return layer
 
     def settings(self) -> dict[str, Any]:
-        """What decides the weights."""
-        return self.model_dump(mode="json", exclude=_UNTRAINED)
+        """What decides the weights. The temperature has no part in training."""
+        return self.model_dump(mode="json", exclude={"temperature"})
 
     @property
     def draws_pixels(self) -> bool:
@@ -97,12 +69,12 @@ class FaceModelConfig(Section):
 
 
 class Schedule(Section):
-    steps: int = Field(2500, ge=1)
+    steps: int = Field(16_000, ge=1)
     batch_size: int = Field(16, ge=1)  # over all replicas
     learning_rate: float = Field(2e-3, gt=0)
     seed: int = Field(0, ge=0, le=MAX_SEED)
     limit: int | None = Field(None, ge=1)  # of training faces
-    shift: int = Field(0, ge=0, le=8)  # pixels that a face may move before a network judges it
+    shift: int = Field(2, ge=0, le=8)  # pixels that a face may move before a network judges it
     validate_every: int = Field(500, ge=1)  # steps
     checkpoint_every: int = Field(100, ge=1)
 
@@ -113,18 +85,19 @@ class Schedule(Section):
 
 class VaeSchedule(Schedule):
     # Both are in nats, against a KL term of weight 1.
-    pixel_weight: float = Field(4000.0, ge=0)  # of the mean squared error, with gray in −1..1
-    feature_weight: float = Field(500.0, ge=0)  # of the features' relative squared error
-    feature_blocks: int = Field(1, ge=1, le=3)  # of ResNet-18
+    pixel_weight: float = Field(10_000.0, ge=0)  # of the mean squared error, with gray in −1..1
+    feature_weight: float = Field(30_000.0, ge=0)  # of the features' relative squared error
+    feature_blocks: int = Field(3, ge=1, le=3)  # of ResNet-18
 
 
 class BeganSchedule(Schedule):
-    steps: int = Field(1000, ge=1)
-    learning_rate: float = Field(1e-3, gt=0)
-    gamma: float = Field(0.5, gt=0, le=1)  # the aim for generated faces' error ÷ real faces'
-    k_rate: float = Field(0.01, gt=0)
-    autoencoder_share: float = Field(0.0, ge=0, lt=1)  # of the steps, before the contest
-    average_share: float = Field(0.0, ge=0, le=1)  # of the contest, in the generator's average
+    steps: int = Field(24_000, ge=1)
+    learning_rate: float = Field(3e-4, gt=0)
+    shift: int = Field(1, ge=0, le=8)
+    gamma: float = Field(1.0, gt=0, le=1)  # the aim for generated faces' error ÷ real faces'
+    k_rate: float = Field(0.03, gt=0)
+    autoencoder_share: float = Field(0.2, ge=0, lt=1)  # of the steps, before the contest
+    average_share: float = Field(0.05, ge=0, le=1)  # of the contest, in the generator's average
 
     @property
     def autoencoder_steps(self) -> int:
@@ -139,7 +112,7 @@ def configure(
     smoke: bool = False,
     resumed: Mapping[str, Any] | None = None,
 ) -> tuple[FaceModelConfig, Schedule]:
-    """The recipe, with each KEY=VALUE of `changes`. `resumed` holds a checkpoint's settings."""
+    """The defaults, with each KEY=VALUE of `changes`. `resumed` holds a checkpoint's settings."""
     schedule_type = VaeSchedule if architecture == "vae" else BeganSchedule
     model: dict[str, Any] = {"architecture": architecture, "variant": variant}
     schedule: dict[str, Any] = dict(_SMOKE) if smoke else {}
@@ -155,11 +128,11 @@ def configure(
             raise InputError("--dense needs the structured variant, and takes no window")
         model["window"] = None
     fields = FaceModelConfig.model_fields | schedule_type.model_fields
-    for key, value in _RECIPES[architecture].items():
-        # A run that was begun before a key joined the recipe goes on under the same command.
-        default = fields[key].default
-        if resumed is None or key in _UNTRAINED or resumed.get(key, default) != default:
-            keys[key].setdefault(key, value)
+    # The side is the faces' own unless it is set, so it takes no default here.
+    defaults = {key: fields[key].default for key in keys if key != "side"}
+    defaults |= _BEGAN if architecture == "began" else {}
+    for key, value in (defaults_of_run(resumed, defaults) if resumed else defaults).items():
+        keys[key].setdefault(key, value)
     try:
         return FaceModelConfig(**model), schedule_type(**schedule)
     except ValidationError as error:

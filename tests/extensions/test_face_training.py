@@ -16,6 +16,7 @@ from tensorboard.backend.event_processing.event_accumulator import EventAccumula
 
 from extensions import began_gcrf, trainer, vae_gcrf
 from extensions.config import configure
+from extensions.folders import PRETRAINED
 from extensions.sampler import FaceSampler, grid
 from tfgcrf.engine.checkpoint import Checkpoint
 
@@ -98,6 +99,20 @@ def test_a_run_begun_without_averaging_resumes_without_it(stored):
     assert settings.pop("average_share") > 0
     resumed = configure("began", "structured", resumed=settings | stored)
     assert resumed == (model, schedule.model_copy(update={"average_share": 0.0}))
+
+
+def test_a_trial_s_settings_do_not_pass_to_a_full_run_in_its_folder():
+    model, schedule = configure("vae", "structured", ["width=2"], smoke=True)
+    full = configure("vae", "structured", resumed=model.settings() | schedule.settings())
+    assert full == configure("vae", "structured")  # which the trial's checkpoint then refuses
+
+
+@pytest.mark.parametrize("name", ["vae", "began"])
+def test_the_defaults_are_the_settings_of_the_shipped_generators(name):
+    model, schedule = configure(name, "structured")
+    recorded = json.loads((PRETRAINED / name / "record.json").read_text())["settings"]
+    del recorded["faces"]
+    assert recorded.items() <= (model.settings() | schedule.settings()).items()
 
 
 def test_a_resumed_vae_keeps_the_recipes_temperature():
