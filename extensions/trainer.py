@@ -123,7 +123,7 @@ def _read_share(
     unread = f"{len(faces) - used} files could not be read{example}"
     if idle_workers:
         raise InputError(f"too few faces to train on: {unread}")
-    monitor.say(f"training on {used} faces" + (f"; {unread}" if used < len(faces) else ""))
+    monitor.log(f"training on {used} faces" + (f"; {unread}" if used < len(faces) else ""))
     # A shard whose files were all skipped borrows from the worker's others.
     return {shard: share or mine for shard, share in shards.items()}, used
 

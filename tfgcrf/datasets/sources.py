@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import platformdirs
 
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.reading import read_colors
@@ -40,7 +41,7 @@ class Source:
 
 def cache_root() -> Path:
     """The folder for all that is slow to make, and can be made again."""
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "tfgcrf"
+    return platformdirs.user_cache_path("tfgcrf", appauthor=False)
 
 
 def folder_sources(folder: str | os.PathLike[str]) -> list[Source]:

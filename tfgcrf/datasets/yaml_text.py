@@ -1,6 +1,5 @@
 """YAML as people save and type it, with errors that name the line."""
 
-import codecs
 from pathlib import Path
 from typing import Any
 
@@ -12,19 +11,9 @@ _LARGEST_FILE = 100_000
 
 
 def read_yaml(path: Path) -> Any:
-    return parse_yaml(_read_text(path), path)
-
-
-def _read_text(path: Path) -> str:
     if path.stat().st_size > _LARGEST_FILE:
         raise InputError(f"{path}: too large for a config (over {_LARGEST_FILE:,} bytes)")
-    content = path.read_bytes()
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return content.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}: line {line} is not UTF-8; save the file as UTF-8") from None
+    return parse_yaml(path.read_bytes(), path)
 
 
 class _Loader(yaml.SafeLoader):
@@ -40,11 +29,13 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
-def parse_yaml(text: str, origin: object) -> Any:
+def parse_yaml(text: str | bytes, origin: object) -> Any:
     try:
         return yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = f" line {error.problem_mark.line + 1}:" if error.problem_mark else ""
         raise InputError(f"{origin}:{line} not valid YAML ({error.problem})") from None
+    except yaml.reader.ReaderError as error:
+        raise InputError(f"{origin}: not plain text ({error.reason}); save it as UTF-8") from None
     except (yaml.YAMLError, ValueError, RecursionError) as error:
         raise InputError(f"{origin}: not valid YAML ({str(error).splitlines()[0]})") from None

@@ -49,7 +49,7 @@ class Run:
         if checkpoint:
             self.step, self.seconds = checkpoint.step, checkpoint.seconds
             assign(named_variables(self.model), checkpoint.values, self.out)
-            self.monitor.say(f"resuming after step {self.step}")
+            self.monitor.log(f"resuming after step {self.step}")
         if self.cluster.total(np.array(self.step)) != self.step * self.cluster.workers:
             raise InputError(f"the workers see different checkpoints: all must share {self.out}")
         start = 0
@@ -179,7 +179,7 @@ class Run:
             metrics = {n: float(np.concatenate([b[n] for b in batches]).mean()) for n in batches[0]}
             self.validated[stage.name] = metrics
             self.monitor.curves(f"{stage.name}-validation", metrics, self.step)
-            self.monitor.say(f"{stage.name}, step {self.step}, validation: {as_text(metrics)}")
+            self.monitor.log(f"{stage.name}, step {self.step}, validation: {as_text(metrics)}")
         if self.draw_samples:
             self.monitor.grid(stage.name, self.draw_samples(), self.step)
 

@@ -25,7 +25,7 @@ class Monitor:
         self._console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
         self._writer: tf.summary.SummaryWriter | None = None
 
-    def say(self, line: str) -> None:
+    def log(self, line: str) -> None:
         self._console.print(line)
 
     @contextmanager
@@ -48,7 +48,7 @@ class Monitor:
                 if not self._console.is_terminal and time.monotonic() - logged > _LOG_SECONDS:
                     logged = time.monotonic()
                     left = (task.time_remaining or 0) / 60
-                    self.say(f"{title} {task.completed:.0f}/{total}, {left:.1f} min left  {note}")
+                    self.log(f"{title} {task.completed:.0f}/{total}, {left:.1f} min left  {note}")
 
             yield advance
 

@@ -30,7 +30,7 @@ from tfgcrf.networks.upsampler import Upsampling
 TOKEN = 4 * CELL  # pixels of the trunk's gray along a token's side
 _POOL = 64  # the draws that a set of results stands for
 _SUPPORT = (8, 0.9, 0.3)  # the rounds, repulsion and cover of `support_points`
-_LEANING = 2.0  # the deviation of the random favor that each result starts with
+_BIAS = 2.0  # the deviation of the random bias that each result starts with
 _VARIED = np.array([1, 1, 1, 0], np.float32)  # results differ in cast and chroma, not in variety
 
 
@@ -157,8 +157,8 @@ class SitesModel(ColorModel):
         sites = select(candidates, choose_sites(candidates, self.config.sites))
         prior, style = self.prior(outputs, mean, sites), self.likely_style(outputs)
         config, bins = self.config, self.bins(flatten(outputs.features.cells))
-        asked, no_leaning = self._asked(style), tf.zeros_like(prior.mean)
-        picked = self.mdn.likeliest(prior, asked, no_leaning, config.tilt, config.temperature)
+        asked, no_bias = self._asked(style), tf.zeros_like(prior.mean)
+        picked = self.mdn.likeliest(prior, asked, no_bias, config.tilt, config.temperature)
         return SitesEncoding(
             system=system,
             upsampling=upsampling,
@@ -212,15 +212,15 @@ class SitesModel(ColorModel):
     def _draw_set(self, encoded: SitesEncoding, seed: tf.Tensor) -> tf.Tensor:
         """Site colors [7,K,2] that, with result 0's, stand for many draws of style and colors."""
         config, prior = self.config, encoded.prior
-        style_seed, color_seed, leaning_seed = tf.unstack(tf.random.split(seed, 3))
+        style_seed, color_seed, bias_seed = tf.unstack(tf.random.split(seed, 3))
         noise = tf.random.stateless_normal([SET + _POOL, STYLE_WIDTH], style_seed)
         styles = self._asked(encoded.style) + _VARIED * encoded.style.deviation * noise
         uniform = tf.random.stateless_uniform([_POOL, config.sites], color_seed)
         pool = self.mdn.draw(prior, styles[SET:], uniform)
         # Chance acts on what a site shows, and not on its number, which differs between two scans.
-        directions = tf.random.stateless_normal([SET, config.mdn_width, 2], leaning_seed)
-        leaning = _LEANING / config.mdn_width**0.5 * prior.state @ directions
-        starts = self.mdn.likeliest(prior, styles[:SET], leaning, config.tilt, config.temperature)
+        directions = tf.random.stateless_normal([SET, config.mdn_width, 2], bias_seed)
+        bias = _BIAS / config.mdn_width**0.5 * prior.state @ directions
+        starts = self.mdn.likeliest(prior, styles[:SET], bias, config.tilt, config.temperature)
         moved = tf.reduce_sum(tf.abs(encoded.sites.shift(tf.eye(config.sites)[None])), (0, 1))
         shares = moved / tf.reduce_sum(moved)
         colors = support_points(starts, encoded.picked, pool, shares, *_SUPPORT)

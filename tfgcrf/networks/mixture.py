@@ -35,7 +35,7 @@ class Mixture(NamedTuple):
         """With each weight times exp(`tilt` · its mean's distance from 0)."""
         return self._replace(logits=self.logits + tilt * tf.norm(self.means, axis=-1))
 
-    def leaning(self, direction: tf.Tensor) -> "Mixture":
+    def biased(self, direction: tf.Tensor) -> "Mixture":
         """With each weight times exp(`direction` [...,D] · its mean)."""
         along = tf.reduce_sum(direction[..., None, :] * self.means, -1)
         return self._replace(logits=self.logits + along)

@@ -103,16 +103,16 @@ class SiteMdn(Network):
 
     @tf.function(autograph=False)
     def likeliest(
-        self, prior: Prior, styles: tf.Tensor, leaning: tf.Tensor, tilt: float, temperature: float
+        self, prior: Prior, styles: tf.Tensor, bias: tf.Tensor, tilt: float, temperature: float
     ) -> tf.Tensor:
         """Site colors [N,K,2], each near the mode of its mixture, with `tilt` toward vivid ones.
 
-        A component's weight is also multiplied by exp(`leaning` [N,K,2] · its color). No choice is
+        A component's weight is also multiplied by exp(`bias` [N,K,2] · its color). No choice is
         all or nothing, so two scans of one print get nearly the same colors.
         """
 
         def choose(mixture: Mixture, site: tf.Tensor) -> tf.Tensor:
-            favored = mixture.leaning(leaning[:, site, None]).tilted(tilt)
+            favored = mixture.biased(bias[:, site, None]).tilted(tilt)
             return favored.sharpened(temperature, _SAME_COLOR).mean()
 
         return self._site_by_site(prior, styles, choose)
@@ -185,9 +185,9 @@ def _kriging_weights(covariance: tf.Tensor) -> tf.Tensor:
 
 
 def _own_components(outputs: tf.Tensor, centers: tf.Tensor) -> Mixture:
-    logit, offset, spread, lean = tf.split(outputs, [1, 2, 2, 1], -1)
+    logit, offset, spread, shear = tf.split(outputs, [1, 2, 2, 1], -1)
     a, b = tf.unstack(_LEAST_SCALE + bounded(spread, -2, 2.5), axis=-1)
-    return Mixture(2 * logit[..., 0], centers + _STARTS + offset, _lower(a, lean[..., 0] * a, b))
+    return Mixture(2 * logit[..., 0], centers + _STARTS + offset, _lower(a, shear[..., 0] * a, b))
 
 
 def _copies(copying: tf.Tensor, memory: tf.Tensor, query: tf.Tensor, shared: tf.Tensor) -> Mixture:

@@ -11,7 +11,7 @@ import tensorflow as tf
 from tfgcrf.networks.parts import AB_UNIT, Mlp, Network, bounded
 
 STYLE_WIDTH = 4
-_NEUTRAL = 8 / AB_UNIT  # the chroma over which a cell's say in the cast falls by e
+_NEUTRAL = 8 / AB_UNIT  # the chroma over which a cell's weight in the cast falls by e
 _FLOOR = 1 / AB_UNIT  # under which chroma and variety are not told apart
 # What brings each number to about zero mean and unit deviation over photos.
 _CENTER, _UNIT = (0.0, 0.0, -0.8, -1.8), (0.15, 0.15, 0.5, 0.5)

@@ -1,0 +1,11 @@
+from .colorizer.edits import Hint as Hint
+from .colorizer.edits import Link as Link
+from .colorizer.edits import Outline as Outline
+from .colorizer.edits import Stroke as Stroke
+from .colorizer.photo import Photo as Photo
+from .colorizer.result import Result as Result
+from .crf.layer import GaussianCRF as GaussianCRF
+from .errors import InputError as InputError
+from .library import Colorizer as Colorizer
+from .video.clip import Clip as Clip
+from .video.film import Film as Film
