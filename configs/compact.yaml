@@ -1,6 +1,5 @@
 # A small model: a VAE and an MDN over groups of cells, on the frozen backbone.
 #   python -m tfgcrf.train --config compact --data PHOTOS --out runs/compact
-# Its measured runs are in the model card, tfgcrf/model/pretrained/compact/README.md.
 version: 1
 model:
   architecture: compact

@@ -1,5 +1,6 @@
 import json
 import shutil
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 from skimage import data
 
 from tfgcrf import Colorizer, InputError
-from tfgcrf.model.folder import PRETRAINED_COMPACT, model_id
+from tfgcrf.model.folder import model_id
 
 STORED = Path(__file__).parent.parent / "fixtures" / "compact-v1"
 
@@ -24,8 +25,14 @@ def test_a_version_1_folder_gives_the_colors_that_it_gave(name, diversity):
     np.testing.assert_allclose(pick, np.load(stored.with_suffix(".npy")), atol=2)
 
 
-def test_the_first_release_s_weights_give_the_results_that_they_gave():
-    colorizer = Colorizer.load(PRETRAINED_COMPACT)
+def test_the_first_release_s_weights_give_the_results_that_they_gave(tmp_path):
+    """They are taken from the history, as CHANGELOG.md says."""
+    archive = tmp_path / "compact.zip"
+    command = ["git", "archive", "-o", archive, "ccad703:tfgcrf/model/pretrained/compact"]
+    if not shutil.which("git") or subprocess.call(command, cwd=Path(__file__).parents[2]):
+        pytest.skip("this copy of the project has no history")
+    shutil.unpack_archive(archive, tmp_path / "compact")
+    colorizer = Colorizer.load(tmp_path / "compact")
     results = [result.preview(8) for result in colorizer.open(data.camera()).colorize(samples=3)]
     expected = np.load(STORED.with_name(f"{colorizer.model_id}.npy"))
     np.testing.assert_allclose(results, expected, atol=2)

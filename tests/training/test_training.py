@@ -14,7 +14,7 @@ from tensorboard.backend.event_processing.event_accumulator import EventAccumula
 
 from tfgcrf import Colorizer, InputError
 from tfgcrf.engine.checkpoint import CHECKPOINT_FILE, Checkpoint
-from tfgcrf.model.folder import read_folder, shipped_folder
+from tfgcrf.model.folder import read_folder
 from tfgcrf.training.config import load_config
 from tfgcrf.training.trainer import train
 
@@ -123,17 +123,31 @@ def test_a_version_1_checkpoint_resumes(photos, changes, tmp_path, capsys):
     np.testing.assert_array_equal(final["trunk.project.kernel"], stored["trunk.project.kernel"])
 
 
+def test_a_compact_run_from_the_shipped_weights_resumes_but_none_starts(photos, changes, tmp_path):
+    config = load_config(CONFIG, [*changes, "start_from=shipped"])
+    with pytest.raises(InputError, match="shipped is a sites model, and the config trains a comp"):
+        train(config, str(photos), tmp_path)
+    shutil.copy(FIXTURES / "checkpoint-v1.safetensors", tmp_path / CHECKPOINT_FILE)
+    stopped = Checkpoint.find(tmp_path)
+    stopped.settings["start_from"] = "shipped"
+    stopped.write(tmp_path)
+    train(config, str(photos), tmp_path)
+    kernel = read_folder(tmp_path).weights["trunk.project.kernel"]
+    np.testing.assert_array_equal(kernel, stopped.values["trunk.project.kernel"])
+
+
 def _settings(changes):
     return load_config(CONFIG, changes).settings() | {"photos": 9, "round": 1}
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["sites", "compact"])
-def test_training_goes_on_from_the_shipped_weights(name, photos, changes, tmp_path):
+def test_training_goes_on_from_the_shipped_weights(photos, changes, tmp_path):
     few_steps = ["stages.unary.epochs=0", "stages.mdn.epochs=0", "stages.structure.max_steps=3"]
-    config = load_config(name, [*changes, *few_steps, "start_from=shipped", "batch_size=2"], True)
+    config = load_config(
+        "sites", [*changes, *few_steps, "start_from=shipped", "batch_size=2"], True
+    )
     train(config, str(photos), tmp_path)
-    before, after = (read_folder(folder).weights for folder in (shipped_folder(name), tmp_path))
+    before, after = (read_folder(folder).weights for folder in (None, tmp_path))
     assert 0 < max(np.abs(after[key] - before[key]).max() for key in before) < 0.01
 
 

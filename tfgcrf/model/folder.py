@@ -6,29 +6,15 @@ from pathlib import Path
 from tfgcrf.engine.folder import CONFIG_FILE, StoredModel, read_model_folder, write_folder
 from tfgcrf.model.config import ModelConfig
 
-__all__ = [
-    "CONFIG_FILE",
-    "Folder",
-    "StoredModel",
-    "model_id",
-    "read_folder",
-    "shipped_folder",
-    "write_folder",
-]
+__all__ = ["CONFIG_FILE", "Folder", "StoredModel", "model_id", "read_folder", "write_folder"]
 
 PRETRAINED = Path(__file__).parent / "pretrained"
-PRETRAINED_COMPACT = PRETRAINED / "compact"
 
 Folder = str | os.PathLike[str] | None  # None is the shipped model
 
 
 def read_folder(folder: Folder) -> StoredModel:
     return read_model_folder(PRETRAINED if folder is None else folder, ModelConfig)
-
-
-def shipped_folder(architecture: str) -> Path:
-    """Where training with `start_from: shipped` finds its weights."""
-    return PRETRAINED_COMPACT if architecture == "compact" else PRETRAINED
 
 
 def model_id(folder: Folder = None) -> str:

@@ -13,7 +13,7 @@ import tensorflow as tf
 
 from tfgcrf.datasets.sources import Source, cache_root, source_name, training_sources
 from tfgcrf.engine.batches import Arrays, Batches, deal, stack
-from tfgcrf.engine.checkpoint import Checkpoint
+from tfgcrf.engine.checkpoint import CHECKPOINT_FILE, Checkpoint
 from tfgcrf.engine.cluster import Cluster, lost_workers_explained
 from tfgcrf.engine.loop import Run
 from tfgcrf.engine.monitor import Monitor
@@ -24,7 +24,7 @@ from tfgcrf.imaging.render import render_field
 from tfgcrf.model.assembly import new_model
 from tfgcrf.model.base import ColorModel
 from tfgcrf.model.compact.model import CompactModel
-from tfgcrf.model.folder import CONFIG_FILE, read_folder, shipped_folder, write_folder
+from tfgcrf.model.folder import CONFIG_FILE, read_folder, write_folder
 from tfgcrf.model.paper import PaperModel
 from tfgcrf.model.sites import SitesModel
 from tfgcrf.training.cache import SKIP_REASONS, FeatureCache, read_entry
@@ -63,13 +63,17 @@ def _train_round(cluster: Cluster, part: Round, held_out: Sequence[Source], sour
     config, photos, out, settings = part
     monitor = Monitor(out if cluster.is_chief else None)
     if config.rounds > 1:
-        monitor.say(f"round {settings['round']} of {config.rounds}")
+        monitor.log(f"round {settings['round']} of {config.rounds}")
     keras.utils.set_random_seed(config.seed)
     with cluster.strategy.scope():
         model = new_model(config.model)
-    if config.start_from:
-        shipped = shipped_folder(config.model.architecture)
-        start = read_folder(shipped if config.start_from == "shipped" else config.start_from)
+    if config.start_from and not (out / CHECKPOINT_FILE).exists():  # which has all the weights
+        start = read_folder(None if config.start_from == "shipped" else config.start_from)
+        if start.config.architecture != config.model.architecture:
+            raise InputError(
+                f"start_from={config.start_from} is a {start.config.architecture} model, and the "
+                f"config trains a {config.model.architecture} one; name a folder of that kind"
+            )
         assign(named_variables(model), start.weights, start.folder)
     recipe = _recipe(model, config)
 
@@ -148,7 +152,7 @@ def _cache_share(
     reasons = ", ".join(f"{counts[reason]} {reason}" for reason in SKIP_REASONS)
     if idle_workers:
         raise InputError(f"too few usable color photos to train on: {used} (skipped: {reasons})")
-    monitor.say(f"training on {used} photos (skipped: {reasons})")
+    monitor.log(f"training on {used} photos (skipped: {reasons})")
     # A shard whose photos were all skipped borrows from the worker's others.
     return {
         shard: [entries[s.key] for s in sources if s.key in entries] or list(entries.values())
@@ -160,7 +164,7 @@ def _validation(monitor: Monitor, recipe: Recipe, held_out: Sequence[Source]) ->
     unaltered = recipe.config.data.model_copy(update={"aged_share": 0, "cropped_share": 0})
     entries, _ = _fill(monitor, recipe, "validation features", held_out, unaltered)
     if not entries:
-        monitor.say("no held-out photo is usable, so there will be no validation metrics")
+        monitor.log("no held-out photo is usable, so there will be no validation metrics")
     return [
         {**read_entry(path), "seed": np.array([number, 0], np.int32)}
         for number, path in enumerate(entries.values())
