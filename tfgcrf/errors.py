@@ -5,7 +5,16 @@ from contextlib import contextmanager
 
 
 class InputError(ValueError):
-    """A photo, edit, config or model folder cannot be used. The message names the cause."""
+    """A photo, edit, config or model folder cannot be used. The message names the cause.
+
+    Attributes:
+        cause: The message without its `place`.
+        place: The file, field or frame that the message begins with, if any.
+    """
+
+    def __init__(self, cause: object = "", *, place: str = "") -> None:
+        super().__init__(f"{place}: {cause}" if place else str(cause))
+        self.cause, self.place = str(cause), place
 
 
 class DownloadError(InputError):
@@ -30,4 +39,4 @@ def errors_named(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(error, place=place) from None

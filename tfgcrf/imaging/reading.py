@@ -160,16 +160,16 @@ def _failures_named(source: ImageSource) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise InputError(error, place=name) from None
     except MemoryError:
-        raise InputError(f"{name}: not enough memory to read it") from None
+        raise InputError("not enough memory to read it", place=name) from None
     except Image.DecompressionBombError as error:
-        raise InputError(f"{name}: too large for its format's decoder ({error})") from None
+        raise InputError(f"too large for its format's decoder ({error})", place=name) from None
     except Exception as error:  # decoders raise nearly every type on bad data
         if isinstance(error, OSError) and error.filename is not None:
-            raise InputError(f"{name}: {error.strerror}") from None
+            raise InputError(error.strerror, place=name) from None
         cause = " ".join(str(error).split()) or type(error).__name__
-        raise InputError(f"{name}: damaged or cut off ({cause})") from error
+        raise InputError(f"damaged or cut off ({cause})", place=name) from error
 
 
 def _orientation(raster: Raster) -> int:
