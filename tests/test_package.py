@@ -29,6 +29,8 @@ def test_the_wheel_colorizes_from_outside_the_checkout(tmp_path):
     packed = set(zipfile.ZipFile(wheel).namelist())
     assert {f"tfgcrf/configs/{path.name}" for path in (ROOT / "configs").iterdir()} <= packed
     assert {"tfgcrf/editor/static/index.html", "tfgcrf/model/pretrained/README.md"} <= packed
+    notices = {name.partition(".dist-info/licenses/")[2] for name in packed}
+    assert {"NOTICE.md", "licenses/Apache-2.0.txt"} <= notices
     assert not [name for name in packed if name.startswith("recipes")]
     face_models = [path for path in (ROOT / "extensions/pretrained").rglob("*") if path.is_file()]
     assert {path.relative_to(ROOT).as_posix() for path in face_models} <= packed
