@@ -6,14 +6,9 @@ import numpy as np
 import tensorflow as tf
 from keras import layers
 
-from tfgcrf.networks.hub import Pretrained, fetch_weights
+from tfgcrf.networks.hub import RESNET_18, fetch_weights
 from tfgcrf.networks.parts import Network
 
-RESNET_18 = Pretrained(
-    "timm/resnet18.a1_in1k",
-    revision="491b427b45c94c7fb0e78b5474cc919aff584bbf",
-    sha256="80c49dee3da4822c009c5a7fe591e9223c5a2cfcf95a4067ca4dfb5a7b89c612",
-)
 _MEAN = np.array([0.485, 0.456, 0.406])
 _STD = np.array([0.229, 0.224, 0.225])
 _FLAT = 1e-2  # added to a feature map's variance, so that a blank picture has a finite loss

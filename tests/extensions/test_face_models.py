@@ -7,12 +7,12 @@ from extensions.began import Began
 from extensions.config import configure
 from extensions.networks import Generator
 from extensions.parts import SubPixelConv, from_bytes
-from extensions.perceptual import RESNET_18, FeatureLoss
+from extensions.perceptual import FeatureLoss
 from extensions.structure import FaceGaussian
 from extensions.vae import Vae
 from tfgcrf import GaussianCRF
 from tfgcrf.engine.weights import assign, named_variables, values_of
-from tfgcrf.networks.hub import fetch_weights
+from tfgcrf.networks.hub import RESNET_18, fetch_weights
 
 SEEDS = tf.constant([[1, 2], [3, 4]])
 

@@ -6,13 +6,14 @@ import click
 
 from tfgcrf.cli.colorize import colorize
 from tfgcrf.cli.console import run
+from tfgcrf.cli.download import download
 from tfgcrf.cli.edit import edit
 from tfgcrf.cli.explain import explain
 from tfgcrf.cli.video import video
 
 
 @click.group(
-    commands=[colorize, edit, video, explain],
+    commands=[colorize, edit, video, explain, download],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="tfgcrf")

@@ -17,13 +17,8 @@ from tfgcrf.networks.frozen import (
     standardize,
     weight_and_bias,
 )
-from tfgcrf.networks.hub import Pretrained, fetch_weights
+from tfgcrf.networks.hub import DINOV2_SMALL, fetch_weights
 
-DINOV2_SMALL = Pretrained(
-    "facebook/dinov2-small",
-    revision="ed25f3a31f01632728cabb09d1542f84ab7b0056",
-    sha256="ae1e99fcefd534ed978cdeb8326f08030c96e28b7a81ffcbc98a857c84d14be1",
-)
 PATCH = 14
 WIDTH = 384
 BLOCKS = 12

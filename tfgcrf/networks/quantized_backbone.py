@@ -12,9 +12,9 @@ import numpy as np
 import tensorflow as tf
 
 from tfgcrf.errors import InputError
-from tfgcrf.networks.backbone import DINOV2_SMALL, HEADS, WIDTH, Backbone, Block
+from tfgcrf.networks.backbone import HEADS, WIDTH, Backbone, Block
 from tfgcrf.networks.frozen import Linear, Weights
-from tfgcrf.networks.hub import fetch_weights
+from tfgcrf.networks.hub import DINOV2_SMALL, fetch_weights
 
 try:
     import onnx

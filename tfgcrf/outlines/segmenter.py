@@ -7,17 +7,11 @@ import numpy as np
 import tensorflow as tf
 
 from tfgcrf.networks.frozen import Weights
-from tfgcrf.networks.hub import Pretrained, fetch_weights
+from tfgcrf.networks.hub import SAM2_TINY, fetch_weights
 from tfgcrf.networks.parts import default_keras_settings
 from tfgcrf.outlines.image_encoder import ImageEmbedding, ImageEncoder, Pause
 from tfgcrf.outlines.mask_decoder import INSIDE, PADDING, MaskDecoder, Masks
 from tfgcrf.outlines.view import CLOSE_UP_SIDE
-
-SAM2_TINY = Pretrained(
-    "facebook/sam2.1-hiera-tiny",
-    revision="de431c4043854a71d8101e17995dfe596bf101a5",
-    sha256="48c14467e5cf9e51870511feb72c89688e82dd74523142c0538b663e193ac2a7",
-)
 
 
 class Segmenter:
