@@ -11,6 +11,7 @@ from skimage import data
 
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.decoders import pdf as decoder
+from tfgcrf.imaging.decoders import pdf_pictures
 from tfgcrf.imaging.reading import page_count, read_colors, read_picture, read_pictures
 
 GRAY = np.ascontiguousarray(data.camera()[:300:2, 100:500:2])  # [150,200]
@@ -78,6 +79,55 @@ def test_what_the_page_does_to_its_picture_is_honored():
     assert np.abs(gray_of(inverted).astype(int) - ~GRAY).mean() < 2
     cropped = pdf(page="/MediaBox [0 0 48 36] /CropBox [0 0 24 36]")
     assert np.abs(gray_of(cropped).astype(int) - GRAY[:, :100]).mean() < 1
+
+
+MASK = "/BitsPerComponent 8 /Filter /FlateDecode "
+
+
+@pytest.mark.parametrize("degrees", [0, 90])
+@pytest.mark.parametrize(
+    "drawing, kind",
+    [
+        (f"q {FULL_PAGE} Q 1 g 23.5 17.5 1 1 re f", ""),
+        (f"q {FULL_PAGE} Q 1 G 1 w 23 18 m 25 18 l S", ""),
+        (f"0 0 48 36 re 23.5 17.5 1 1 re W* n {FULL_PAGE}", ""),
+        (FULL_PAGE, MASK + "/Mask [235 235]"),
+        (FULL_PAGE, MASK + "/Decode [0 1.1]"),
+    ],
+)
+def test_what_a_page_hides_stays_hidden_however_small_and_faint(drawing, kind, degrees):
+    paper = np.full((150, 200), 255, np.uint8)
+    paper[74:76, 99:101] = 235
+    page = f"/MediaBox [0 0 48 36] /Rotate {degrees}"
+    assert gray_of(pdf(FULL_PAGE, page, zlib.compress(paper))).min() == 235
+    assert gray_of(pdf(drawing, page, zlib.compress(paper), kind)).min() == 255
+
+
+def test_a_large_picture_is_proved_in_bands(monkeypatch):
+    monkeypatch.setattr(pdf_pictures, "_PROOF_PIXELS", 200 * 40)
+    page = "/MediaBox [0 0 80 100]"
+    assert np.array_equal(gray_of(pdf("47.3 0 0 35.1 9.7 3.3 cm /Scan Do", page)), GRAY)
+    assert gray_of(pdf(f"q {FULL_PAGE} Q 1 g 9 1 1 1 re f", page)).shape != GRAY.shape
+
+
+@pytest.mark.parametrize("spare", [1, 2, 700])
+def test_spare_bytes_after_a_picture_do_no_harm(spare):
+    nibbles = (GRAY[:, ::2] & 0xF0 | GRAY[:, 1::2] >> 4).tobytes()
+    content = pdf(picture=nibbles + bytes(spare), kind="/BitsPerComponent 4")
+    assert np.array_equal(gray_of(content), (GRAY >> 4) * 17)
+
+
+@pytest.mark.parametrize("height", [0, 4000, 65535])
+def test_a_jpeg_has_the_height_that_the_pdf_states(height):
+    at = JPEG.index(b"\xff\xc0") + 5
+    wrong = JPEG[:at] + height.to_bytes(2) + JPEG[at + 2 :]
+    content = pdf(picture=wrong, kind="/BitsPerComponent 8 /Filter /DCTDecode")
+    assert np.array_equal(gray_of(content), gray_of(JPEG))
+
+
+@pytest.mark.parametrize("junk", [b"Content-Type: application/pdf\r\n\r\n", bytes(1000)], ids=len)
+def test_bytes_before_the_signature_are_passed_over(junk):
+    assert np.array_equal(gray_of(junk + pdf()), GRAY)
 
 
 def test_a_page_with_more_on_it_is_rendered():

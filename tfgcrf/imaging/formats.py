@@ -8,7 +8,7 @@ from pathlib import PurePath
 from tfgcrf.errors import InputError
 
 MAX_PIXELS = 800_000_000
-SIGNATURE_BYTES = 64
+SIGNATURE_BYTES = 1032  # a PDF's may follow 1,024 others, such as a mail's header
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ _SIGNATURES = {
     "pnm": rb"P[1-6]\s+(#|\d+\s+[\d#])",
     "psd": rb"8BPS\0[\x01\x02]",
     "jxl": rb"\xff\x0a|\0\0\0\x0cJXL ",
-    "pdf": rb"(\xef\xbb\xbf)?\s*%PDF-",
+    "pdf": rb"(\xef\xbb\xbf)?\s*%PDF-|(?!PK\x03\x04).{1,1024}%PDF-\d\.\d",  # but not in a ZIP
 }
 
 

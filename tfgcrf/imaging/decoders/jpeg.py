@@ -1,6 +1,7 @@
 """JPEG. Its segments are sorted here, and the codec gets a tidy file with the pixels alone."""
 
 import hashlib
+import io
 import re
 import struct
 from collections import defaultdict
@@ -38,6 +39,7 @@ class _Parts:
     scans: list[bytes] = field(default_factory=list)  # the header of each
     frame_marker: int = 0
     frame: bytes = b""  # bits, height, width, components
+    frame_start: int = 0  # in the file
     has_end: bool = False
 
 
@@ -53,6 +55,15 @@ def decode(file: BinaryIO, max_side: int | None = None) -> Raster:
 
 def embedded_in(content: bytes) -> Embedded:
     return _labels(_take_apart(content).labels)[0]
+
+
+def with_height(content: bytes, height: int) -> bytes | None:
+    """The file with `height` in its header, if that states none, or more rows than it holds."""
+    at = _take_apart(content).frame_start + 5
+    stated = int.from_bytes(content[at : at + 2])
+    if stated and (stated <= height or leniently(decode, io.BytesIO(content))):
+        return None
+    return content[:at] + height.to_bytes(2) + content[at + 2 :]
 
 
 def _take_apart(content: bytes) -> _Parts:
@@ -80,6 +91,7 @@ def _take_apart(content: bytes) -> _Parts:
         else:
             if marker in _FRAMES:
                 parts.frame_marker, parts.frame, frame_index = marker, body, len(parts.pixels)
+                parts.frame_start = start
             parts.pixels.append(content[start:at])
     if not parts.scans or not parts.frame:
         raise EOFError("the file ends before its pixels begin")

@@ -44,7 +44,9 @@ def decode(file: BinaryIO) -> Raster:
         raster.notes.append("its color profile could not be read, so sRGB was assumed")
     if header.is_animated:
         raster.notes.append("only the first frame was used")
-    for kind, box in found:
+    # One of each kind, as a compressed box may unpack to a thousand times its size.
+    firsts = {(kind, bytes(box[:4]) * (kind == b"brob")): box for kind, box in reversed(found)}
+    for (kind, _), box in firsts.items():
         leniently(_add_box, raster, kind, box)
     return raster
 

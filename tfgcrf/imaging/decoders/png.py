@@ -10,7 +10,7 @@ from tfgcrf.imaging.decoders.color_codes import apply_color_codes
 from tfgcrf.imaging.decoders.containers import spliced, whole
 from tfgcrf.imaging.decoders.pillow import count_frames, open_header, pixels_of
 from tfgcrf.imaging.metadata import Embedded, leniently, xmp
-from tfgcrf.imaging.metadata.embedded import decode_text, photoshop_resources
+from tfgcrf.imaging.metadata.embedded import TOO_MUCH_TEXT, decode_text, photoshop_resources
 from tfgcrf.imaging.raster import Raster, from_array
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
@@ -54,8 +54,9 @@ def decode(file: BinaryIO) -> Raster:
         raster = from_array(imagecodecs.png_decode(whole(tidy)))
     else:
         raster = pixels_of(image)
-    for kind, content in labels:
+    for kind, content in dict(reversed(labels)).items():  # the first of each kind
         leniently(_add_label, raster, kind, content)
+    _add_texts(raster, [(kind, content) for kind, content in labels if kind in _TEXTS])
     if codes := dict(labels).get(b"cICP", b"")[:2]:
         apply_color_codes(raster, *codes)
     raster.note_pages(frames)
@@ -105,21 +106,34 @@ def _add_label(raster: Raster, kind: bytes, content: bytes) -> None:
     """Its checksum is not asked: programs that edit a chunk often leave the old one."""
     if kind == b"iCCP":
         raster.profile = content  # if it cannot be unpacked, it is then noted as damaged
-        raster.profile = _unpack(content.partition(b"\0")[2][1:])
+        raster.profile = _unpack(content.partition(b"\0")[2][1:], xmp.MAX_BYTES)
     elif kind == b"eXIf":
         raster.embedded.add_exif(content)
     elif kind == b"pHYs" and content[8] == 1:
         # Whole pixels a meter cannot say 300 an inch; rounding brings it back.
         across, down = (d / INCHES_A_METER for d in struct.unpack_from(">II", content))
         raster.embedded.dpi = _snapped(across), _snapped(down)
-    elif kind in _TEXTS:
-        keyword, _, text = content.partition(b"\0")
-        if kind == b"iTXt":  # a compression flag and method, a language, a translated keyword
-            body = text[2:].split(b"\0", 2)[2]
-            text = _unpack(body) if text[0] else body
-        elif kind == b"zTXt":
-            text = _unpack(text[1:])
-        _add_text(raster.embedded, keyword.decode("latin-1"), text)
+
+
+def _add_texts(raster: Raster, chunks: list[tuple[bytes, bytes]]) -> None:
+    """A few kilobytes may unpack to gigabytes, so their sum is limited. The shortest go first."""
+    room, texts = xmp.MAX_BYTES, {}
+    for index, (kind, content) in sorted(enumerate(chunks), key=lambda item: len(item[1][1])):
+        keyword, _, body = content.partition(b"\0")
+        text = leniently(_text, kind, body, room + 1) or b""
+        if (room := room - len(text)) < 0:
+            raster.notes.append(TOO_MUCH_TEXT)
+            break
+        texts[index] = keyword.decode("latin-1"), text
+    for index in sorted(texts):
+        leniently(_add_text, raster.embedded, *texts[index])
+
+
+def _text(kind: bytes, body: bytes, most: int) -> bytes:
+    if kind == b"iTXt":  # a compression flag and method, a language, a translated keyword
+        text = body[2:].split(b"\0", 2)[2]
+        return _unpack(text, most) if body[0] else text
+    return _unpack(body[1:], most) if kind == b"zTXt" else body
 
 
 def _snapped(dpi: float) -> float:
@@ -143,5 +157,5 @@ def _add_text(embedded: Embedded, keyword: str, text: bytes) -> None:
         embedded.texts.append((keyword, decode_text(text)))
 
 
-def _unpack(compressed: bytes) -> bytes:
-    return zlib.decompressobj().decompress(compressed, xmp.MAX_BYTES)
+def _unpack(compressed: bytes, most: int) -> bytes:
+    return zlib.decompressobj().decompress(compressed, most)

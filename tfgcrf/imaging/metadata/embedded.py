@@ -13,6 +13,7 @@ from tfgcrf.imaging.metadata.exif import Directories
 
 EXIF_PREFIX = b"Exif\0\0"
 IPTC_RESOURCE = 1028
+TOO_MUCH_TEXT = "it holds too much text, and the longest is not in the output"
 _RESOLUTION_RESOURCE, _URL_RESOURCE, _EXIF_RESOURCE, _XMP_RESOURCE = 1005, 1035, 1058, 1060
 
 

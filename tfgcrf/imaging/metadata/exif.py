@@ -14,6 +14,8 @@ import numpy as np
 from PIL.ExifTags import IFD
 from PIL.ExifTags import Base as Tag
 
+from tfgcrf.imaging.metadata.previews import holds_picture
+
 MAIN = 0  # the first directory; the others go by the tag that points to them
 BYTE, ASCII, SHORT, LONG, RATIONAL, UNDEFINED, LONG8 = 1, 2, 3, 4, 5, 7, 16
 _RATIONALS = (RATIONAL, 10)  # two numbers a value
@@ -139,6 +141,7 @@ def still_true(directories: Directories) -> Directories:
             if entry.content
             and entry.type <= _LAST_PLAIN_TYPE
             and (name == IFD.GPSInfo or not any(tag in tags for tags in _OF_OLD_PIXELS))
+            and not holds_picture(entry.content)
         }
         for name, directory in directories.items()
     }

@@ -10,8 +10,10 @@ import numpy as np
 from PIL.ExifTags import Base as Tag
 
 from tfgcrf.imaging.metadata import exif, iptc, xmp
-from tfgcrf.imaging.metadata.embedded import Embedded, decode_text, leniently
+from tfgcrf.imaging.metadata.corrections import correct
+from tfgcrf.imaging.metadata.embedded import TOO_MUCH_TEXT, Embedded, decode_text, leniently
 from tfgcrf.imaging.metadata.kept import Metadata, turned_dpi
+from tfgcrf.imaging.metadata.previews import without_pictures
 from tfgcrf.imaging.metadata.regions import move_regions, stated_size
 from tfgcrf.imaging.metadata.xmp import Packet
 from tfgcrf.imaging.orientation import SIDEWAYS, upright_matrix
@@ -20,15 +22,6 @@ _EXIF_PROPERTIES = {
     Tag.ImageDescription: "dc:description",
     Tag.Artist: "dc:creator",
     Tag.Copyright: "dc:rights",
-}
-_TEXT_PROPERTIES = {
-    "title": "dc:title",
-    "author": "dc:creator",
-    "description": "dc:description",
-    "copyright": "dc:rights",
-    "comment": "exif:UserComment",
-    "keywords": "dc:subject",
-    "software": "xmp:CreatorTool",
 }
 _OTHER_TEXT = "tfgcrf:OtherText"  # for words that have no place in XMP, or whose place is taken
 # What cameras, scanners and encoders write where a caption belongs.
@@ -45,6 +38,7 @@ _STOCK_TEXT = re.compile(
     re.VERBOSE | re.IGNORECASE | re.DOTALL,
 )
 _OWN_MARK = "Colorized by tfgcrf"
+_MOST_TEXT = 2**22  # characters of plain text: a long book, and well within XMP's limit
 _SCREEN_DPI = (72, 96)  # what programs write when they know none
 
 
@@ -65,16 +59,19 @@ def gather(
     notes: list[str],
 ) -> Metadata:
     """`orientation` says how the stored pixels were turned into the upright ones, of `size`."""
-    main = embedded.exif.get(exif.MAIN, {})
-    packet = _merged_xmp(embedded, sidecars, notes)
+    packet, own = _merged_xmp(sidecars, notes), _merged_xmp(embedded.xmp, notes)
+    _drop_stock_caption(packet)
+    correct(embedded, own, packet)  # a sidecar holds the owner's latest word
+    packet.fill_from(own)
     dpi = _dpi(embedded, packet)
     packet.drop_old_pixels()
     datasets = iptc.still_true(embedded.iptc)
     _repeat_in_xmp(packet, iptc.texts(datasets))
-    _repeat_in_xmp(packet, _exif_texts(main), keep_rivals=False)
-    texts = _joined(embedded.texts)
-    _repeat_in_xmp(packet, {_TEXT_PROPERTIES.get(k.lower(), k): [v] for k, v in texts.items()})
     directories = exif.still_true(embedded.exif)
+    main = embedded.exif.get(exif.MAIN, {})
+    _repeat_in_xmp(packet, _exif_texts(main), keep_rivals=False)
+    texts = _joined(embedded.texts, notes)
+    _repeat_in_xmp(packet, {xmp.TEXT_PROPERTIES.get(k.lower(), k): [v] for k, v in texts.items()})
     _repeat_in_exif(directories.setdefault(exif.MAIN, {}), packet)
     if orientation != 1:
         stored_size = size[::-1] if orientation in SIDEWAYS else size
@@ -85,25 +82,31 @@ def gather(
     return Metadata(dpi, directories, packet.to_bytes(), datasets, texts)
 
 
-def _merged_xmp(embedded: Embedded, sidecars: Sequence[Path], notes: list[str]) -> Packet:
-    """A sidecar holds the owner's latest word, so it overrules the file."""
+def _merged_xmp(sources: Sequence[Path | bytes], notes: list[str]) -> Packet:
+    """An earlier source overrules a later."""
     merged = Packet()
-    sources: list[Path | bytes] = [*sidecars, *embedded.xmp]
     for source in sources:
         name = source.name if isinstance(source, Path) else "its XMP metadata"
         try:
             if isinstance(source, Path):
                 with open(source, "rb") as file:
                     source = file.read(xmp.MAX_BYTES + 1)
+            if len(source) > xmp.MAX_BYTES:
+                raise ValueError(f"it is larger than {xmp.MAX_BYTES // 2**20} MiB")
             packet = Packet(source)
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", error)
             notes.append(f"{name} could not be read, and is not in the output ({cause})")
             continue
-        if all(map(_is_stock, merged.values("dc:description"))) and packet.values("dc:description"):
-            merged.properties.pop(xmp.expand("dc:description"), None)
+        if packet.values("dc:description"):
+            _drop_stock_caption(merged)
         merged.fill_from(packet)
     return merged
+
+
+def _drop_stock_caption(packet: Packet) -> None:
+    if all(map(_is_stock, packet.values("dc:description"))):
+        packet.properties.pop(xmp.expand("dc:description"), None)
 
 
 def _is_stock(text: str) -> bool:
@@ -121,16 +124,24 @@ def _exif_texts(main: exif.Directory) -> dict[str, list[str]]:
 
 
 def _text(directory: exif.Directory, tag: int) -> str:
-    return decode_text(directory[tag].content).replace("\0", " ") if tag in directory else ""
+    content = directory[tag].content if tag in directory else b""
+    return without_pictures(decode_text(content).replace("\0", " "))
 
 
-def _joined(texts: list[tuple[str, str]]) -> dict[str, str]:
+def _joined(texts: list[tuple[str, str]], notes: list[str]) -> dict[str, str]:
     """A keyword may come several times."""
     grouped = defaultdict(list)
     for keyword, text in dict.fromkeys(texts):
         if text.strip() and not text.startswith(_OWN_MARK):
             grouped[keyword].append(text)
-    return {keyword: "\n".join(group) for keyword, group in grouped.items()}
+    joined = {keyword: "\n".join(group) for keyword, group in grouped.items()}
+    room = _MOST_TEXT
+    for keyword in sorted(joined, key=lambda keyword: len(joined[keyword])):
+        room -= len(keyword) + len(joined[keyword])
+        joined[keyword] = without_pictures(joined[keyword]) if room >= 0 else ""
+    if room < 0 and TOO_MUCH_TEXT not in notes:
+        notes.append(TOO_MUCH_TEXT)
+    return {keyword: text for keyword, text in joined.items() if text}
 
 
 def _repeat_in_xmp(packet: Packet, texts: dict[str, list[str]], keep_rivals: bool = True) -> None:

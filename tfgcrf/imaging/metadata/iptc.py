@@ -4,20 +4,23 @@ import datetime
 import re
 import struct
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from tfgcrf.imaging.metadata.embedded import decode_text, leniently
+from tfgcrf.imaging.metadata.previews import holds_picture
 
 _ENVELOPE, _APPLICATION = 1, 2  # records; the others describe pixels
 _OF_OLD_PIXELS = {(_APPLICATION, number) for number in (125, 130, 131, 200, 201, 202)}
-_PROPERTIES = {
+KEYWORDS = 25
+_UTF8 = (_ENVELOPE, 90), b"\x1b%G"  # the dataset that declares it
+PROPERTIES = {
     4: "Iptc4xmpCore:IntellectualGenre",
     5: "dc:title",
     10: "photoshop:Urgency",
     12: "Iptc4xmpCore:SubjectCode",
     15: "photoshop:Category",
     20: "photoshop:SupplementalCategories",
-    25: "dc:subject",
+    KEYWORDS: "dc:subject",
     40: "photoshop:Instructions",
     80: "dc:creator",
     85: "photoshop:AuthorsPosition",
@@ -39,11 +42,31 @@ _DATES = {(55, 60): "photoshop:DateCreated", (62, 63): "xmp:CreateDate"}  # (dat
 
 def still_true(block: bytes) -> bytes:
     """Without previews and the like. Text stays in the encoding that it had."""
-    return b"".join(
-        struct.pack(">BBB", 0x1C, *name) + _length(len(content)) + content
+    return _block(
+        (name, content)
         for name, content in _datasets(block)
-        if name[0] in (_ENVELOPE, _APPLICATION) and name not in _OF_OLD_PIXELS
+        if name[0] in (_ENVELOPE, _APPLICATION)
+        and name not in _OF_OLD_PIXELS
+        and not holds_picture(content)
     )
+
+
+def replaced(block: bytes, new: dict[int, list[str]]) -> bytes:
+    """With these texts in place of the datasets of their numbers. An empty block stays empty."""
+    if not (block and new):
+        return block
+    datasets = [(n, c) for n, c in _datasets(block) if n[0] != _APPLICATION or n[1] not in new]
+    if not all(text.isascii() for values in new.values() for text in values):
+        datasets = [_UTF8] + [
+            (
+                name,
+                decode_text(content).encode() if name[0] == _APPLICATION and name[1] else content,
+            )
+            for name, content in datasets
+            if name != _UTF8[0]
+        ]
+    datasets += [((_APPLICATION, n), text.encode()) for n, values in new.items() for text in values]
+    return _block(sorted(datasets, key=lambda dataset: dataset[0]))
 
 
 def texts(block: bytes) -> dict[str, list[str]]:
@@ -58,7 +81,7 @@ def texts(block: bytes) -> dict[str, list[str]]:
             named[name] = [iso]
             del numbered[date]
             numbered.pop(time, None)
-    return named | {_PROPERTIES.get(n, f"IPTC 2:{n}"): values for n, values in numbered.items()}
+    return named | {PROPERTIES.get(n, f"IPTC 2:{n}"): values for n, values in numbered.items()}
 
 
 def _datasets(block: bytes) -> Iterator[tuple[tuple[int, int], bytes]]:
@@ -70,6 +93,13 @@ def _datasets(block: bytes) -> Iterator[tuple[tuple[int, int], bytes]]:
             size, at = int.from_bytes(block[at : at + size - 0x8000]), at + size - 0x8000
         yield (record, number), block[at : at + size]
         at += size
+
+
+def _block(datasets: Iterable[tuple[tuple[int, int], bytes]]) -> bytes:
+    return b"".join(
+        struct.pack(">BBB", 0x1C, *name) + _length(len(content)) + content
+        for name, content in datasets
+    )
 
 
 def _length(size: int) -> bytes:

@@ -1,5 +1,6 @@
 """The metadata that goes into a photo's colorized copy."""
 
+import re
 import struct
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -7,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from PIL.ExifTags import Base as Tag
 
-from tfgcrf.imaging.metadata import exif
+from tfgcrf.imaging.metadata import exif, iptc
 from tfgcrf.imaging.metadata.exif import Directories
 from tfgcrf.imaging.metadata.regions import move_regions
 from tfgcrf.imaging.metadata.xmp import Packet
@@ -16,6 +17,7 @@ from tfgcrf.imaging.metadata.xmp import Packet
 DIGITAL_SOURCE_TYPE = (
     "http://cv.iptc.org/newscodes/digitalsourcetype/compositeWithTrainedAlgorithmicMedia"
 )
+_ACDSEE_CATEGORIES = "{http://ns.acdsee.com/iptc/1.0/}categories"
 _INCHES = exif.Entry(exif.SHORT, struct.pack("<H", 2))
 
 
@@ -32,8 +34,38 @@ class Metadata:
     ) -> "Metadata":
         """For the picture that the affine `matrix` [2,3] makes of this one."""
         packet = Packet(self.xmp)
-        move_regions(packet, matrix, old_size, size)
-        return replace(self, xmp=packet.to_bytes(), dpi=self.dpi and turned_dpi(self.dpi, matrix))
+        absent = move_regions(packet, matrix, old_size, size)
+        moved = replace(self, xmp=packet.to_bytes(), dpi=self.dpi and turned_dpi(self.dpi, matrix))
+        return moved._without_people(absent) if absent else moved
+
+    def _without_people(self, names: set[str]) -> "Metadata":
+        """Photo managers repeat a face's name in lists of people, and as a keyword."""
+        folded = {name.casefold() for name in names}
+
+        def is_named(keyword: str) -> bool:  # it may be a path, such as People/Family/Ada
+            leaf = re.split(r"[/|\\]", keyword)[-1]
+            return not folded.isdisjoint(text.strip().casefold() for text in (keyword, leaf))
+
+        def others(keywords: str, separator: str) -> str:
+            return separator.join(k for k in keywords.split(separator) if not is_named(k))
+
+        packet = Packet(self.xmp)
+        packet.drop_items(is_named)
+        packet.properties.pop(_ACDSEE_CATEGORIES, None)  # the keywords again, in XML of its own
+        keywords = iptc.texts(self.iptc).get("dc:subject", [])
+        datasets = iptc.replaced(
+            self.iptc, {iptc.KEYWORDS: [k for k in keywords if not is_named(k)]}
+        )
+        main = dict(self.directories.get(exif.MAIN, {}))
+        if Tag.XPKeywords in main:
+            listed = main[Tag.XPKeywords].content.decode("utf-16-le", "replace").rstrip("\0")
+            main[Tag.XPKeywords] = exif.Entry(
+                exif.BYTE, f"{others(listed, ';')}\0".encode("utf-16-le")
+            )
+        texts = {k: others(v, ",") if k.lower() == "keywords" else v for k, v in self.texts.items()}
+        return Metadata(
+            self.dpi, self.directories | {exif.MAIN: main}, packet.to_bytes(), datasets, texts
+        )
 
     def marked_directories(self, software: str) -> Directories:
         main = self.directories.get(exif.MAIN, {}) | {Tag.Software: exif.text_entry(software)}

@@ -17,6 +17,7 @@ _MWG = "{http://www.metadataworkinggroup.com/schemas/regions/}Regions"
 _ACDSEE = "{http://ns.acdsee.com/regions/}Regions"
 _MICROSOFT = "{http://ns.microsoft.com/photo/1.2/}RegionInfo"
 _IPTC = expand("Iptc4xmpExt:ImageRegion")
+_NAME_FIELDS = ("}Name", "}PersonDisplayName", "}PersonInImage", "}PersonName")
 
 
 @dataclass(frozen=True)
@@ -42,8 +43,8 @@ class _Motion:
 
 def move_regions(
     packet: Packet, matrix: np.ndarray, old_size: tuple[int, int], size: tuple[int, int]
-) -> None:
-    """Regions that the affine `matrix` takes out of the picture are removed."""
+) -> set[str]:
+    """Remove the regions that the affine `matrix` takes out; give the names that left with them."""
     motion = _Motion(matrix, np.array(old_size), np.array(size))
     movers: dict[str, Callable[[Element, _Motion], bool]] = {
         _MWG: _move_centered,
@@ -51,6 +52,8 @@ def move_regions(
         _MICROSOFT: _move_microsoft,
         _IPTC: _move_iptc,
     }
+    before: set[str] = set()
+    after: set[str] = set()
     for name, move in movers.items():
         if (element := packet.properties.get(name)) is None:
             continue
@@ -58,8 +61,19 @@ def move_regions(
             leniently(_put, dimensions, "w h", size)
         lists = [each for each in element.iter() if each.find(expand("rdf:li")) is not None]
         for regions in lists[:1]:  # any others lie within a region
+            before |= _names(regions)
             # One whose place cannot be read stays, for its name.
             regions[:] = [each for each in regions if leniently(move, each, motion) is not False]
+            after |= _names(regions)
+    return before - after
+
+
+def _names(regions: Element) -> set[str]:
+    names = set()
+    for element in regions.iter():
+        fields = [*element.items(), *((element.tag, text) for text in element.itertext())]
+        names |= {text.strip() for field, text in fields if field.endswith(_NAME_FIELDS)}
+    return names - {""}
 
 
 def stated_size(packet: Packet) -> tuple[float, ...] | None:

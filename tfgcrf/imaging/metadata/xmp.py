@@ -2,11 +2,12 @@
 
 import copy
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from tfgcrf.imaging.metadata.embedded import decode_text
+from tfgcrf.imaging.metadata.previews import without_pictures
 
 MAX_BYTES = 2**25
 _MOST_LEVELS = 100  # of nesting; real packets have about ten
@@ -31,6 +32,16 @@ _CONTAINERS = {
     "photoshop:SupplementalCategories": "rdf:Bag",
     "dc:creator": "rdf:Seq",
 }
+# For PNG's keywords, under which other formats' plain texts are kept too.
+TEXT_PROPERTIES = {
+    "title": "dc:title",
+    "author": "dc:creator",
+    "description": "dc:description",
+    "copyright": "dc:rights",
+    "comment": "exif:UserComment",
+    "keywords": "dc:subject",
+    "software": "xmp:CreatorTool",
+}
 # What describes the old pixels or the old file. Every other property is kept.
 _OF_OLD_PIXELS = re.compile(
     r"""
@@ -43,11 +54,12 @@ _OF_OLD_PIXELS = re.compile(
     | \{http://ns\.adobe\.com/exif/1\.0/\}(Pixel[XY]Dimension|ColorSpace|Subject(Area|Location)
       |ComponentsConfiguration|CompressedBitsPerPixel|MakerNote|NativeDigest)
     | \{http://ns\.adobe\.com/photoshop/1\.0/\}(ColorMode|ICCProfile|.*Digest|SidecarForExtension)
-    | \{http://ns\.adobe\.com/xap/1\.0/(mm/)?\}(Thumbnails|InstanceID)
+    | \{http://ns\.adobe\.com/xap/1\.0/(mm/)?\}(Thumbnails|PageInfo|InstanceID)
     | \{http://purl\.org/dc/elements/1\.1/\}format
     """,
     re.VERBOSE,
 )
+_THUMBNAIL = f"{{{_ADOBE}xap/1.0/g/img/}}"
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NOT_XML_REFERENCE = re.compile(
     r"&#(0*(?:[0-8]|1[124-9]|2\d|3[01])|x0*(?:[0-8bcef]|1[\da-f]));", re.I
@@ -113,6 +125,16 @@ class Packet:
     def drop_old_pixels(self) -> None:
         for name in list(filter(_OF_OLD_PIXELS.fullmatch, self.properties)):
             del self.properties[name]
+        self.properties = {n: e for n, e in self.properties.items() if _drop_pictures(e)}
+
+    def drop_items(self, is_dropped: Callable[[str], bool]) -> None:
+        """Remove from every list but the authors' the items that have such a text."""
+        for name, element in list(self.properties.items()):
+            for items in element.findall("{*}Bag") or element.findall("{*}Seq"):
+                if name != expand("dc:creator") and len(items):
+                    items[:] = [item for item in items if not any(map(is_dropped, _values(item)))]
+                    if not len(items):
+                        self.properties.pop(name, None)
 
     def split_off_largest(self, size: int) -> "Packet":
         """Move properties to another packet, largest first, until this one has `size` bytes."""
@@ -134,8 +156,6 @@ class Packet:
         return begin + xml + b'<?xpacket end="w"?>'
 
     def _parse(self, content: bytes) -> Element:
-        if len(content) > MAX_BYTES:
-            raise ValueError(f"it is larger than {MAX_BYTES // 2**20} MiB")
         text = _NOT_XML_REFERENCE.sub("", _NOT_XML.sub("", _decode(content)))
         if "<!DOCTYPE" in text:  # XMP forbids one, and only there can entities be declared
             raise ValueError("it has a document type declaration")
@@ -218,6 +238,25 @@ def _decode(content: bytes) -> str:
 
 def _texts(element: Element) -> list[str]:
     return [text.strip() for text in element.itertext() if text.strip()]
+
+
+def _values(element: Element) -> list[str]:
+    """Its texts, with those that are written as attributes."""
+    return [*_texts(element), *(value for e in element.iter() for value in e.attrib.values())]
+
+
+def _drop_pictures(element: Element) -> bool:
+    """Remove the pictures within `element`. False if it was one itself."""
+    if element.tag.startswith(_THUMBNAIL):
+        return False
+    element[:] = filter(_drop_pictures, list(element))
+    element.attrib = {
+        name: without_pictures(value)
+        for name, value in element.items()
+        if not name.startswith(_THUMBNAIL)
+    }
+    text, element.text = element.text, element.text and without_pictures(element.text)
+    return text == element.text or bool(_texts(element))
 
 
 def _is_empty(element: Element) -> bool:
