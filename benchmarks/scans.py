@@ -15,9 +15,10 @@ from tfgcrf import Colorizer
 from tfgcrf.imaging.color import rgb_to_lab, to_encoded, to_linear
 from tfgcrf.imaging.picture import Picture
 from tfgcrf.imaging.reading import read_picture
-from tfgcrf.scans.page import prepare, upright_prints
+from tfgcrf.notes import Kind
+from tfgcrf.scans.page import Scan, cut_prints, whole_page
 from tfgcrf.scans.placement import Placement, reduced, size_of
-from tfgcrf.scans.settings import ScanSettings
+from tfgcrf.scans.settings import Opening
 
 _PRINT_SIDE = 480
 _PAGES = 27
@@ -68,7 +69,7 @@ def splitting(prints: list[np.ndarray]) -> None:
         turns = rng.integers(4, size=len(chosen))
         lying = [np.rot90(prints[i], k) for i, k in zip(chosen, turns, strict=True)]
         page, true = random_page(lying, list(GROUNDS)[index % 3], LAYOUTS[index // 3 % 3], rng)
-        cuts, matched = upright_prints(Picture(page), ScanSettings()), 0
+        cuts, matched = cut_prints(Picture(page), Opening())[0].prints, 0
         for each, k in zip(true, turns, strict=True):
             for cut in cuts:
                 level = cut.turned(-90 * cut.quarter_turns)
@@ -82,19 +83,19 @@ def splitting(prints: list[np.ndarray]) -> None:
 
 
 def false_alarms(paths: list[Path]) -> None:
-    scans = {path.name: prepare(read_picture(path), ScanSettings()) for path in paths}
+    scans = {path.name: whole_page(read_picture(path), Opening()) for path in paths}
     print(f"of {len(scans)} ordinary photos")
-    print("  cut:", [name for name, scan in scans.items() if scan.prints])
-    print("  turned:", [name for name, scan in scans.items() if scan.turn])
-    print(
-        "  noted as negatives:",
-        [name for name, scan in scans.items() if scan.likely_negative],
-        flush=True,
-    )
+    alarms = {"cut": Kind.PRINTS, "turned": Kind.SIDEWAYS, "noted as negatives": Kind.NEGATIVE}
+    for label, kind in alarms.items():
+        print(f"  {label}:", [name for name in scans if _noted(scans[name], kind)], flush=True)
+
+
+def _noted(scan: Scan, kind: Kind) -> bool:
+    return any(note.kind == kind for note in scan.notes)
 
 
 def negatives_noted(prints: list[np.ndarray]) -> None:
-    noted = sum(prepare(Picture(~gray), ScanSettings()).likely_negative for gray in prints)
+    noted = sum(_noted(whole_page(Picture(~gray), Opening()), Kind.NEGATIVE) for gray in prints)
     print(f"{noted} of {len(prints)} inverted prints are noted as negatives", flush=True)
 
 
@@ -109,8 +110,8 @@ def added_time(colorizer: Colorizer, paths: list[Path]) -> None:
             task(picture)
         return time.process_time() - start
 
-    finding = seconds(lambda picture: prepare(picture, ScanSettings()))
-    coloring = seconds(lambda picture: np.asarray(colorizer.open_as_is(picture).result(0)))
+    finding = seconds(lambda picture: whole_page(picture, Opening()))
+    coloring = seconds(lambda picture: np.asarray(colorizer.open(picture, as_is=True).result(0)))
     print(f"finding out adds {finding / coloring:.0%} to opening, coloring and rendering")
 
 

@@ -1,17 +1,19 @@
 """The entry to the library."""
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
+from tfgcrf.colorizer.edits import PageEdits
 from tfgcrf.colorizer.photo import Photo
 from tfgcrf.imaging.picture import ImageSource, Picture
 from tfgcrf.imaging.reading import read_picture
 from tfgcrf.model.assembly import load_model
 from tfgcrf.model.base import ColorModel
 from tfgcrf.model.folder import Folder, read_folder
-from tfgcrf.scans import page
-from tfgcrf.scans.placement import Placement
+from tfgcrf.scans.page import Scan, cut_prints, whole_page
 from tfgcrf.scans.settings import ScanSettings
 
 if TYPE_CHECKING:
@@ -56,7 +58,13 @@ class Colorizer:
         return cls(stored.id, load_model(stored))
 
     def open(
-        self, source: ImageSource | Picture, negative: bool = False, restore: bool = False
+        self,
+        source: ImageSource | Picture,
+        negative: bool = False,
+        restore: bool = False,
+        *,
+        page: int | None = None,
+        as_is: bool = False,
     ) -> Photo:
         """Reads a photo and runs the networks on it. This is the slow step, done once.
 
@@ -68,6 +76,8 @@ class Colorizer:
                 (H, W), (H, W, 3) or (H, W, 4). Only its lightness is used.
             negative: Whether it is a negative, to be inverted and have its levels set.
             restore: Whether to bring back the contrast of a faded print.
+            page: Which page of a PDF or a TIFF to open, from 1. The default is the first.
+            as_is: Whether to take it as one upright photo: to look for no prints, and try no turn.
 
         Returns:
             A `Photo`, on which coloring and editing are cheap.
@@ -81,10 +91,17 @@ class Colorizer:
         >>> colorizer.open("scan.jpg").size
         (512, 512)
         """
-        return self.open_scan(source, ScanSettings(negative=negative, restore=restore))
+        scan = ScanSettings(negative=negative, restore=restore, as_is=as_is)
+        return self.open_page(_read(source, page), PageEdits(scan=scan))
 
     def split(
-        self, source: ImageSource | Picture, negative: bool = False, restore: bool = False
+        self,
+        source: ImageSource | Picture,
+        negative: bool = False,
+        restore: bool = False,
+        *,
+        page: int | None = None,
+        as_is: bool = False,
     ) -> list[Photo]:
         """Opens each print on a scanned page as a photo: cut out, straightened and upright.
 
@@ -92,6 +109,8 @@ class Colorizer:
             source: The page, in any form that `open` takes.
             negative: Whether the prints are negatives.
             restore: Whether to bring back the contrast of each.
+            page: Which page of a PDF or a TIFF to split, from 1. The default is the first.
+            as_is: Whether to take the page as one upright print.
 
         Returns:
             The prints in reading order. A scan that is one whole print gives one photo.
@@ -104,9 +123,8 @@ class Colorizer:
         >>> for number, photo in enumerate(colorizer.split("scan.jpg"), start=1):
         ...     photo.result(0).save(f"scan-print{number}.jpg")
         """
-        settings, picture = ScanSettings(negative=negative, restore=restore), _read(source)
-        prints = self.find_prints(picture, settings)
-        return [self.open_print(picture, each, settings) for each in prints]
+        scan = ScanSettings(negative=negative, restore=restore, as_is=as_is)
+        return [each() for each in self.open_prints(_read(source, page), PageEdits(scan=scan))]
 
     def open_video(
         self, source: str | os.PathLike[str], *, frame_rate: float | None = None
@@ -133,29 +151,26 @@ class Colorizer:
 
     # The members below are internal: the editor and the commands use them.
 
-    def open_scan(self, source: ImageSource | Picture, settings: ScanSettings) -> Photo:
-        """The page, or the print on it that `settings` chooses."""
-        return self._photo(page.prepare(_read(source), settings))
+    def open_page(self, picture: Picture, edits: PageEdits) -> Photo:
+        """Every print in its place, or the one that `edits.scan.print_number` names."""
+        number = edits.scan.print_number
+        if number is None:
+            return self._photo(partial(whole_page, picture, edits.opening))
+        layout, cuts = cut_prints(picture, edits.opening)
+        layout.require_print(number)
+        return self._photo(cuts[number - 1])
 
-    def find_prints(self, picture: Picture, settings: ScanSettings) -> list[Placement]:
-        """Where each print of `split` lies, so that they can be opened one at a time."""
-        return page.upright_prints(picture, settings)
-
-    def open_print(self, picture: Picture, chosen: Placement, settings: ScanSettings) -> Photo:
-        """One of `find_prints`, exactly as `open_scan` gives it by its number."""
-        return self._photo(page.prepare_print(picture, chosen, settings))
-
-    def open_as_is(self, source: ImageSource | Picture) -> Photo:
-        """With no search for prints or for which way is up; for measuring the model alone."""
-        return self._photo(page.Scan(_read(source)))
+    def open_prints(self, picture: Picture, edits: PageEdits) -> list[Callable[[], Photo]]:
+        """For each print, a function that cuts it out and opens it, so one at a time is held."""
+        return [partial(self._photo, cut) for cut in cut_prints(picture, edits.opening)[1]]
 
     def without_crf(self) -> "Colorizer":
         """The same networks with the G-CRF switched off; for `python -m tfgcrf.evaluate`."""
         return replace(self, model_id=f"{self.model_id}-no-crf", _crf=False)
 
-    def _photo(self, scan: page.Scan) -> Photo:
-        return Photo(self._model, self.model_id, scan, self._crf)
+    def _photo(self, scan: Callable[[], Scan]) -> Photo:
+        return Photo(self._model, self.model_id, scan(), self._crf)
 
 
-def _read(source: ImageSource | Picture) -> Picture:
-    return source if isinstance(source, Picture) else read_picture(source)
+def _read(source: ImageSource | Picture, page: int | None) -> Picture:
+    return source if isinstance(source, Picture) else read_picture(source, page)

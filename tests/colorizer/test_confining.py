@@ -11,7 +11,7 @@ from skimage.color import rgb2lab
 from skimage.measure import grid_points_in_poly
 
 from tfgcrf import Hint, InputError, Link, Outline, Stroke
-from tfgcrf.colorizer.solving.polygons import coverage
+from tfgcrf.colorizer.observations.polygons import coverage
 
 BLUE, GREEN = (100, 130, 180), (110, 150, 110)
 SUIT = (150, 330)

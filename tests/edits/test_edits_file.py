@@ -6,20 +6,28 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tfgcrf import Hint, InputError, Link, Stroke
-from tfgcrf.colorizer.edits import Edits, edits_to_json, load_edits, parse_edits
-from tfgcrf.scans.settings import ScanSettings
+from tfgcrf.colorizer.edits import (
+    Edits,
+    EditsFile,
+    PageEdits,
+    edits_to_json,
+    load_edits,
+    parse_edits,
+)
 
 VERSION_1 = Path(__file__).parents[1] / "fixtures" / "edits-v1.json"
 
 
 def test_version_1_still_reads():
-    edits = load_edits(VERSION_1)
+    file = load_edits(VERSION_1)
+    edits = file.page(1).whole
+    assert file == EditsFile({1: PageEdits(whole=edits)})
     keywords = vars(edits).copy()
     assert keywords.pop("reference").startswith(b"\x89PNG")
     assert keywords.pop("scribbles").startswith(b"\x89PNG")
     assert (keywords.pop("pick"), keywords.pop("size")) == (2, (800, 600))
     assert keywords == {
-        "scan": ScanSettings(),
+        "coloring": None,
         "warmth": 0,
         "reference_strength": 1,
         "seed": 7,
@@ -29,7 +37,8 @@ def test_version_1_still_reads():
         "strokes": (Stroke([(40, 80), (120, 95)], "gray", 6), Stroke([(80, 88)], "erase", 10)),
         "links": (Link((90, 500), (640, 520)),),
     }
-    assert edits_to_json(edits) == VERSION_1.read_text()
+    assert parse_edits(edits_to_json(file)) == file
+    assert load_edits(VERSION_1, page=2).pages == {2: file.page(1)}
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
@@ -65,7 +74,7 @@ def test_a_wrong_field_is_named(fields, cause):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (b'{"version": 3, "layers": []}', "version 3.*upgrade"),
+        (b'{"version": 4, "layers": []}', "version 4.*upgrade"),
         (b'{"hints": []}', "'version' is missing"),
         (b"", "not valid JSON"),
         (b"\x89PNG\r\n", "not an edits file"),
@@ -80,7 +89,7 @@ def test_other_files_are_refused_by_name(tmp_path, content, cause):
 
 
 def test_edits_fit_a_scan_three_times_as_large():
-    fitted = load_edits(VERSION_1).fitted_to((2400, 1800))
+    fitted = load_edits(VERSION_1).page(1).whole.fitted_to((2400, 1800))
     assert fitted.hints[0] == Hint(1237, 901, "#b22222", 10)  # pixels 409..415 are now 1227..1247
     assert fitted.strokes[1] == Stroke([(241, 265)], "erase", 31)
     assert fitted.links == (Link((271, 1501), (1921, 1561)),)
@@ -96,7 +105,7 @@ def test_corners_stay_on_a_smaller_scan_and_strokes_may_overrun():
 
 def test_edits_do_not_fit_another_shape():
     with pytest.raises(InputError, match=r"800×600.*600×800"):
-        load_edits(VERSION_1).fitted_to((600, 800))
+        load_edits(VERSION_1).page(1).whole.fitted_to((600, 800))
     with pytest.raises(InputError, match="outside the 800×600"):
         Edits(size=(800, 600), hints=[Hint(800, 0, "red")]).fitted_to((80, 60))
 
@@ -114,7 +123,7 @@ colors = st.just("olive") | st.tuples(*[st.integers(0, 255)] * 3)
     reference=st.none() | st.binary(min_size=1),
 )
 def test_round_trip_is_exact(**fields):
-    edits = Edits(**fields)
+    edits = EditsFile({1: PageEdits(whole=Edits(**fields))})
     assert parse_edits(edits_to_json(edits).encode()) == edits
 
 
@@ -128,7 +137,7 @@ json_values = st.recursive(
 )
 
 
-@pytest.mark.parametrize("field", list(vars(Edits())))
+@pytest.mark.parametrize("field", [*vars(Edits()), "scan"])
 @given(value=json_values)
 def test_any_value_is_read_or_refused_by_name(field, value):
     try:

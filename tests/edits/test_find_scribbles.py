@@ -6,7 +6,7 @@ import pytest
 from PIL import Image, ImageOps
 from skimage import data
 
-from tfgcrf.colorizer.solving.scribbles import find_scribbles
+from tfgcrf.colorizer.observations.scribbles import find_scribbles
 from tfgcrf.imaging.color import lightness_to_gray, rgb_to_lab
 
 PHOTO = Image.fromarray(data.camera())

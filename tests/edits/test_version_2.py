@@ -6,7 +6,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tfgcrf import Hint, InputError, Outline, Stroke
-from tfgcrf.colorizer.edits import Edits, edits_to_json, load_edits, parse_edits
+from tfgcrf.colorizer.edits import (
+    Edits,
+    EditsFile,
+    PageEdits,
+    PrintEdits,
+    edits_to_json,
+    load_edits,
+    parse_edits,
+)
 from tfgcrf.scans.settings import ScanSettings
 
 VERSION_2 = Path(__file__).parents[1] / "fixtures" / "edits-v2.json"
@@ -14,9 +22,8 @@ TRIANGLE = Outline([[(400, 280), (450, 280), (420.5, 340)]])
 
 
 def test_version_2_reads():
-    assert load_edits(VERSION_2) == Edits(
+    edits = Edits(
         size=(800, 600),
-        scan=ScanSettings(rotate=90, negative=True, restore=True, print_number=2),
         seed=7,
         warmth=-0.25,
         pick=1,
@@ -24,6 +31,9 @@ def test_version_2_reads():
         strokes=[Stroke([(40, 80), (120, 95)], "gray", 6, reach=6)],
         reference_strength=0.75,
     )
+    own = PrintEdits(edits, number=2, rotate=90, restore=True)
+    page = PageEdits(scan=ScanSettings(negative=True, print_number=2), prints=[own])
+    assert load_edits(VERSION_2) == EditsFile({1: page})
 
 
 numbers = st.floats(0, 500)
@@ -32,16 +42,16 @@ outlines = st.lists(rings, min_size=1, max_size=3).map(Outline)
 
 
 @given(st.none() | numbers, st.floats(0, 1), st.none() | outlines)
-def test_new_fields_come_back_and_only_they_raise_the_version(reach, strength, within):
-    edits = Edits(hints=[Hint(1, 2, "red", 3, reach, strength, within)])
+def test_new_fields_come_back(reach, strength, within):
+    whole = Edits(hints=[Hint(1, 2, "red", 3, reach, strength, within)])
+    edits = EditsFile({1: PageEdits(whole=whole)})
     text = edits_to_json(edits)
     assert parse_edits(text) == edits
-    plain = (reach, strength, within) == (None, 1, None)
-    assert json.loads(text)["version"] == (1 if plain else 2)
+    assert json.loads(text)["version"] == 3
 
 
 def test_outlines_and_reaches_grow_with_the_scan():
-    larger = load_edits(VERSION_2).fitted_to((1600, 1200))
+    larger = load_edits(VERSION_2).page(1).prints[0].edits.fitted_to((1600, 1200))
     assert larger.hints[0].within == Outline([[(800.5, 560.5), (900.5, 560.5), (841.5, 680.5)]])
     assert larger.strokes[0].reach == larger.strokes[0].radius == 12.5
 

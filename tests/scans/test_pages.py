@@ -5,10 +5,12 @@ import pytest
 
 from benchmarks.scanned_pages import lay
 from tfgcrf import Hint, InputError, Link, Outline, Stroke
+from tfgcrf.colorizer.edits import PageEdits, PrintEdits
 from tfgcrf.imaging.color import rgb_to_lab
 from tfgcrf.imaging.reading import read_picture
-from tfgcrf.scans.page import NEGATIVE_NOTE, PRINTS_NOTE
-from tfgcrf.scans.settings import ScanSettings
+from tfgcrf.notes import Kind
+from tfgcrf.scans.page import cut_prints
+from tfgcrf.scans.settings import Opening, ScanSettings
 
 GREEN = "#3f8a5a"
 SUIT, GRASS, GLASS = (90, 270), (650, 425), (650, 60)  # on `page`
@@ -21,6 +23,10 @@ def ab(result):
 
 def distance(one, other):
     return np.linalg.norm(one - other, axis=-1)
+
+
+def kinds(photo):
+    return [note.kind for note in photo.notes]
 
 
 def is_green(colors, place):
@@ -52,7 +58,7 @@ def alone(colorizer, photos):
 
 
 def test_an_ordinary_photo_is_colored_as_it_is(colorizer, alone):
-    as_is = colorizer.open_as_is(alone.picture)
+    as_is = colorizer.open(alone.picture, as_is=True)
     assert np.array_equal(alone.result(0), as_is.result(0))
     assert alone.notes == () and alone.print_corners == []
 
@@ -62,7 +68,7 @@ def test_a_print_gets_its_own_colors_and_the_glass_none(opened, plain, alone, pa
     assert np.abs(plain[:35]).max() < 0.01 and np.abs(plain[400:, :350]).max() < 0.01
     lightness = rgb_to_lab(np.dstack([page] * 3))[..., 0]
     assert np.abs(rgb_to_lab(np.asarray(opened.result(1)))[..., 0] - lightness).max() < 0.6
-    assert opened.notes == (PRINTS_NOTE,) and len(opened.print_corners) == 2
+    assert kinds(opened) == [Kind.PRINTS] and len(opened.print_corners) == 2
     assert opened.result(0).preview(100).shape == (100, 100, 3)
 
 
@@ -71,10 +77,11 @@ def test_split_gives_the_prints_upright_in_reading_order(colorizer, page, photos
     assert np.array_equal(first.picture.gray, photos["astronaut"])
     assert second.size == photos["camera"].shape[::-1]
     assert np.abs(second.picture.gray / 257 - photos["camera"] / 257).mean() < 3
-    chosen = colorizer.open_scan(page, ScanSettings(print_number=2, rotate=90))
+    turned = PageEdits(scan=ScanSettings(print_number=2), prints=[PrintEdits(number=2, rotate=90)])
+    chosen = colorizer.open_page(read_picture(page), turned)
     assert np.abs(chosen.picture.gray / 257 - np.rot90(second.picture.gray, -1) / 257).mean() < 0.1
     with pytest.raises(InputError, match="no print 3: only 2 prints"):
-        colorizer.open_scan(page, ScanSettings(print_number=3))
+        colorizer.open_page(read_picture(page), PageEdits(scan=ScanSettings(print_number=3)))
 
 
 @pytest.mark.parametrize("turns", [1, 2, 3])
@@ -83,14 +90,24 @@ def test_a_sideways_photo_gets_its_upright_colors_and_stays_as_it_lay(colorizer,
     marker = np.zeros(alone.size[::-1])
     marker[230, 60] = 1
     y, x = np.argwhere(np.rot90(marker, turns))[0].tolist()
-    result = colorizer.open(lying).result(0, hints=[Hint(x, y, GREEN)])
+    photo = colorizer.open(lying)
+    assert kinds(photo) == [Kind.SIDEWAYS]
+    result = photo.result(0, hints=[Hint(x, y, GREEN)])
     assert np.array_equal(result, np.rot90(alone.result(0, hints=[Hint(60, 230, GREEN)]), turns))
-    (whole,) = colorizer.find_prints(lying, ScanSettings())
+    (whole,) = cut_prints(lying, Opening())[0].prints
     assert np.array_equal(whole.cut(lying.gray), alone.picture.gray)
 
 
+def test_as_is_looks_for_no_prints_and_tries_no_turn(colorizer, page, alone):
+    photo = colorizer.open(page, as_is=True)
+    assert photo.notes == () and photo.print_corners == []
+    lying = np.rot90(alone.picture.gray)
+    (photo,) = colorizer.split(lying, as_is=True)
+    assert photo.notes == () and np.array_equal(photo.picture.gray, lying)
+
+
 def test_rotating_a_page_turns_it_and_keeps_the_prints_numbers(colorizer, page, opened, plain):
-    rotated = colorizer.open_scan(page, ScanSettings(rotate=90))
+    rotated = colorizer.open_page(read_picture(page), PageEdits(scan=ScanSettings(rotate=90)))
     assert distance(ab(rotated.result(0, diversity=0)), np.rot90(plain, -1)).mean() < 0.2
     before = np.array(opened.print_corners)
     assert np.allclose(rotated.print_corners, np.dstack([759 - before[..., 1], before[..., 0]]))
@@ -98,7 +115,7 @@ def test_rotating_a_page_turns_it_and_keeps_the_prints_numbers(colorizer, page, 
 
 def test_a_negative_is_noted_and_can_be_inverted(colorizer, alone):
     negative = (30 + 0.7 * (255 - alone.picture.gray / 257)).astype(np.uint8)
-    assert colorizer.open(negative).notes == (NEGATIVE_NOTE,)
+    assert kinds(colorizer.open(negative)) == [Kind.NEGATIVE]
     inverted = colorizer.open(negative, negative=True)
     assert inverted.notes == ()
     colors = [ab(photo.result(0, diversity=0)) for photo in (inverted, alone)]
@@ -143,7 +160,7 @@ def test_the_ground_takes_color_only_from_a_mark_on_it(opened, plain):
 
 def test_notes_name_the_pages_places(opened):
     (note,) = opened.result(0, hints=[Hint(*GRASS, "#0000ff")]).notes
-    assert "(650, 425)" in note
+    assert "(650, 425)" in note and note.place == GRASS and note.kind == Kind.TOO_VIVID
 
 
 def test_guidance_keeps_the_pages_coordinates(opened, alone):

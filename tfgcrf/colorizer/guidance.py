@@ -8,8 +8,8 @@ import numpy as np
 import tensorflow as tf
 
 from tfgcrf.colorizer.edits import Hint, Point, to_hex
-from tfgcrf.colorizer.solving.squares import hint_squares, squares_at
-from tfgcrf.colorizer.solving.working_copy import WorkingCopy
+from tfgcrf.colorizer.observations.squares import hint_squares, squares_at
+from tfgcrf.colorizer.observations.working_copy import WorkingCopy
 from tfgcrf.crf.conditioning import Observations, covariance
 from tfgcrf.imaging.lab_ops import colorize_pixels
 from tfgcrf.imaging.render import colors_at_size

@@ -1,27 +1,26 @@
 """An opened photo, on which coloring and editing are cheap."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 import tensorflow as tf
 
-from tfgcrf.colorizer.edits import MAX_PICK, Edits, Hint, Link, Outline, Point, Stroke
+from tfgcrf.colorizer.edits import MAX_PICK, Edits, Hint, Link, Outline, PageEdits, Point, Stroke
 from tfgcrf.colorizer.edits.checks import check_number
 from tfgcrf.colorizer.edits.value import check_pick, require_inside
 from tfgcrf.colorizer.guidance import Suggestion
-from tfgcrf.colorizer.pages.coloring import PageColoring
-from tfgcrf.colorizer.pages.page import Page
-from tfgcrf.colorizer.pages.single import SinglePicture
+from tfgcrf.colorizer.page import Page
+from tfgcrf.colorizer.page_coloring import PageColoring
 from tfgcrf.colorizer.result import Result
-from tfgcrf.colorizer.solving.solver import Coloring
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.picture import ImageSource, Picture
 from tfgcrf.imaging.render import shrink
 from tfgcrf.imaging.writing import Provenance
 from tfgcrf.model.base import ColorModel
+from tfgcrf.notes import Note
 from tfgcrf.scans.page import Scan
 
 
@@ -45,15 +44,10 @@ class Photo:
     """
 
     def __init__(self, model: ColorModel, model_id: str, scan: Scan, crf: bool) -> None:
-        picture = scan.picture
         self._scan, self._provenance = scan, Provenance(model_id)
-        self._subject = (
-            Page(model, picture.gray, scan.views, crf)
-            if scan.views
-            else SinglePicture(model, picture.gray, crf)
-        )
+        self._page = Page(model, model_id, scan, crf)
         # This does not refer back to the photo, so its memory is freed as soon as it is dropped.
-        self._gray_within = lru_cache(maxsize=4)(partial(_gray_within, picture.gray))
+        self._gray_within = lru_cache(maxsize=4)(partial(_gray_within, scan.picture.gray))
 
     @property
     def size(self) -> tuple[int, int]:
@@ -61,7 +55,12 @@ class Photo:
         return self.picture.size
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def page_count(self) -> int:
+        """How many pages its file has. Only a PDF or a TIFF has more than one."""
+        return self.picture.page_count
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
         """What the person should know of the file, such as that it looks like a negative."""
         return self._scan.notes
 
@@ -196,7 +195,12 @@ class Photo:
         >>> suit = photo.outlines(150, 330)[0]  # doctest: +SKIP
         >>> result = photo.result(0, hints=[Hint(150, 330, "navy", within=suit)])  # doctest: +SKIP
         """
-        return self._subject.outlines(self._place(x, y))
+        index, place = self._locate(x, y)
+        own, view = self._page[index], self._page.views[index]
+        found = own.outline_finder.at(*place, own.guidance.affinity(place))
+        return [
+            Outline([view.to_page(np.array(r)).round(2).tolist() for r in rings]) for rings in found
+        ]
 
     def affinity(self, x: float, y: float) -> np.ndarray:
         """Shows what a plain hint at (x, y) would recolor.
@@ -217,7 +221,8 @@ class Photo:
         >>> photo.affinity(150, 330).shape
         (256, 256)
         """
-        return self._subject.affinity(self._place(x, y))
+        index, place = self._locate(x, y)
+        return self._page.map({index: self._page[index].guidance.affinity(place)})
 
     def uncertainty(self, hints: Iterable[Hint] = ()) -> np.ndarray:
         """Shows how unsure the color of each place is.
@@ -237,7 +242,8 @@ class Photo:
         >>> bool(photo.uncertainty([Hint(150, 330, "navy")]).mean() < photo.uncertainty().mean())
         True
         """
-        return self._subject.uncertainty(self._checked(Edits(hints=_listed(hints))).hints)
+        shares = self._hints_by_print(hints).items()
+        return self._page.map({i: self._page[i].guidance.uncertainty(own) for i, own in shares})
 
     def suggest(self, hints: Iterable[Hint] = ()) -> Suggestion:
         """Finds the most useful place for the next hint.
@@ -256,7 +262,17 @@ class Photo:
         >>> place = photo.suggest()
         >>> result = photo.result(0, hints=[Hint(place.x, place.y, place.colors[0])])
         """
-        return self._subject.suggest(self._checked(Edits(hints=_listed(hints))).hints)
+        page, shares = self._page, self._hints_by_print(hints)
+
+        def variance_left(index: int) -> float:
+            view, unsure = page.views[index], page[index].guidance.uncertainty(shares[index])
+            return np.square(unsure).mean() * np.prod(view.size) / view.scale**2
+
+        index = max(shares, key=variance_left) if len(shares) > 1 else min(shares)
+        best = page[index].guidance.suggest(shares[index])
+        place = page.views[index].page_place((best.x, best.y))
+        x, y = np.rint(place).clip(0, np.array(self.size) - 1)
+        return replace(best, x=int(x), y=int(y))
 
     def likely_colors(self, x: float, y: float) -> list[str]:
         """Lists colors that a place may have had.
@@ -275,17 +291,39 @@ class Photo:
 
         >>> hints = [Hint(150, 330, color) for color in photo.likely_colors(150, 330)]
         """
-        return self._subject.likely_colors(self._place(x, y))
+        index, place = self._locate(x, y)
+        return self._page[index].guidance.likely_colors(place)
 
     # The members below are internal: the editor and the commands use them.
 
-    def apply(self, edits: Edits) -> Result:
-        """The result that `edits` picks."""
-        return self.apply_to_picks(edits, [edits.pick or 0])[0]
+    def apply(self, edits: Edits | PageEdits) -> Result:
+        """Each print with its own pick. Bare `Edits` are in this photo's pixels.
 
-    def apply_to_picks(self, edits: Edits, picks: Iterable[int]) -> list[Result]:
-        """The results numbered `picks`. Edits made on another scan are first fitted to this one."""
-        return [self._result(each) for each in self._subject.solve(self._checked(edits), picks)]
+        Edits that were made on another scan are first fitted to this one.
+        """
+        return self._result(self._page.solve(edits, [None])[0])
+
+    def apply_to_picks(self, edits: Edits | PageEdits, picks: Iterable[int]) -> list[Result]:
+        """As `apply`, with each of `picks` on every print."""
+        return [self._result(each) for each in self._page.solve(edits, list(picks))]
+
+    def with_hints(
+        self, edits: PageEdits, hints: Sequence[Hint], on_page: bool = False
+    ) -> PageEdits:
+        """With more hints, given in this photo's pixels or in those of the file's page."""
+        return self._page.divider.with_hints(edits, hints, on_page)
+
+    def divided(self, edits: PageEdits) -> PageEdits:
+        """The same edits, with one entry for each print of a page. Other photos have `whole`."""
+        return self._page.divider.divided(edits)
+
+    def with_colorings(self, edits: PageEdits) -> PageEdits:
+        """With the colorings that they give this photo's prints, to be saved."""
+        return self._page.with_colorings(edits, None)
+
+    def with_colorings_of(self, edits: PageEdits, result: ImageSource) -> PageEdits:
+        """With the colorings of the `result` that they once gave this photo."""
+        return self._page.with_colorings(edits, result)
 
     @property
     def picture(self) -> Picture:
@@ -294,44 +332,44 @@ class Photo:
 
     @property
     def print_corners(self) -> list[list[Point]]:
-        """The four corners of each print, in reading order. An ordinary photo has no prints."""
-        return [[(x, y) for x, y in each.corners.round(2).tolist()] for each in self._scan.prints]
-
-    @property
-    def likely_negative(self) -> bool:
-        return self._scan.likely_negative
+        """The four corners of each print on a page, in reading order, each from its top left."""
+        cuts = self._scan.cuts if self._scan.shows_ground else ()
+        corners = (cut.seen_from(self._scan.frame).corners.round(2) for cut in cuts)
+        return [[(x, y) for x, y in each.tolist()] for each in corners]
 
     def prepare_outlines(self, pause: Callable[[], None] | None = None) -> None:
         """Do the slow part of `outlines` ahead of the first call, calling `pause` between steps."""
-        self._subject.prepare_outlines(pause)
+        for each in self._page.prints.values():
+            each.outline_finder.prepare(pause)
 
     @property
     def outlines_ready(self) -> bool:
-        return self._subject.outlines_ready
-
-    @property
-    def tokens(self) -> np.ndarray:
-        """The backbone's features [h,w,T], on a grid that covers the whole photo."""
-        return self._subject.tokens
+        return all(each.outline_finder.ready for each in self._page.prints.values())
 
     def explain(self, places: Sequence[Point]) -> Explanation:
         """The parts of the paper's figures; for `tfgcrf explain`."""
-        similarity = [self._subject.similarity(self._place(*place)) for place in places]
-        unary, smoothed = self._subject.sample_before_and_after_crf()
-        return Explanation(self._result(unary), self._result(smoothed), similarity)
+        page = self._page
+        located = (self._locate(*place) for place in places)
+        similarity = [page.map({i: page[i].guidance.similarity(place)}) for i, place in located]
+        pairs = [each.sample_before_and_after_crf() for each in page.prints.values()]
+        views = [page.views[index] for index in page.prints]
+        unary, smoothed = (
+            self._result(PageColoring(self.size, list(zip(views, colorings, strict=True))))
+            for colorings in zip(*pairs, strict=True)
+        )
+        return Explanation(unary, smoothed, similarity)
 
-    def _result(self, coloring: Coloring | PageColoring) -> Result:
+    def _result(self, coloring: PageColoring) -> Result:
         return Result(self.picture, coloring, self._provenance, self._gray_within)
 
-    def _checked(self, edits: Edits) -> Edits:
-        edits = edits.fitted_to(self.size)
-        edits.require_inside(self.size)
-        return edits
+    def _hints_by_print(self, hints: Iterable[Hint]) -> Mapping[int, Sequence[Hint]]:
+        shares = self._page.shares(Edits(hints=_listed(hints)))
+        return {index: shares[index].hints for index in self._page.prints}
 
-    def _place(self, x: float, y: float) -> Point:
+    def _locate(self, x: float, y: float) -> tuple[int, Point]:
         place = check_number(x, "x"), check_number(y, "y")
         require_inside("the place", place, self.size)
-        return place
+        return self._page.locate(place)
 
 
 def _listed(items: Iterable[Any]) -> Sequence[Any]:

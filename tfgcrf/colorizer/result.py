@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from tfgcrf.colorizer.pages.coloring import PageColoring
-from tfgcrf.colorizer.solving.solver import Coloring
+from tfgcrf.colorizer.page_coloring import PageColoring
 from tfgcrf.imaging.picture import Picture
 from tfgcrf.imaging.writing import Provenance, encode_picture, write_picture
+from tfgcrf.notes import Note
 
 _NOTEBOOK_SIDE = 768
 
@@ -32,12 +32,12 @@ class Result:
     """
 
     _picture: Picture = field(repr=False)
-    _coloring: Coloring | PageColoring = field(repr=False)
+    _coloring: PageColoring = field(repr=False)
     _provenance: Provenance
     _gray_within: Callable[[int], np.ndarray] = field(repr=False)
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         """What the person should know of their edits, such as a color that sRGB cannot show."""
         return self._coloring.notes()
 

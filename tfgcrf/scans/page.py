@@ -1,100 +1,145 @@
-"""From a scan and its settings to the picture that is shown, and the parts that the model sees."""
+"""From a page and its settings to the picture that is shown, and the parts that the model sees."""
 
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from tfgcrf.errors import InputError
-from tfgcrf.imaging.picture import IN_COLOR_NOTE, Picture
+from tfgcrf.imaging.picture import Picture
+from tfgcrf.notes import Kind, Note
 from tfgcrf.scans import probe
 from tfgcrf.scans.finder import find_prints
+from tfgcrf.scans.layout import Layout
 from tfgcrf.scans.placement import Placement, fitted
-from tfgcrf.scans.settings import ScanSettings
+from tfgcrf.scans.settings import Opening
 from tfgcrf.scans.tones import retoned
 
-NEGATIVE_NOTE = "it looks like a negative; if it is, use --negative (negative=True in Python)"
-PRINTS_NOTE = "it holds several prints, each colored in place; --split gives each its own file"
+_AS_IS = "if it is one upright photo, use --as-is (as_is=True in Python)"
+_NEGATIVE = Note(
+    "it looks like a negative; if it is, use --negative (negative=True in Python)", Kind.NEGATIVE
+)
+_LYING = {90: "on its left side", 180: "upside down", 270: "on its right side"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Scan:
+    """A page, or one print that was cut from it. Each placement is on the file's page."""
+
     picture: Picture  # as the output will lie
-    prints: tuple[Placement, ...] = ()  # in reading order, each on a grid that is upright
-    turn: int = 0  # without prints: the degrees clockwise that set the whole picture upright
-    likely_negative: bool = False
-
-    @property
-    def views(self) -> tuple[Placement, ...]:
-        """What the model is shown, if that is not the picture as it lies."""
-        if self.prints or not self.turn:
-            return self.prints
-        return (Placement.whole(self.picture.size).turned(self.turn),)
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        own = [PRINTS_NOTE] * (len(self.prints) > 1) + [NEGATIVE_NOTE] * self.likely_negative
-        return (*self.picture.notes, *own)
+    frame: Placement  # of that picture
+    layout: Layout
+    cuts: Sequence[Placement]  # all the page's prints, as each would be cut out
+    views: Mapping[int, Placement]  # the picture's prints as the model sees them, by their indices
+    shows_ground: bool
+    notes: tuple[Note, ...]
 
 
-def prepare(picture: Picture, settings: ScanSettings) -> Scan:
-    """The whole page, or the print that `settings` chooses."""
-    if settings.print_number is None:
-        return _prepared(picture, find_prints(picture.gray), settings, settings.rotate)
-    prints = upright_prints(picture, settings)
-    if settings.print_number > len(prints):
-        found = f"{len(prints)} prints were" if len(prints) > 1 else "one print was"
-        raise InputError(f"there is no print {settings.print_number}: only {found} found")
-    return prepare_print(picture, prints[settings.print_number - 1], settings)
+class _Seen(NamedTuple):
+    view: Placement
+    negative: bool
 
 
-def upright_prints(picture: Picture, settings: ScanSettings) -> list[Placement]:
-    """Each print as it will be cut out: upright, and then rotated. A whole print gives itself."""
-    found = find_prints(picture.gray)
-    return [
-        each.turned(
-            _judge(picture.gray, each, bool(found), settings.negative).turn + settings.rotate
-        )
+def whole_page(picture: Picture, opening: Opening) -> Scan:
+    """Every print in its place."""
+    settings = opening.scan
+    found = [] if settings.as_is else find_prints(picture.gray)
+    parts = found or [Placement.whole(picture.size)]
+    picture = _retoned(picture, found, settings.negative, settings.restore)
+    seen = [_upright(picture.gray, each, bool(found), settings.as_is) for each in parts]
+    layout = Layout(picture.size, [each.view for each in seen], bool(found))
+    if not settings.restore and (faded := _restored_prints(layout, opening)):
+        picture = _retoned(picture, [found[index] for index in faded if found], False, True)
+    cuts = layout.cuts(opening.prints, opening.size, settings.rotate)
+    frame = Placement.whole(picture.size).turned(settings.rotate)
+
+    notes = [_NEGATIVE] if 2 * sum(each.negative for each in seen) > len(seen) else []
+    if found:
+        views = [
+            cut if cut is upright else _upright(picture.gray, cut, False).view
+            for cut, upright in zip(cuts, layout.prints, strict=True)
+        ]
+        notes.insert(0, _prints_note(len(found)))
+    else:
+        # Where the probe sees no reason to turn, a rotation is the user's word on which way is up.
+        views = [seen[0].view if seen[0].view.quarter_turns else frame]
+        notes += _sideways_notes(views[0].seen_from(frame))
+    picture = _cut(picture, frame)
+    told = _all_notes(picture, notes, settings.negative)
+    return Scan(picture, frame, layout, cuts, dict(enumerate(views)), bool(found), told)
+
+
+def cut_prints(picture: Picture, opening: Opening) -> tuple[Layout, list[Callable[[], Scan]]]:
+    """The page's layout, and for each print a function that cuts it out."""
+    settings = opening.scan
+    found = [] if settings.as_is else find_prints(picture.gray)
+    upright = [
+        _upright(picture.gray, each, bool(found), settings.as_is, settings.negative).view
         for each in found or [Placement.whole(picture.size)]
     ]
+    layout = Layout(picture.size, upright, bool(found))
+    return layout, [partial(_cut_print, picture, opening, layout, i) for i in range(len(upright))]
 
 
-def prepare_print(picture: Picture, chosen: Placement, settings: ScanSettings) -> Scan:
-    """One of `upright_prints`, cut out."""
-    return _prepared(_cut(picture, chosen), [], settings, 0)
+def _cut_print(page: Picture, opening: Opening, layout: Layout, index: int) -> Scan:
+    settings = opening.scan
+    cuts = layout.cuts(opening.prints, opening.size, settings.rotate)
+    frame = cuts[index]
+    restore = settings.restore or index in _restored_prints(layout, opening)
+    picture = _retoned(_cut(page, frame), [], settings.negative, restore)
+    own, negative = _upright(picture.gray, Placement.whole(picture.size), False, settings.as_is)
+    notes = [_NEGATIVE] * negative
+    if not layout.has_ground and frame is layout.prints[0]:
+        notes += _sideways_notes(frame)
+    view = frame.turned(90 * own.quarter_turns)
+    told = _all_notes(picture, notes, settings.negative)
+    return Scan(picture, frame, layout, cuts, {index: view}, False, told)
 
 
-def _prepared(
-    picture: Picture, found: list[Placement], settings: ScanSettings, rotate: int
-) -> Scan:
-    picture = replace(
-        picture, gray=retoned(picture.gray, found, settings.negative, settings.restore)
-    )
-    if settings.negative:  # its own colors were not the scene's
-        notes = tuple(note for note in picture.notes if note != IN_COLOR_NOTE)
-        picture = replace(picture, thumbnail=None, notes=notes)
-    whole = Placement.whole(picture.size)
-    verdicts = [_judge(picture.gray, each, bool(found)) for each in found or [whole]]
-    negatives = sum(verdict.negative for verdict in verdicts)
-    likely_negative = not settings.negative and 2 * negatives > len(verdicts)
-    rotated = whole.turned(rotate)
-    prints = tuple(
-        each.turned(verdict.turn).on_page(rotated.matrix)
-        for each, verdict in zip(found, verdicts, strict=False)
-    )
-    # Where the probe sees no reason to turn, a rotation is the user's word on which way is up.
-    turn = (verdicts[0].turn - rotate) % 360 if verdicts[0].turn and not found else 0
-    return Scan(_cut(picture, rotated), prints, turn, likely_negative)
-
-
-def _judge(gray: np.ndarray, part: Placement, on_page: bool, invert: bool = False) -> probe.Verdict:
-    if on_page:
+def _upright(
+    gray: np.ndarray, part: Placement, on_page: bool, as_is: bool = False, invert: bool = False
+) -> _Seen:
+    if as_is:
+        return _Seen(part, False)
+    if not part.is_same(Placement.whole(gray.shape[::-1])):
         gray = part.resized(fitted(part.size, 4 * probe.SIDE)).cut(gray, cv2.INTER_LINEAR)
     square = probe.thumbnail(gray)
-    return probe.judge(1 - square if invert else square, on_page)
+    verdict = probe.judge(1 - square if invert else square, on_page)
+    return _Seen(part.turned(verdict.turn), verdict.negative)
+
+
+def _restored_prints(layout: Layout, opening: Opening) -> set[int]:
+    """The indices of those that have a `restore` of their own."""
+    indices = (layout.locate(each, opening.size)[1] for each in opening.prints if each.restore)
+    return {index for index in indices if index is not None}
+
+
+def _retoned(picture: Picture, found: list[Placement], negative: bool, restore: bool) -> Picture:
+    picture = replace(picture, gray=retoned(picture.gray, found, negative, restore))
+    if negative:  # its own colors were not the scene's
+        notes = tuple(note for note in picture.notes if note.kind != Kind.IN_COLOR)
+        picture = replace(picture, thumbnail=None, notes=notes)
+    return picture
 
 
 def _cut(picture: Picture, part: Placement) -> Picture:
-    if part.size == picture.size and np.array_equal(part.matrix, np.eye(2, 3)):
+    if part.is_same(Placement.whole(picture.size)):
         return picture
     return picture.warped(part.matrix, part.size)
+
+
+def _prints_note(count: int) -> Note:
+    prints = f"{count} prints, each" if count > 1 else "one print, which is"
+    text = f"it was taken for a page with {prints} colored in place (--split cuts prints out)"
+    return Note(f"{text}; {_AS_IS}", Kind.PRINTS)
+
+
+def _sideways_notes(view: Placement) -> list[Note]:
+    lying = _LYING.get(90 * view.quarter_turns)
+    return [Note(f"it was taken to lie {lying}; {_AS_IS}", Kind.SIDEWAYS)] if lying else []
+
+
+def _all_notes(picture: Picture, own: list[Note], inverted: bool) -> tuple[Note, ...]:
+    return (*picture.notes, *(note for note in own if not inverted or note.kind != Kind.NEGATIVE))

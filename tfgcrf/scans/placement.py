@@ -26,6 +26,15 @@ class Placement:
         shift = (np.array([width, height]) - 1 - box[:2] - box[2:]) / 2
         return cls(np.column_stack([axes(angle), shift]), (int(width), int(height)))
 
+    @classmethod
+    def from_corners(cls, corners: np.ndarray, size: Size | None = None) -> "Placement":
+        """The inverse of `corners`. Without a `size`, its pixels are as large as the page's."""
+        sides = corners[[1, 3]] - corners[0]
+        width, height = size or np.maximum(np.rint(np.linalg.norm(sides, axis=1)), 1)
+        steps = sides.T / (width, height)
+        to_page = np.column_stack([steps, corners[0] + steps.sum(1) / 2])
+        return cls(cv2.invertAffineTransform(to_page), (int(width), int(height)))
+
     @property
     def inverse(self) -> np.ndarray:
         """[2,3]: from the print's pixels to the page's."""
@@ -46,6 +55,18 @@ class Placement:
         """How far its grid is turned clockwise from the page's, to the nearest quarter."""
         return round(np.arctan2(self.matrix[1, 0], self.matrix[0, 0]) / (np.pi / 2)) % 4
 
+    def is_same(self, other: "Placement") -> bool:
+        """Whether the two grids agree, as closely as stored corners can."""
+        return self.size == other.size and np.abs(self.corners - other.corners).max() < 0.02
+
+    def overlap(self, other: "Placement") -> float:
+        """The area of the two rectangles' intersection, over that of their union."""
+        quads = [each.corners.astype(np.float32) for each in (self, other)]
+        # OpenCV can miss the intersection of quadrilaterals that share an edge.
+        grown = quads[1] + 0.001 * (quads[1] - quads[1].mean(0))
+        common = cv2.intersectConvexConvex(quads[0], grown)[0]
+        return common / (sum(map(cv2.contourArea, quads)) - common)
+
     def is_on_grid(self, page: Size) -> bool:
         """Whether each of its pixels is one of the page's."""
         whole = np.allclose(self.matrix, np.rint(self.matrix), rtol=0, atol=1e-6)
@@ -58,6 +79,16 @@ class Placement:
     def to_page(self, points: np.ndarray) -> np.ndarray:
         inverse = self.inverse
         return points @ inverse[:, :2].T + inverse[:, 2]
+
+    def nearest_place(self, point: tuple[float, float]) -> tuple[float, float]:
+        """A place of the page in the print's pixels, or the nearest that the print has."""
+        x, y = self.to_print(np.array(point)).clip(0, np.array(self.size) - 1).tolist()
+        return x, y
+
+    def page_place(self, point: tuple[float, float]) -> tuple[float, float]:
+        """A place of the print in the page's pixels, to a hundredth."""
+        x, y = self.to_page(np.array(point)).round(2).tolist()
+        return x, y
 
     def contains(self, points: np.ndarray) -> np.ndarray:
         """Which of the page's `points` [...,2] lie on the print."""
@@ -72,6 +103,14 @@ class Placement:
             width, height = height, width
         return Placement(matrix, (width, height))
 
+    def turned_like(self, other: "Placement") -> "Placement":
+        """The same rectangle, with the top that is nearest to the other's."""
+        return self.turned(-90 * self.seen_from(other).quarter_turns)
+
+    def seen_from(self, other: "Placement") -> "Placement":
+        """The same print, with `other` for its page."""
+        return self.on_page(other.matrix)
+
     def resized(self, size: Size) -> "Placement":
         """The same rectangle on a grid of another size."""
         return Placement(compose(resizing(self.size, size), self.matrix), size)
@@ -79,6 +118,11 @@ class Placement:
     def on_page(self, to_new_page: np.ndarray) -> "Placement":
         """The same print, once the page's pixels have moved by the affine `to_new_page`."""
         return Placement(compose(self.matrix, cv2.invertAffineTransform(to_new_page)), self.size)
+
+    def on_resized_page(self, old: Size, new: Size) -> "Placement":
+        """The same print on a copy of the page, with a grid no finer than that copy's."""
+        moved = self.on_page(resizing(old, new))
+        return moved.resized(fitted(moved.size, max(moved.size) / moved.scale))
 
     def cut(self, page: np.ndarray, interpolation: int = cv2.INTER_CUBIC) -> np.ndarray:
         """The print's pixels. Only its own part of `page` [H,W,...] is read."""

@@ -4,7 +4,7 @@ import keras
 import tensorflow as tf
 
 from tfgcrf.colorizer.edits import MAX_PICK, MAX_PIXELS, MAX_SEED
-from tfgcrf.colorizer.solving.working_copy import WorkingCopy
+from tfgcrf.colorizer.observations.working_copy import WorkingCopy
 from tfgcrf.imaging.lab_ops import ab_of
 from tfgcrf.imaging.render import Colors
 from tfgcrf.model.base import ColorModel

@@ -8,8 +8,8 @@ import cv2
 import numpy as np
 import tensorflow as tf
 
-from tfgcrf.colorizer.solving.observations import ObservedColors
-from tfgcrf.colorizer.solving.solver import Solver
+from tfgcrf.colorizer.observations.observed import ObservedColors
+from tfgcrf.colorizer.print import Print
 from tfgcrf.imaging.render import colors_at_size
 from tfgcrf.model.base import ColorModel
 from tfgcrf.networks.parts import AB_UNIT, CELL
@@ -52,7 +52,7 @@ class KeyFrame:
     """A key frame after the networks. Its sites are every other cell, as on a chessboard."""
 
     def __init__(self, model: ColorModel, gray: np.ndarray) -> None:
-        self.solver = Solver(model, gray)
+        self.solver = Print(model, gray)
         self.encoded = self.solver.copy.encoded
         self.small = small_gray(gray)
         self.lightness = standardized(self.small)

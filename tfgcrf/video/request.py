@@ -8,7 +8,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from tfgcrf.colorizer.edits import Edits, Hint, edits_to_document
+from tfgcrf.colorizer.edits import Edits, Hint, PageEdits, page_to_document
 from tfgcrf.imaging.writing import Provenance
 from tfgcrf.video.source import Source
 
@@ -49,8 +49,8 @@ class Request:
         asked = {
             "method": [_METHOD_VERSION, model_id],
             "options": {name: float(value) for name, value in options.items()},
-            "hints": {n: edits_to_document(Edits(hints=hints)) for n, hints in self.hints.items()},
-            "files": {n: edits_to_document(edits) for n, edits in self.files.items()},
+            "hints": {n: _document(Edits(hints=hints)) for n, hints in self.hints.items()},
+            "files": {n: _document(edits) for n, edits in self.files.items()},
             "times": [str(time) for time in (self.start, self.end, source.format.frame_rate)],
         }
         digest = hashlib.sha256(json.dumps(asked, sort_keys=True).encode())
@@ -59,3 +59,7 @@ class Request:
             with open(path, "rb") as file:
                 digest.update(hashlib.file_digest(file, "sha256").digest())
         return Provenance(model_id, digest.hexdigest()[:32])
+
+
+def _document(edits: Edits) -> dict[str, Any]:
+    return page_to_document(PageEdits(whole=edits))

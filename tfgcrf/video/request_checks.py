@@ -62,13 +62,13 @@ def _edits(frame: int, path: Any, size: tuple[int, int]) -> Edits:
     with errors_named(f"frame {frame}"):
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"edits must be a file's path, not {shown(path)}")
-        edits = load_edits(path)
-        if edits.scan != ScanSettings():
+        page = load_edits(path).page(1)
+        if page.scan != ScanSettings() or page.prints:
             raise InputError(
                 f"{path} turns, inverts, restores or crops its picture, which cannot be done to "
                 "a film"
             )
-        edits = edits.fitted_to(size)
+        edits = page.whole.fitted_to(size)
         edits.require_inside(size)
     return edits
 

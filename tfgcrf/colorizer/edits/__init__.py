@@ -7,10 +7,13 @@ from tfgcrf.colorizer.edits.file import (
     edits_to_document,
     edits_to_json,
     load_edits,
+    page_from_document,
+    page_to_document,
     parse_edits,
 )
 from tfgcrf.colorizer.edits.marks import DEFAULT_RADIUS, ERASE, Hint, Link, Mark, Stroke
 from tfgcrf.colorizer.edits.outline import Outline
+from tfgcrf.colorizer.edits.pages import SAMPLE_MAY_DIFFER, EditsFile, PageEdits, PrintEdits
 from tfgcrf.colorizer.edits.value import MAX_PICK, MAX_SEED, Edits
 
 __all__ = [
@@ -20,17 +23,23 @@ __all__ = [
     "MAX_PIXELS",
     "MAX_SEED",
     "RGB",
+    "SAMPLE_MAY_DIFFER",
     "Edits",
+    "EditsFile",
     "Hint",
     "Link",
     "Mark",
     "Outline",
+    "PageEdits",
     "Point",
+    "PrintEdits",
     "Stroke",
     "edits_from_document",
     "edits_to_document",
     "edits_to_json",
     "load_edits",
+    "page_from_document",
+    "page_to_document",
     "parse_color",
     "parse_edits",
     "to_hex",

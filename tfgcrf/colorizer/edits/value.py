@@ -1,4 +1,4 @@
-"""`Edits`: the one value that the library, the command line and the editor pass to a photo."""
+"""`Edits`: what the library, the commands and the editor ask of one print."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -16,9 +16,9 @@ from tfgcrf.colorizer.edits.checks import (
     store,
 )
 from tfgcrf.colorizer.edits.marks import MAX_STROKE_POINTS, Hint, Link, Mark, Stroke, is_confined
+from tfgcrf.colorizer.edits.stored import StoredColoring
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.picture import ImageSource
-from tfgcrf.scans.settings import ScanSettings
 
 MAX_SEED = 2**31 - 1
 MAX_PICK = 9_999
@@ -38,13 +38,12 @@ SomeMark = TypeVar("SomeMark", Hint, Stroke)
 
 @dataclass(frozen=True, kw_only=True)
 class Edits:
-    """All that makes one result of a photo. `Photo.colorize` says what the fields mean.
+    """All that makes one result of a print. `Photo.colorize` says what the fields mean.
 
     It is checked when it is made, and so also by `dataclasses.replace`. Lists become tuples.
     """
 
     size: tuple[int, int] | None = None  # of the photo that the places refer to, if it is known
-    scan: ScanSettings = field(default_factory=ScanSettings)  # for whoever opens the photo
     seed: int = 0
     diversity: float = 1.0
     saturation: float = 1.0
@@ -56,21 +55,20 @@ class Edits:
     scribbles: ImageSource | None = field(default=None, repr=False)
     reference: ImageSource | None = field(default=None, repr=False)
     reference_strength: float = 1.0
+    coloring: StoredColoring | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         for name, (low, high) in SETTING_RANGES.items():
             store(self, **{name: float(check_number(getattr(self, name), name, low, high))})
         store(
             self,
-            size=None if self.size is None else _check_size(self.size),
+            size=None if self.size is None else check_size(self.size),
             seed=check_whole_number(self.seed, "seed", 0, MAX_SEED),
             pick=None if self.pick is None else check_pick(self.pick),
             hints=_all_of(Hint, self.hints, "hints"),
             strokes=_all_of(Stroke, self.strokes, "strokes"),
             links=_all_of(Link, self.links, "links"),
         )
-        if not isinstance(self.scan, ScanSettings):
-            raise InputError(f"scan must be a ScanSettings, not {shown(self.scan)}")
         check_count(sum(len(s.points) for s in self.strokes), MAX_STROKE_POINTS, "stroke points")
         confined = [mark for mark in self.marks if is_confined(mark)]
         check_count(len(confined), MAX_CONFINED, "hints and strokes with a reach or an outline")
@@ -80,6 +78,17 @@ class Edits:
     @property
     def marks(self) -> tuple[Mark, ...]:
         return (*self.hints, *self.strokes)
+
+    @property
+    def plain_marks(self) -> tuple[list[Hint], list[Stroke]]:
+        """Those that spread through the G-CRF, with the erasers."""
+        hints = [hint for hint in self.hints if hint.strength and not is_confined(hint)]
+        return hints, [s for s in self.strokes if s.strength and (s.erases or not is_confined(s))]
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether they give the model's pick as it is."""
+        return replace(self, size=None, pick=self.pick or None, coloring=None) == Edits()
 
     def require_inside(self, size: tuple[int, int]) -> None:
         """Refuse an edit that misses a photo of this (width, height)."""
@@ -99,12 +108,7 @@ class Edits:
             return self
         old_size = old_width, old_height = self.size
         scale_x, scale_y = width / old_width, height / old_height
-        rounding = 1 / min(width, height, old_width, old_height)
-        if abs(scale_x / scale_y - 1) > SHAPE_TOLERANCE + rounding:
-            raise InputError(
-                f"the edits were made on a {old_width}×{old_height} photo, and this one is "
-                f"{width}×{height}, another shape"
-            )
+        require_same_shape(old_size, size)
         ends = [end for link in self.links for end in (link.start, link.end)]
         for x, y in [(hint.x, hint.y) for hint in self.hints] + ends:
             if not _is_inside((x, y), old_size):
@@ -158,6 +162,14 @@ def check_pick(pick: Any) -> int:
     return check_whole_number(pick, "pick", 0, MAX_PICK)
 
 
+def require_same_shape(old: tuple[int, int], new: tuple[int, int]) -> None:
+    if abs(new[0] * old[1] / (old[0] * new[1]) - 1) > SHAPE_TOLERANCE + 1 / min(*old, *new):
+        raise InputError(
+            f"the edits were made on a {old[0]}×{old[1]} photo, and this one is "
+            f"{new[0]}×{new[1]}, another shape"
+        )
+
+
 def require_inside(what: str, point: Point, size: tuple[int, int]) -> None:
     if not _is_inside(point, size):
         raise InputError(
@@ -170,10 +182,11 @@ def _is_inside(point: Point, size: tuple[int, int]) -> bool:
     return 0 <= point[0] < size[0] and 0 <= point[1] < size[1]
 
 
-def _check_size(size: Any) -> tuple[int, ...]:
+def check_size(size: Any) -> tuple[int, int]:
     if not is_sequence(size) or len(size) != 2:
         raise InputError("size: must be [width, height]")
-    return tuple(check_whole_number(size[i], f"size[{i}]", 1, MAX_PIXELS) for i in (0, 1))
+    width, height = (check_whole_number(size[i], f"size[{i}]", 1, MAX_PIXELS) for i in (0, 1))
+    return width, height
 
 
 def _all_of(kind: type, given: Any, name: str) -> tuple[Any, ...]:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import tensorflow as tf
 
-from tfgcrf.colorizer.solving.observations import ObservedColors
-from tfgcrf.colorizer.solving.working_copy import WorkingCopy
+from tfgcrf.colorizer.observations.observed import ObservedColors
+from tfgcrf.colorizer.observations.working_copy import WorkingCopy
 from tfgcrf.imaging.lab_ops import ab_of, gray_of
 from tfgcrf.imaging.resize import resize, stretch_levels
 from tfgcrf.model.base import ColorModel

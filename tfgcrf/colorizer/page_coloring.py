@@ -1,33 +1,48 @@
 """Lays each print's colors where the print lies on its page."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
 import tensorflow as tf
 
-from tfgcrf.colorizer.solving.solver import Coloring
+from tfgcrf.colorizer.coloring import Coloring
 from tfgcrf.imaging.lab_ops import colorize_pixels
-from tfgcrf.scans.placement import Placement, Size, fitted, resizing, size_of
+from tfgcrf.notes import Kind, Note
+from tfgcrf.scans.placement import Placement, Size, resizing, size_of
 
 _BAND_PIXELS = 1 << 17
 
 
 @dataclass(frozen=True, eq=False)
 class PageColoring:
-    """As a `Coloring`, for a page. Lightness is never resampled; a tilted print's colors are."""
+    """The colors of one result. Lightness is never resampled; a tilted print's colors are."""
 
     size: Size
     parts: Sequence[tuple[Placement, Coloring]]
     ground: Coloring | None = None  # None leaves it neutral
-    notes: Callable[[], tuple[str, ...]] = tuple
+    attached: Sequence[set[Kind]] = ()  # for each part, the kinds of picture that its edits had
+
+    def notes(self) -> tuple[Note, ...]:
+        """One on scribbles or a reference counts only if it holds for every print that had them."""
+        each = [coloring.notes() for _, coloring in self.parts]
+
+        def holds(note: Note) -> bool:
+            concerned = zip(each, self.attached, strict=False)
+            return all(note in notes for notes, kinds in concerned if note.kind in kinds)
+
+        own = (note for notes in each for note in notes if holds(note))
+        return tuple(dict.fromkeys([*(self.ground.notes() if self.ground else ()), *own]))
 
     def render(self, gray: np.ndarray, depth: int = 8) -> np.ndarray:
         """`gray` is the page or a resized copy, uint16 [H,W]. Gives sRGB [H,W,3]."""
+        view, coloring = self.parts[0]
+        if view.is_same(Placement.whole(self.size)):
+            return coloring.render(gray, depth)
         rgb = self.ground.render(gray, depth) if self.ground else _neutral(gray, depth)
         for view, coloring in self.parts:
-            view = at_page_size(view, self.size, size_of(gray))
+            view = view.on_resized_page(self.size, size_of(gray))
             own_gray = view.cut(gray, cv2.INTER_LINEAR)
             if view.is_on_grid(size_of(gray)):
                 left, top, right, bottom = view.bounds(size_of(gray))
@@ -39,10 +54,18 @@ class PageColoring:
         return rgb
 
 
-def at_page_size(view: Placement, old: Size, new: Size) -> Placement:
-    """`view` on a resized page, with a grid no finer than that page's."""
-    view = view.on_page(resizing(old, new))
-    return view.resized(fitted(view.size, max(view.size) / view.scale))
+def page_map(
+    size: Size, parts: Sequence[tuple[Placement, np.ndarray | None]], side: int
+) -> np.ndarray:
+    """A map of the page, `side` long, from those of its parts; 0 where a part has none."""
+    width, height = np.maximum(np.rint(np.array(size) * side / max(size)), 1).astype(int).tolist()
+    page = np.zeros((height, width), np.float32)
+    for view, own in parts:
+        own = np.zeros((1, 1), np.float32) if own is None else own
+        view = view.on_page(resizing(size, (width, height))).resized(size_of(own))
+        laid = cv2.warpAffine(own, view.inverse, (width, height), borderMode=cv2.BORDER_REPLICATE)
+        np.copyto(page, laid, where=view.covers(0, 0, width, height))
+    return page
 
 
 def _neutral(gray: np.ndarray, depth: int) -> np.ndarray:

@@ -8,21 +8,22 @@ import numpy as np
 
 from tfgcrf.colorizer.edits import Edits
 from tfgcrf.colorizer.edits.value import SHAPE_TOLERANCE
-from tfgcrf.colorizer.solving.observations import ObservedColors
-from tfgcrf.colorizer.solving.reference import Borrowed, observe_reference
-from tfgcrf.colorizer.solving.scribbles import find_scribbles
-from tfgcrf.colorizer.solving.working_copy import WorkingCopy
+from tfgcrf.colorizer.observations.observed import ObservedColors
+from tfgcrf.colorizer.observations.reference import Borrowed, observe_reference
+from tfgcrf.colorizer.observations.scribbles import find_scribbles
+from tfgcrf.colorizer.observations.working_copy import WorkingCopy
 from tfgcrf.errors import InputError, errors_named
 from tfgcrf.imaging.picture import ImageSource
 from tfgcrf.imaging.reading import read_colors
 from tfgcrf.imaging.render import WORKING_SIDE
 from tfgcrf.model.base import ColorModel
+from tfgcrf.notes import Kind, Note
 
 
 class Attached(NamedTuple):
     scribbles: np.ndarray | None  # an overlay [h,w,3]
     reference: ObservedColors | None
-    notes: list[str]
+    notes: list[Note]
 
 
 class Attachments:
@@ -38,9 +39,9 @@ class Attachments:
         observed, note = self._prepared("reference", reference, self._observe) or (None, None)
         notes = []
         if scribbles is not None and paint is None:
-            notes.append("no painted strokes were found in the scribbles")
+            notes.append(Note("no painted strokes were found in the scribbles", Kind.SCRIBBLES))
         if note:
-            notes.append(note)
+            notes.append(Note(note, Kind.REFERENCE))
         return Attached(paint, observed, notes)
 
     def _prepared(self, kind: str, source: ImageSource | None, prepare: Callable) -> Any:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tfgcrf.colorizer.confining.patch import Box, Patch, Pixels, ramp
 from tfgcrf.colorizer.edits import Point
+from tfgcrf.colorizer.layers.patch import Box, Patch, Pixels, ramp
 
 _STEPS = 32  # of the distance's grid, from the line to the reach
 _MOST_GRID_POINTS = 1_000_000

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import tensorflow as tf
 
-from tfgcrf.colorizer.solving.fine_level import (
+from tfgcrf.colorizer.observations.fine_level import (
     Squares,
     over,
     red_on_skin,
@@ -13,7 +13,7 @@ from tfgcrf.colorizer.solving.fine_level import (
     smooth_lightness,
     squares_overlay,
 )
-from tfgcrf.colorizer.solving.observations import ObservedColors
+from tfgcrf.colorizer.observations.observed import ObservedColors
 from tfgcrf.imaging.lab_ops import lightness
 from tfgcrf.imaging.render import Colors, fit_to_edges, interleaved, no_overlay, planes_of, shrink
 from tfgcrf.model.base import ColorModel, EncodedPhoto

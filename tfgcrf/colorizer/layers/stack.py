@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from tfgcrf.colorizer.confining.layer import Layer, Painted
-from tfgcrf.colorizer.confining.memo import Memo
-from tfgcrf.colorizer.confining.patch import Box, Pixels
+from tfgcrf.colorizer.layers.layer import Layer, Painted
+from tfgcrf.colorizer.layers.patch import Box, Pixels
+from tfgcrf.colorizer.memo import Memo
 
 _PREVIEW_PIXELS = 2_100_000  # up to this size, a layer's pixels are remembered for the next click
 

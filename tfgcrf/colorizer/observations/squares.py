@@ -6,9 +6,9 @@ import numpy as np
 import tensorflow as tf
 
 from tfgcrf.colorizer.edits import DEFAULT_RADIUS, Hint, Point
-from tfgcrf.colorizer.solving.fine_level import Squares
-from tfgcrf.colorizer.solving.paint import ab_of
-from tfgcrf.colorizer.solving.working_copy import WorkingCopy
+from tfgcrf.colorizer.observations.fine_level import Squares
+from tfgcrf.colorizer.observations.paint import ab_of
+from tfgcrf.colorizer.observations.working_copy import WorkingCopy
 
 
 def squares_at(

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import tensorflow as tf
 
-from tfgcrf.colorizer.confining.patch import Box, Patch, Pixels, ramp
 from tfgcrf.colorizer.edits import ERASE, Hint, Mark
-from tfgcrf.colorizer.solving.paint import ab_of, points_along
-from tfgcrf.colorizer.solving.spreading import Spreading
-from tfgcrf.colorizer.solving.squares import gray_under
-from tfgcrf.colorizer.solving.working_copy import WorkingCopy
+from tfgcrf.colorizer.layers.patch import Box, Patch, Pixels, ramp
+from tfgcrf.colorizer.observations.paint import ab_of, points_along
+from tfgcrf.colorizer.observations.spreading import Spreading
+from tfgcrf.colorizer.observations.squares import gray_under
+from tfgcrf.colorizer.observations.working_copy import WorkingCopy
 from tfgcrf.imaging.color import rgb_to_lab
 from tfgcrf.imaging.render import Colors
 

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from tfgcrf.colorizer.edits import RGB, Hint, Mark, Stroke
-from tfgcrf.colorizer.solving.polygons import coverage
+from tfgcrf.colorizer.observations.polygons import coverage
 from tfgcrf.imaging.color import rgb_to_lab
 
 _MOST_PROBES = 1536

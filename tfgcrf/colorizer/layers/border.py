@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from tfgcrf.colorizer.confining.patch import Box, Patch, Pixels, ramp
 from tfgcrf.colorizer.edits import Outline
-from tfgcrf.colorizer.solving.polygons import coverage
+from tfgcrf.colorizer.layers.patch import Box, Patch, Pixels, ramp
+from tfgcrf.colorizer.observations.polygons import coverage
 
 MOST_SHIFT = 2  # working pixels by which the border may move
 _PATCH_PIXELS = 80_000  # a small outline is fitted on about this many, and so more finely

@@ -10,17 +10,17 @@ from functools import partial
 
 import numpy as np
 
-from tfgcrf.colorizer.confining.border import Border
-from tfgcrf.colorizer.confining.fill import Fill, Response
-from tfgcrf.colorizer.confining.layer import Extent, Layer
-from tfgcrf.colorizer.confining.memo import Memo
-from tfgcrf.colorizer.confining.patch import Box
-from tfgcrf.colorizer.confining.reach import Reach
-from tfgcrf.colorizer.confining.stack import Stack
 from tfgcrf.colorizer.edits import ERASE, Mark, Outline, Stroke
 from tfgcrf.colorizer.edits.marks import is_confined
-from tfgcrf.colorizer.solving.paint import ab_of, draw_strokes, points_along
-from tfgcrf.colorizer.solving.working_copy import WorkingCopy
+from tfgcrf.colorizer.layers.border import Border
+from tfgcrf.colorizer.layers.fill import Fill, Response
+from tfgcrf.colorizer.layers.layer import Extent, Layer
+from tfgcrf.colorizer.layers.patch import Box
+from tfgcrf.colorizer.layers.reach import Reach
+from tfgcrf.colorizer.layers.stack import Stack
+from tfgcrf.colorizer.memo import Memo
+from tfgcrf.colorizer.observations.paint import ab_of, draw_strokes, points_along
+from tfgcrf.colorizer.observations.working_copy import WorkingCopy
 from tfgcrf.errors import InputError
 
 _SOLVED_BYTES, _PAINTED_BYTES = 160 * 2**20, 64 * 2**20  # remembered for each photo

@@ -6,10 +6,10 @@ import numpy as np
 import tensorflow as tf
 
 from tfgcrf.colorizer.edits import DEFAULT_RADIUS, Link, Point
-from tfgcrf.colorizer.solving.fine_level import Squares
-from tfgcrf.colorizer.solving.observations import ObservedColors
-from tfgcrf.colorizer.solving.squares import pixels_at, squares_at
-from tfgcrf.colorizer.solving.working_copy import WorkingCopy
+from tfgcrf.colorizer.observations.fine_level import Squares
+from tfgcrf.colorizer.observations.observed import ObservedColors
+from tfgcrf.colorizer.observations.squares import pixels_at, squares_at
+from tfgcrf.colorizer.observations.working_copy import WorkingCopy
 from tfgcrf.imaging.lab_ops import shown_ab
 from tfgcrf.imaging.render import Colors, colors_at_size
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tfgcrf.colorizer.confining.border import Border
-from tfgcrf.colorizer.confining.fill import Fill, Response
-from tfgcrf.colorizer.confining.patch import Box, Pixels
-from tfgcrf.colorizer.confining.reach import Reach
+from tfgcrf.colorizer.layers.border import Border
+from tfgcrf.colorizer.layers.fill import Fill, Response
+from tfgcrf.colorizer.layers.patch import Box, Pixels
+from tfgcrf.colorizer.layers.reach import Reach
 from tfgcrf.imaging.lab_ops import shown_ab
 
 

@@ -9,12 +9,12 @@ import numpy as np
 import tensorflow as tf
 
 from tfgcrf.colorizer.edits import Hint, Link, Mark, Stroke
-from tfgcrf.colorizer.solving.fine_level import Squares
-from tfgcrf.colorizer.solving.links import agreed_squares, observe_links
-from tfgcrf.colorizer.solving.observations import ObservedColors
-from tfgcrf.colorizer.solving.paint import draw_hints, draw_strokes, probes
-from tfgcrf.colorizer.solving.squares import hint_squares, mean_under
-from tfgcrf.colorizer.solving.working_copy import WorkingCopy
+from tfgcrf.colorizer.observations.fine_level import Squares
+from tfgcrf.colorizer.observations.links import agreed_squares, observe_links
+from tfgcrf.colorizer.observations.observed import ObservedColors
+from tfgcrf.colorizer.observations.paint import draw_hints, draw_strokes, probes
+from tfgcrf.colorizer.observations.squares import hint_squares, mean_under
+from tfgcrf.colorizer.observations.working_copy import WorkingCopy
 from tfgcrf.imaging.lab_ops import shown_ab
 from tfgcrf.imaging.render import Colors, colors_at_size, no_overlay
 from tfgcrf.networks.parts import AB_UNIT
@@ -33,7 +33,7 @@ class _Asked(NamedTuple):
 class Spreading:
     """One set of edits on one photo. The work that samples share is done once.
 
-    It does not confine a mark to its outline or its reach: `confining` does.
+    It does not confine a mark to its outline or its reach: `layers` does.
     """
 
     copy: WorkingCopy
@@ -51,6 +51,12 @@ class Spreading:
     ) -> "Spreading":
         hints = [mark for mark in marks if isinstance(mark, Hint)]
         return cls(copy, hints, [mark for mark in marks if isinstance(mark, Stroke)], fill=fill)
+
+    def first(self, hints: int, strokes: int, links: int) -> "Spreading":
+        """With only the first so many of each kind."""
+        return replace(
+            self, hints=self.hints[:hints], strokes=self.strokes[:strokes], links=self.links[:links]
+        )
 
     def colors(self, cells: tf.Tensor, undrawn: tf.Tensor | None = None) -> Colors:
         """The field `cells` [1,P,2] under the edits. For `undrawn`, see `WorkingCopy`."""
