@@ -31,6 +31,7 @@ def test_settings_that_act_at_use_do_not_make_it_another_run():
         ("bach_size=4", "bach_size: unknown key"),
         ("stages.unary.epoch=1", "stages.unary.epoch: unknown key"),
         ("model.width_typo=1", "width_typo: unknown key"),
+        ("model={gain: 2}", "gain: unknown key .with no model.architecture"),
         ("batch_size=0", "batch_size"),
         ("batch_size", "KEY=VALUE"),
         ("batch_size.x=1", "not a section"),
@@ -47,6 +48,12 @@ def test_a_file_as_windows_saves_it(encoding, tmp_path):
     path = tmp_path / "my.yaml"
     path.write_text(shipped_configs()["compact"].read_text(), encoding, newline="\r\n")
     assert load_config(str(path)) == load_config("compact")
+
+
+def test_another_encoding_is_refused_with_the_way_out(tmp_path):
+    (tmp_path / "c.yaml").write_text("start_from: modèle\n", "cp1252")
+    with pytest.raises(InputError, match=r"c\.yaml: .*save it as UTF-8"):
+        load_config(str(tmp_path / "c.yaml"))
 
 
 def test_a_key_given_twice_is_an_error(tmp_path):

@@ -1,8 +1,9 @@
 """Waiting until every worker of a cluster has started, in a way that a signal can end.
 
 TensorFlow would wait too, but in native code that answers neither Ctrl-C nor SIGTERM, and for as
-long as a missing worker takes. So the workers first meet on the chief's port: each sends its
-number, and the chief answers them all once it has every number and has given the port up again.
+long as a missing worker takes. A thread is no way out, as that code holds Python's lock. So the
+workers first meet on the chief's port: each sends its number, and the chief answers them all once
+it has every number and has given the port up again.
 """
 
 import selectors

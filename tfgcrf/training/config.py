@@ -110,7 +110,9 @@ def load_config(name: str, changes: Sequence[str] = (), smoke: bool = False) -> 
     try:
         return TrainingConfig.model_validate(values)
     except ValidationError as error:
-        raise InputError(f"config {name}: {describe(error)}") from None
+        unnamed = isinstance(model := values.get("model"), dict) and "architecture" not in model
+        assumed = " (with no model.architecture, the model is compact)" * unnamed
+        raise InputError(f"config {name}: {describe(error)}{assumed}") from None
 
 
 def _set(values: dict[str, Any], key: str, value: Any) -> None:
