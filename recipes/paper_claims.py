@@ -51,10 +51,10 @@ def score(photo: Photo, truth: Truth) -> Scores:
     results = draw_results(photo, 4)
     scores = score_unhinted(results, truth, ssim=False)
     ab = ab_of(results)
-    scores["fine color"] = np.mean([fine_color(sample) for sample in ab])
+    scores["fine color"] = fine = float(np.mean([fine_color(sample) for sample in ab]))
     # A field that is merely paler has less fine color too, so also take it as a share of all.
     deviation = np.sqrt(ab.var((1, 2)).sum(-1)).mean()
-    scores["fine color / deviation"] = Ratio(scores["fine color"], deviation)
+    scores["fine color / deviation"] = Ratio(fine, deviation)
     scores["tint share"] = tint_share(ab)
     scores["true fine color"] = fine_color(truth.ab)
     scores["true blotch"] = measures.blotch(truth.ab, truth.regions)
@@ -111,7 +111,7 @@ def main(model: str, baseline: str, photos: str, limit: int | None, figure: str 
     for measure in models[0][0]:
         columns = [[photo[measure] for photo in scores] for scores in models]
         if not isinstance(columns[0][0], Ratio):
-            columns.append(np.subtract(*columns[:2]))
+            columns.append(list(np.array(columns[0]) - np.array(columns[1])))
         cells = ("{:.3f} ({:.3f} to {:.3f})".format(*estimate(column)) for column in columns)
         print(f"{measure:26}", *(f"{cell:28}" for cell in cells))
 
