@@ -72,9 +72,9 @@ def test_two_scans_of_one_print_get_like_samples(colorizer, astronaut):
 
 def test_a_hint_leaves_nothing_of_the_color_that_its_thing_had_drawn(astronaut):
     hints, suit = [Hint(150, 300, "#4070c0")], np.s_[330:470, 40:110]
-    undrawn = ab(astronaut.result(0, hints=hints, diversity=0))[suit]
+    mean_field = ab(astronaut.result(0, hints=hints, diversity=0))[suit]
     drawn = [ab(result)[suit] for result in astronaut.colorize(samples=4, hints=hints)]
-    assert max(distance(colors, undrawn) for colors in drawn) < 1
+    assert max(distance(colors, mean_field) for colors in drawn) < 1
 
 
 def test_a_hint_of_the_color_that_is_there_changes_little(astronaut):

@@ -6,6 +6,7 @@ import pytest
 from skimage import data
 from skimage.measure import points_in_poly
 
+from tfgcrf import Hint, Stroke
 from tfgcrf.outlines.finder import OutlineFinder
 
 # Places in scikit-image's astronaut.
@@ -95,3 +96,16 @@ def test_a_gloved_hand_is_offered_though_the_segmenter_doubts_it(colorizer, data
     photo = colorizer.open(data_folder / "historical" / "1908FamilyPhoto.jpg")
     hand, sleeve = (615, 243), (560, 240)
     assert any(not holds(outline.polygons, sleeve) for outline in photo.outlines(*hand))
+
+
+def test_a_mark_within_a_thing_takes_the_first_outline(astronaut):
+    suit, color = (150, 330), "dark green cloth"
+    outline = astronaut.outlines(*suit)[0]
+    hinted = astronaut.result(0, hints=[Hint(*suit, color, within="thing")])
+    assert np.array_equal(hinted, astronaut.result(0, hints=[Hint(*suit, color, within=outline)]))
+    assert not np.array_equal(hinted, astronaut.result(0, hints=[Hint(*suit, color)]))
+    path = [(-20, 330), suit, (160, 340)]  # it begins off the photo
+    stroked = [
+        astronaut.result(0, strokes=[Stroke(path, color, within=w)]) for w in ("thing", outline)
+    ]
+    assert np.array_equal(*stroked)

@@ -5,6 +5,7 @@ from typing import NoReturn
 import click
 
 from tfgcrf.cli.colorize import colorize
+from tfgcrf.cli.colors import colors
 from tfgcrf.cli.console import run
 from tfgcrf.cli.download import download
 from tfgcrf.cli.edit import edit
@@ -13,7 +14,7 @@ from tfgcrf.cli.video import video
 
 
 @click.group(
-    commands=[colorize, edit, video, explain, download],
+    commands=[colorize, edit, video, colors, explain, download],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="tfgcrf")

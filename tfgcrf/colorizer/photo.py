@@ -196,11 +196,8 @@ class Photo:
         >>> result = photo.result(0, hints=[Hint(150, 330, "navy", within=suit)])  # doctest: +SKIP
         """
         index, place = self._locate(x, y)
-        own, view = self._page[index], self._page.views[index]
-        found = own.outline_finder.at(*place, own.guidance.affinity(place))
-        return [
-            Outline([view.to_page(np.array(r)).round(2).tolist() for r in rings]) for rings in found
-        ]
+        on_photo = self._page.views[index].page_place
+        return [outline.moved(on_photo) for outline in self._page[index].outlines(place)]
 
     def affinity(self, x: float, y: float) -> np.ndarray:
         """Shows what a plain hint at (x, y) would recolor.

@@ -16,15 +16,19 @@ import numpy as np
 import tensorflow as tf
 
 from tfgcrf.colorizer.coloring import Coloring
-from tfgcrf.colorizer.edits import Edits
+from tfgcrf.colorizer.edits import Edits, Outline, Point
 from tfgcrf.colorizer.edits.checks import Move
+from tfgcrf.colorizer.edits.marks import is_thing
+from tfgcrf.colorizer.edits.value import SomeMark
 from tfgcrf.colorizer.fields import Chosen, cells_of, fit_of, resized_fit
 from tfgcrf.colorizer.guidance import Guidance
 from tfgcrf.colorizer.layers.confiner import Confiner
 from tfgcrf.colorizer.mark_notes import empty_outline_notes, gamut_notes
+from tfgcrf.colorizer.memo import Memo
 from tfgcrf.colorizer.observations.attachments import Attached, Attachments
 from tfgcrf.colorizer.observations.spreading import Spreading
 from tfgcrf.colorizer.observations.working_copy import WorkingCopy
+from tfgcrf.errors import DownloadError
 from tfgcrf.imaging.render import Colors
 from tfgcrf.model.base import ColorModel
 from tfgcrf.networks.parts import AB_UNIT
@@ -33,6 +37,7 @@ if TYPE_CHECKING:
     from tfgcrf.outlines.finder import OutlineFinder
 
 _FULL_WARMTH = (3.0, 10.0)  # a/b; from daylight toward lamplight
+_OUTLINE_BYTES, _BYTES_A_POINT = 16 * 2**20, 120
 
 
 class Print:
@@ -54,6 +59,7 @@ class Print:
         self._sample = lru_cache(maxsize=64)(partial(_sample, model, self.copy))
         self._finder: OutlineFinder | None = None
         self._finder_lock = threading.Lock()
+        self._outlines = Memo(_OUTLINE_BYTES)
 
     def solve(
         self, edits: Edits, picks: Iterable[int], chosen: Chosen | None = None
@@ -107,6 +113,29 @@ class Print:
             self._finder = self._finder or OutlineFinder(self.gray)
             return self._finder
 
+    def outlines(self, point: Point) -> list[Outline]:
+        def find() -> list[Outline]:
+            return [*map(Outline, self.outline_finder.at(*point, self.guidance.affinity(point)))]
+
+        return self._outlines.get(
+            point, find, lambda found: _BYTES_A_POINT * sum(each.point_count for each in found)
+        )
+
+    def _outlined(self, mark: SomeMark) -> SomeMark:
+        """With its thing's outline. Where none is found, it is a plain mark."""
+        if not is_thing(mark):
+            return mark
+        points = np.array(mark.points, float)
+        inside = points.clip(0, np.array(self.size) - 1)
+        x, y = inside[np.abs(inside - points).max(1).astype(int).argmin()].tolist()
+        try:
+            return replace(mark, within=next(iter(self.outlines((x, y))), None))
+        except DownloadError as error:
+            raise DownloadError(
+                f"{error}\nA hint that keeps to one thing needs this network. With --spread, or "
+                "with no `within` in Python, it does not."
+            ) from None
+
     def _own(self, edits: Edits, pick: int) -> tf.Tensor:
         if not edits.diversity:
             return self.copy.encoded.mean
@@ -125,6 +154,9 @@ class Print:
 
     def _marks(self, edits: Edits, attached: Attached) -> tuple[Spreading, partial[Coloring]]:
         """The plain marks, and what adds the others and the notes to their colors."""
+        if any(map(is_thing, edits.marks)):
+            hints = [self._outlined(hint) for hint in edits.hints]
+            edits = replace(edits, hints=hints, strokes=[self._outlined(s) for s in edits.strokes])
         copy, marks = self.copy, [mark for mark in edits.marks if mark.strength > 0]
         stack, empty = self._confiner.stack(marks)
         on_photo, notes = self._on_photo, attached.notes

@@ -82,7 +82,7 @@ def digest_of_edits(edits: Edits, more_hints: Sequence[Hint]) -> str:
 
 
 def _extent(mark: Mark) -> list[Any]:
-    extent = [mark.reach, mark.strength, mark.within and mark.within.polygons]
+    extent = [mark.reach, mark.strength, getattr(mark.within, "polygons", mark.within)]
     return [] if extent == [None, 1, None] else extent
 
 

@@ -25,7 +25,7 @@ class EncodedPhoto:
     tokens: tf.Tensor  # [1,h,w,T]: the backbone's, for matching a reference photo
 
     # Whether an edit replaces the color that a thing drew, or is only added to it.
-    edits_overrule_draws: ClassVar[bool] = False
+    edits_replace_draws: ClassVar[bool] = False
 
 
 class ColorModel(Network):

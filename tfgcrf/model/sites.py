@@ -50,7 +50,7 @@ class SitesEncoding(EncodedPhoto):
     doubt: tf.Tensor  # [1,P,1] in 0..1: about each cell's hue
     last_set: dict[bytes, tf.Tensor] = field(default_factory=dict, init=False)  # by its seed
 
-    edits_overrule_draws = True
+    edits_replace_draws = True
 
 
 class SitesModel(ColorModel):

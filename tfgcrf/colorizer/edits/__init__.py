@@ -11,7 +11,7 @@ from tfgcrf.colorizer.edits.file import (
     page_to_document,
     parse_edits,
 )
-from tfgcrf.colorizer.edits.marks import DEFAULT_RADIUS, ERASE, Hint, Link, Mark, Stroke
+from tfgcrf.colorizer.edits.marks import DEFAULT_RADIUS, ERASE, THING, Hint, Link, Mark, Stroke
 from tfgcrf.colorizer.edits.outline import Outline
 from tfgcrf.colorizer.edits.pages import SAMPLE_MAY_DIFFER, EditsFile, PageEdits, PrintEdits
 from tfgcrf.colorizer.edits.value import MAX_PICK, MAX_SEED, Edits
@@ -24,6 +24,7 @@ __all__ = [
     "MAX_SEED",
     "RGB",
     "SAMPLE_MAY_DIFFER",
+    "THING",
     "Edits",
     "EditsFile",
     "Hint",

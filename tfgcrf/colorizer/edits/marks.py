@@ -5,6 +5,7 @@ Places are pixels of the upright photo. Only the photo knows whether they lie in
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Final, Literal
 
 from tfgcrf.colorizer.edits.checks import (
     Point,
@@ -21,6 +22,7 @@ from tfgcrf.colorizer.edits.outline import Outline
 from tfgcrf.errors import InputError
 
 ERASE = "erase"
+THING: Final = "thing"  # for `within`: the first outline that the photo finds at the mark
 DEFAULT_RADIUS = 3
 MAX_STROKE_POINTS = 200_000  # over all strokes
 
@@ -32,13 +34,14 @@ class Hint:
     Args:
         x: Pixels from the left of the upright photo.
         y: Pixels from its top.
-        color: A hex code, a CSS name, or (r, g, b) from 0 to 255. It sets Lab's a and b; the photo
-            keeps its lightness.
+        color: A name such as "dark green cloth", a CSS name, a hex code, or (r, g, b) from 0 to
+            255. It sets Lab's a and b; the photo keeps its lightness.
         radius: The square of 2 × radius + 1 pixels around the place takes the color.
         reach: Nothing farther than this many pixels from the place changes. `None` leaves it to
             the model.
         strength: From 0, the color that the place had, to 1, the color given.
-        within: An `Outline`. The hint colors what is inside it, and nothing else.
+        within: An `Outline`, or "thing" for the first of `photo.outlines(x, y)`. The hint colors
+            what is inside it, and nothing else.
 
     Raises:
         InputError: If an argument has the wrong type or is out of range.
@@ -55,7 +58,7 @@ class Hint:
     radius: float = DEFAULT_RADIUS
     reach: float | None = None
     strength: float = 1.0
-    within: Outline | None = None
+    within: Outline | Literal["thing"] | None = None
 
     def __post_init__(self) -> None:
         x, y = check_number(self.x, "x"), check_number(self.y, "y")
@@ -85,7 +88,8 @@ class Stroke:
         reach: Nothing farther than this many pixels from the path changes. With `reach=radius`
             the stroke paints only where it touches.
         strength: From 0, the color that the place had, to 1, the color given.
-        within: An `Outline`. The stroke colors what is inside it, and nothing else.
+        within: An `Outline`, or "thing" for the one at its first point. The stroke colors what is
+            inside it, and nothing else.
 
     Raises:
         InputError: If an argument has the wrong type or is out of range.
@@ -101,7 +105,7 @@ class Stroke:
     radius: float = DEFAULT_RADIUS
     reach: float | None = None
     strength: float = 1.0
-    within: Outline | None = None
+    within: Outline | Literal["thing"] | None = None
 
     def __post_init__(self) -> None:
         if not is_sequence(self.points) or len(self.points) == 0:
@@ -153,9 +157,18 @@ def is_confined(mark: Mark) -> bool:
     return mark.within is not None or mark.reach is not None
 
 
+def is_thing(mark: Mark) -> bool:
+    return isinstance(mark.within, str) and mark.within == THING
+
+
+def outline_of(mark: Mark) -> Outline | None:
+    """None also for a thing whose outline is yet to be found."""
+    return mark.within if isinstance(mark.within, Outline) else None
+
+
 def _check_extent(mark: Mark) -> None:
-    if not isinstance(mark.within, Outline | None):
-        raise InputError(f"within must be an Outline, not {shown(mark.within)}")
+    if not isinstance(mark.within, Outline | None) and not is_thing(mark):
+        raise InputError(f"within must be an Outline or {THING!r}, not {shown(mark.within)}")
     store(
         mark,
         radius=check_number(mark.radius, "radius", low=0),

@@ -15,7 +15,15 @@ from tfgcrf.colorizer.edits.checks import (
     shown,
     store,
 )
-from tfgcrf.colorizer.edits.marks import MAX_STROKE_POINTS, Hint, Link, Mark, Stroke, is_confined
+from tfgcrf.colorizer.edits.marks import (
+    MAX_STROKE_POINTS,
+    Hint,
+    Link,
+    Mark,
+    Stroke,
+    is_confined,
+    outline_of,
+)
 from tfgcrf.colorizer.edits.stored import StoredColoring
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.picture import ImageSource
@@ -72,7 +80,7 @@ class Edits:
         check_count(sum(len(s.points) for s in self.strokes), MAX_STROKE_POINTS, "stroke points")
         confined = [mark for mark in self.marks if is_confined(mark)]
         check_count(len(confined), MAX_CONFINED, "hints and strokes with a reach or an outline")
-        points = sum(mark.within.point_count for mark in confined if mark.within)
+        points = sum(outline.point_count for outline in map(outline_of, confined) if outline)
         check_count(points, MAX_ALL_OUTLINE_POINTS, "points in the outlines of all edits")
 
     @property
@@ -140,12 +148,13 @@ class Edits:
             return min(max((length + 0.5) * scale - 0.5, 0), MAX_PIXELS)
 
         def moved_mark(mark: SomeMark, **place: Any) -> SomeMark:
+            outline = outline_of(mark)
             return replace(
                 mark,
                 **place,
                 radius=grown(mark.radius),
                 reach=None if mark.reach is None else grown(mark.reach),
-                within=mark.within and mark.within.moved(move_outlines or move),
+                within=outline.moved(move_outlines or move) if outline else mark.within,
             )
 
         places = [(hint, move((hint.x, hint.y))) for hint in self.hints]

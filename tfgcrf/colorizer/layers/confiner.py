@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from tfgcrf.colorizer.edits import ERASE, Mark, Outline, Stroke
-from tfgcrf.colorizer.edits.marks import is_confined
+from tfgcrf.colorizer.edits.marks import is_confined, outline_of
 from tfgcrf.colorizer.layers.border import Border
 from tfgcrf.colorizer.layers.fill import Fill, Response
 from tfgcrf.colorizer.layers.layer import Extent, Layer
@@ -41,7 +41,7 @@ class Confiner:
     def stack(self, marks: Sequence[Mark]) -> tuple[Stack, list[Mark]]:
         """The layers of the confined ones among `marks`, and those whose outlines are empty."""
         groups = _groups(marks)
-        self._require_bounded({marks[group[0]].within for group in groups})
+        self._require_bounded({outline_of(marks[group[0]]) for group in groups})
         neighbors = _Neighbors(marks if groups else (), self._size)
         layers: list[Layer] = []
         empty = []
@@ -84,9 +84,9 @@ class Confiner:
     def _extent(self, mark: Mark) -> Extent | None:
         """None if the mark's outline covers none of the photo."""
         limits: list[Border | Reach] = []
-        if mark.within:
-            fit = partial(Border.of, mark.within, self._codes, self._working_pixel)
-            if (border := self._solved.get(mark.within, fit, _patch_bytes)) is None:
+        if outline := outline_of(mark):
+            fit = partial(Border.of, outline, self._codes, self._working_pixel)
+            if (border := self._solved.get(outline, fit, _patch_bytes)) is None:
                 return None
             limits.append(border)
         if mark.reach is not None:
@@ -149,7 +149,8 @@ def _groups(marks: Sequence[Mark]) -> list[list[int]]:
     groups: dict[Outline | int, list[int]] = {}
     for i, mark in enumerate(marks):
         if _has_layer(mark):
-            key = mark.within if mark.within and mark.reach is None else i
+            outline = outline_of(mark)
+            key = outline if outline and mark.reach is None else i
             groups.setdefault(key, []).append(i)
     return list(groups.values())
 

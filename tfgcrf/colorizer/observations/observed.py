@@ -8,7 +8,7 @@ from tfgcrf.crf.conditioning import Observations
 from tfgcrf.crf.system import System
 
 _OTHER_COLOR = 0.4  # a/b ÷ AB_UNIT: a value this far from the field contradicts it by half
-_NO_SAY, _WHOLE_SAY = 0.05, 0.35  # shares of a hint's change that a place receives
+_NO_WEIGHT, _FULL_WEIGHT = 0.05, 0.35  # shares of a hint's change that a place receives
 
 
 @dataclass(frozen=True)
@@ -45,14 +45,16 @@ class ObservedColors:
         """The field `cells` [1,P,2], moved to agree with them."""
         return self.observations.condition(cells, self.values)
 
-    def overrule(self, cells: tf.Tensor, undrawn: tf.Tensor) -> tf.Tensor:
-        """`condition`, but a thing whose drawn color they contradict starts again from `undrawn`.
+    def replace_draws(self, cells: tf.Tensor, mean_field: tf.Tensor) -> tf.Tensor:
+        """`condition`, but a thing whose drawn color they contradict restarts from `mean_field`.
 
         A draw is a choice among colors. Conditioning alone would leave a part of a coat's red far
-        from a blue hint, and the two would make purple. `undrawn` is the field with no draw.
+        from a blue hint, and the two would make purple. `mean_field` is the one with no draw.
         """
         seen = self.observations
-        return _overrule(seen.rows, seen.noise, seen.cross_covariance, self.values, cells, undrawn)
+        return _replace_draws(
+            seen.rows, seen.noise, seen.cross_covariance, self.values, cells, mean_field
+        )
 
 
 _MATRIX, _COLORS = tf.TensorSpec([1, None, None]), tf.TensorSpec([1, None, 2])
@@ -63,20 +65,20 @@ _MATRIX, _COLORS = tf.TensorSpec([1, None, None]), tf.TensorSpec([1, None, 2])
     input_signature=[_MATRIX, tf.TensorSpec([1, None]), _MATRIX, _COLORS, _COLORS, _COLORS],
     autograph=False,
 )
-def _overrule(
+def _replace_draws(
     rows: tf.Tensor,
     noise: tf.Tensor,
     cross_covariance: tf.Tensor,
     values: tf.Tensor,
     cells: tf.Tensor,
-    undrawn: tf.Tensor,
+    mean_field: tf.Tensor,
 ) -> tf.Tensor:
-    both = tf.concat([cells, undrawn], -1)
+    both = tf.concat([cells, mean_field], -1)
     residuals = tf.tile(values, [1, 1, 2]) - rows @ both
     miss = tf.reduce_sum(tf.square(residuals[..., :2]), -1, keepdims=True)
     contradiction = miss / (miss + _OTHER_COLOR**2)
     observations = Observations(rows, noise, cross_covariance)
     shifts = observations.shift(tf.concat([residuals, contradiction], -1))
     kept, anew = tf.split(both + shifts[..., :4], 2, -1)
-    say = tf.clip_by_value((shifts[..., 4:] - _NO_SAY) / (_WHOLE_SAY - _NO_SAY), 0, 1)
-    return kept + say * (anew - kept)
+    weight = tf.clip_by_value((shifts[..., 4:] - _NO_WEIGHT) / (_FULL_WEIGHT - _NO_WEIGHT), 0, 1)
+    return kept + weight * (anew - kept)

@@ -58,10 +58,10 @@ class Spreading:
             self, hints=self.hints[:hints], strokes=self.strokes[:strokes], links=self.links[:links]
         )
 
-    def colors(self, cells: tf.Tensor, undrawn: tf.Tensor | None = None) -> Colors:
-        """The field `cells` [1,P,2] under the edits. For `undrawn`, see `WorkingCopy`."""
+    def colors(self, cells: tf.Tensor, mean_field: tf.Tensor | None = None) -> Colors:
+        """The field `cells` [1,P,2] under the edits. For `mean_field`, see `WorkingCopy`."""
         asked, observed = self._asked, self._observed
-        unless_linked = None if self.links else undrawn  # a link's row names no color yet
+        unless_linked = None if self.links else mean_field  # a link's row names no color yet
         colors = self._conditioned(cells, observed, unless_linked)
         if self._has_weak_marks:
             asked = self._with_weak_marks(colors)
@@ -70,18 +70,18 @@ class Spreading:
             # The G-CRF has agreed on each link's color. Hinting it at the ends makes it exact.
             agreed = agreed_squares(self.copy, self.links, colors, self.layers)
             asked = asked._replace(hints=_joined(asked.hints, agreed))
-            colors = self._conditioned(cells, self._observe(asked), undrawn)
+            colors = self._conditioned(cells, self._observe(asked), mean_field)
         return colors
 
     def _conditioned(
         self,
         cells: tf.Tensor,
         observed: tuple[ObservedColors | None, tf.Tensor],
-        undrawn: tf.Tensor | None,
+        mean_field: tf.Tensor | None,
     ) -> Colors:
         observations, overlay = observed
         if observations:
-            cells = self.copy.conditioned(cells, observations, undrawn)
+            cells = self.copy.conditioned(cells, observations, mean_field)
         colors = self.copy.colors(cells, overlay)
         if not any(self.fill):
             return colors

@@ -86,19 +86,19 @@ class WorkingCopy:
         return Colors(fit, no_overlay() if overlay is None else overlay)
 
     def conditioned(
-        self, cells: tf.Tensor, observed: ObservedColors, undrawn: tf.Tensor | None
+        self, cells: tf.Tensor, observed: ObservedColors, mean_field: tf.Tensor | None
     ) -> tf.Tensor:
-        """If `cells` is one of the model's results, `undrawn` is the same at `diversity=0`."""
-        if undrawn is None or not self.encoded.edits_overrule_draws:
+        """If `cells` is one of the model's results, `mean_field` is the same at `diversity=0`."""
+        if mean_field is None or not self.encoded.edits_replace_draws:
             return observed.condition(cells)
-        return observed.overrule(cells, undrawn)
+        return observed.replace_draws(cells, mean_field)
 
     def hinted_colors(
-        self, cells: tf.Tensor, hints: Squares, undrawn: tf.Tensor | None = None
+        self, cells: tf.Tensor, hints: Squares, mean_field: tf.Tensor | None = None
     ) -> Colors:
         """What to render for `cells` under one or more plain hints."""
         observed, overlay = self.observe(hints, tf.shape(hints.centers)[0], no_overlay())
-        return self.colors(self.conditioned(cells, observed, undrawn), overlay)
+        return self.colors(self.conditioned(cells, observed, mean_field), overlay)
 
 
 # These are many small ops, so each is traced, and once for all sizes.
