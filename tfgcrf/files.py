@@ -3,17 +3,22 @@
 import os
 import secrets
 import shutil
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+PutInPlace = Callable[[Path, Path], None]
+
 
 @contextmanager
-def atomic_file(path: str | os.PathLike[str], *, durable: bool = True) -> Iterator[BinaryIO]:
+def atomic_file(
+    path: str | os.PathLike[str], *, durable: bool = True, put_in_place: PutInPlace = os.replace
+) -> Iterator[BinaryIO]:
     """Yield a file that takes the place of `path` if the block ends without an error.
 
-    `durable=False` skips the flush to disk, for files that are cheap to make again.
+    `durable=False` skips the flush to disk, for files that are cheap to make again. `put_in_place`
+    is the last step, and is given the finished file and `path`.
     """
     path = Path(path)
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -27,9 +32,22 @@ def atomic_file(path: str | os.PathLike[str], *, durable: bool = True) -> Iterat
                 os.fsync(file.fileno())
             if nameless:
                 _name(nameless, partial)
-        os.replace(partial, path)
+        put_in_place(partial, path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def claim(finished: Path, path: Path) -> bool:
+    """Give a file the name `path`, unless that is taken. Of two that try at once, one succeeds."""
+    try:
+        try:
+            os.link(finished, path)
+        except OSError:  # the name is taken, or the file system has no links, as on memory cards
+            open(path, "xb").close()
+            os.replace(finished, path)
+    except FileExistsError:
+        return False
+    return True
 
 
 def _open_nameless(folder: Path) -> BinaryIO | None:

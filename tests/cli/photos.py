@@ -7,6 +7,8 @@ import numpy as np
 from PIL import Image
 from skimage import data
 
+from tfgcrf.colorizer.edits import EditsFile, edits_to_json
+
 GRAY = np.ascontiguousarray(data.camera()[:384:4, ::4])  # [96,128]
 
 
@@ -16,13 +18,17 @@ def put(*names, pixels=GRAY):
         Image.fromarray(pixels).save(path)
 
 
-def put_pdf(name, pages):
+def put_pages(name, pages):
     first, *others = map(Image.fromarray, pages)
     first.save(name, save_all=True, append_images=others)
 
 
 def put_edits(name, **fields):
     Path(name).write_text(json.dumps({"version": 1, **fields}))
+
+
+def save_edits(name, page_edits):
+    Path(name).write_text(edits_to_json(EditsFile({1: page_edits})))
 
 
 def pixels_of(name):

@@ -1,4 +1,5 @@
 import errno
+import importlib
 import json
 import os
 import subprocess
@@ -9,6 +10,7 @@ import imagecodecs
 import numpy as np
 import pytest
 import tifffile
+from PIL import Image, PngImagePlugin
 from skimage import color, data
 
 import tfgcrf as library
@@ -74,11 +76,9 @@ def test_scribbles_and_reference_reach_the_model(tfgcrf, colorizer):
 
 def test_a_deep_scan_keeps_depth_alpha_and_lightness(tfgcrf):
     deep = GRAY * np.uint16(256) + 77
-    with tifffile.TiffWriter("scan.dat") as writer:
-        for _ in range(2):
-            writer.write(np.dstack([deep, ~deep]), photometric="minisblack", extrasamples=[2])
-    outcome = tfgcrf("colorize", "scan.dat")
-    assert outcome.said == "scan.dat: only the first of 2 pages was used\n"
+    layers = np.dstack([deep, ~deep])
+    tifffile.imwrite("scan.dat", layers, photometric="minisblack", extrasamples=[2])
+    assert tfgcrf("colorize", "scan.dat").said == ""
     out = imagecodecs.tiff_decode(Path("scan-color.tif").read_bytes())
     assert out.dtype == np.uint16 and np.array_equal(out[..., 3], ~deep)
     error = color.rgb2lab(out[..., :3]) - color.rgb2lab(np.dstack([deep] * 3))
@@ -167,6 +167,33 @@ def test_a_full_disk_ends_the_run_and_the_next_resumes(tfgcrf, monkeypatch):
     assert outcome.status == 1 and "out/b.png: No space left" in outcome.said
     assert os.listdir("out") == ["a.png"]
     assert tfgcrf("colorize", "in", "-o", "out").written == ["out/b.png", "out/c.png"]
+
+
+@pytest.mark.parametrize(
+    "step", ["finding.page_count", "pipeline.read_picture", "pipeline.write_picture"]
+)
+def test_an_error_of_any_kind_costs_only_its_own_photo(tfgcrf, monkeypatch, step):
+    put("in/a.png", "in/b.png")
+    module, name = step.split(".")
+    real = getattr(importlib.import_module(f"tfgcrf.jobs.{module}"), name)
+
+    def failing(path, *args):
+        return real(path, *args) if path.name.startswith("b") else [][0]
+
+    monkeypatch.setattr(f"tfgcrf.jobs.{step}", failing)
+    outcome = tfgcrf("colorize", "in")
+    assert "in/b-color.png" in outcome.written
+    if module == "pipeline":
+        assert outcome.status == 1 and "in/a.png: an unexpected error (IndexError" in outcome.said
+
+
+def test_huge_metadata_costs_nothing(tfgcrf):
+    text = PngImagePlugin.PngInfo()
+    for index in range(80):
+        text.add_text(f"note {index}", "a" * 1_000_000, zip=True)
+    Image.fromarray(GRAY).save("a.png", pnginfo=text)
+    assert tfgcrf("colorize", ".").written == ["a-color.png"]
+    assert "1 already done" in tfgcrf("colorize", ".").said
 
 
 def test_shards_together_make_the_same_files(tfgcrf):

@@ -10,13 +10,13 @@ from skimage import color, data
 
 from tests.cli.photos import GRAY, contents, put, put_edits
 from tfgcrf.cli.console import run
-from tfgcrf.jobs.finding import WHOLE, Shard, find_photos
+from tfgcrf.jobs.finding import Shard, find_photos
 
 pytestmark = pytest.mark.usefixtures("tfgcrf")  # for its empty folder
 
 
 def found_names(*inputs):
-    found = find_photos([Path(text) for text in inputs], WHOLE, mirrored=False)
+    found = find_photos([Path(text) for text in inputs])
     return [photo.path.as_posix() for photo in found.photos]
 
 
@@ -96,10 +96,9 @@ def test_the_summary_counts_what_was_passed_over_by_kind(tfgcrf, shipped_model_l
     )
     first = tfgcrf("colorize", "in")
     assert first.status == 0 and first.said.splitlines()[-1] == f"1 colorized. {strays}."
-    assert "--saved-edits applies them" in first.said
     again = tfgcrf("colorize", "in").said.splitlines()[-1]
     assert again == f"0 colorized, 1 already done. {strays}, 1 earlier result."
-    shards = [find_photos([Path("in")], Shard(part, 3), mirrored=False) for part in range(3)]
+    shards = [find_photos([Path("in")], Shard(part, 3)) for part in range(3)]
     assert sum(found.passed_over.counts.total() for found in shards) == 9
 
 
@@ -113,15 +112,19 @@ def test_companions_that_the_shell_names_are_no_failures():
 def test_a_color_photo_gets_a_note_or_is_passed_over(tfgcrf, shipped_model_loaded_once):
     put("in/color.png", pixels=data.astronaut()[::4, ::4])
     put("in/sepia.png", pixels=(color.gray2rgb(GRAY) * (1, 0.85, 0.65)).astype("uint8"))
-    skipped = tfgcrf("colorize", "in", "-o", "out", "--skip-color")
-    assert (skipped.status, skipped.written) == (0, ["out/sepia.png"])
-    assert skipped.said == "1 colorized. Passed over: 1 photo in color.\n"
+    for inputs in (["in"], ["in/*"], ["in/color.png", "in/sepia.png", "--skip-color"]):
+        skipped = tfgcrf("colorize", *inputs, "-o", "out")
+        assert (skipped.status, os.listdir("out")) == (0, ["sepia.png"])
+        assert skipped.said.endswith(". Passed over: 1 photo in color.\n")
     alone = tfgcrf("colorize", "in/color.png", "--skip-color")
     assert alone.said == "in/color.png: passed over, since it is already in color\n"
-    done = tfgcrf("colorize", "in", "-o", "out")
+    done = tfgcrf("colorize", "in", "-o", "out", "--no-skip-color")
     note, summary = done.said.splitlines()
     assert note.startswith("in/color.png: it is already in color") and "--skip-color" in note
     assert (done.written, summary) == (["out/color.png"], "1 colorized, 1 already done.")
+    assert tfgcrf("colorize", "in/color.png", "-o", "named").written == ["named/color.png"]
+    put_edits("in/color-edits.json", pick=1)
+    assert "in/color-color.png" in tfgcrf("colorize", "in").written
 
 
 @pytest.mark.parametrize("start", ["n" * 247, "é" * 123 + "n"], ids=["ascii", "two-byte"])

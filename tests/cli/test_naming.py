@@ -6,7 +6,7 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from tests.cli.photos import GRAY, put_pdf
+from tests.cli.photos import GRAY, put_pages
 from tfgcrf.jobs.file_names import fold
 from tfgcrf.jobs.finding import Shard, Source, find_photos
 from tfgcrf.jobs.naming import Layout, plan
@@ -90,15 +90,16 @@ def test_names_never_collide_and_do_not_depend_on_the_split(names, layout, parts
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(b"\xff\xd8\xff" if path.suffix.lower() == ".jpg" else b"GIF89a")
             if path.suffix == ".pdf":
-                put_pdf(path, [GRAY[:8, :8]] * 2)
+                put_pages(path, [GRAY[:8, :8]] * 2)
         inputs = sorted(Path(folder).iterdir())
 
         def planned(shard):
-            return outputs(plan(find_photos(inputs, shard, bool(layout.folder)).photos, layout))
+            return outputs(plan(find_photos(inputs, shard, layout.folder).photos, layout))
 
         whole = planned(Shard(0, 1))
         shards = [planned(Shard(part + first, parts)) for part in range(parts)]
-        assert {source for source, _ in whole} == set(filter(Path.is_file, Path(folder).rglob("*")))
+        files = set(filter(Path.is_file, Path(folder).rglob("*")))
+        assert {source for source, _ in whole} == files - find_photos(inputs).taken_for_results
     written = [fold(name) for names in whole.values() for name in names]
     assert len(set(written)) == len(written)
     assert all(len(os.fsencode(Path(name).name)) <= 255 for name in written)
@@ -108,7 +109,7 @@ def test_names_never_collide_and_do_not_depend_on_the_split(names, layout, parts
 def test_shards_are_about_even(tmp_path):
     for index in range(400):
         (tmp_path / f"IMG-{index}.jpg").touch()
-    sizes = [len(find_photos([tmp_path], Shard(part, 4), True).photos) for part in range(4)]
+    sizes = [len(find_photos([tmp_path], Shard(part, 4), OUT).photos) for part in range(4)]
     assert sum(sizes) == 400 and min(sizes) > 70
 
 
@@ -118,7 +119,7 @@ def test_links_are_followed_once(tmp_path):
         (tmp_path / name).touch()
     for link, target in (("again", "album/z"), ("up", "."), ("more", "elsewhere")):
         (tmp_path / "album" / link).symlink_to(tmp_path / target)
-    found = find_photos([tmp_path / "album", tmp_path / "album/z/a.jpg"], Shard(0, 1), True)
+    found = find_photos([tmp_path / "album", tmp_path / "album/z/a.jpg"], Shard(0, 1), OUT)
     assert {str(photo.folder / photo.path.name) for photo in found.photos} == {
         "z/a.jpg",
         "more/b.jpg",

@@ -1,5 +1,6 @@
 """`tfgcrf colorize`: its options, and the checks on their use."""
 
+import functools
 import os
 import re
 from pathlib import Path
@@ -18,9 +19,6 @@ from tfgcrf.cli.options import (
     warmth_option,
 )
 from tfgcrf.imaging.formats import IMAGE_SUFFIXES, OUTPUT_FORMATS, format_of_suffix
-from tfgcrf.jobs.companions import saved_edits_path
-from tfgcrf.jobs.finding import Found, Shard, find_photos
-from tfgcrf.jobs.naming import Layout, plan
 from tfgcrf.jobs.patterns import is_pattern, matches
 
 if TYPE_CHECKING:
@@ -33,11 +31,11 @@ def _hints(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> tup
     return tuple(map(parse_hint, texts))
 
 
-def _shard(_: click.Context, __: click.Parameter, text: str) -> Shard:
+def _shard(_: click.Context, __: click.Parameter, text: str) -> tuple[int, int]:
     match = re.fullmatch(r"\s*(\d{1,9})\s*/\s*(\d{1,9})\s*", text)
     if not match or int(match[1]) > int(match[2]) or not int(match[2]):
         raise click.BadParameter(f"{text!r} is not I/N with I from 0 to N-1 or from 1 to N")
-    return Shard(int(match[1]), int(match[2]))
+    return int(match[1]), int(match[2])
 
 
 def _format(_: click.Context, __: click.Parameter, text: str | None) -> str | None:
@@ -84,9 +82,9 @@ def _format(_: click.Context, __: click.Parameter, text: str | None) -> str | No
 )
 @click.option("--edits", type=PATH, metavar="FILE", help="Edits as the editor saves them.")
 @click.option(
-    "--saved-edits",
-    is_flag=True,
-    help="Apply NAME-edits.json to each photo that has one beside it.",
+    "--saved-edits/--no-saved-edits",
+    default=None,
+    help="Apply the NAME-edits.json beside a photo. Default: on, unless --edits is given.",
 )
 @click.option("--scribbles", type=PATH, metavar="FILE", help="A painted copy or layer.")
 @reference_option
@@ -100,7 +98,14 @@ def _format(_: click.Context, __: click.Parameter, text: str | None) -> str | No
 @click.option("--split", is_flag=True, help="Write each print on a page as a photo of its own.")
 @click.option("--negative", is_flag=True, help="The input is a negative: invert it and set levels.")
 @click.option("--restore", is_flag=True, help="Also bring back the contrast of a faded print.")
-@click.option("--skip-color", is_flag=True, help="Pass over photos that are already in color.")
+@click.option(
+    "--as-is", is_flag=True, help="Take a file as one upright photo, with no prints on it."
+)
+@click.option(
+    "--skip-color/--no-skip-color",
+    default=None,
+    help="Pass over photos that are already in color. Default: on, except for a named file.",
+)
 @click.option(
     "--format",
     callback=_format,
@@ -125,33 +130,31 @@ def colorize(
     pick: int | None,
     hints: tuple[Any, ...],
     edits: Path | None,
-    saved_edits: bool,
+    saved_edits: bool | None,
     scribbles: Path | None,
     reference: Path | None,
     split: bool,
-    negative: bool,
-    restore: bool,
-    skip_color: bool,
+    skip_color: bool | None,
     format: str | None,
     sheet: bool,
     overwrite: bool,
-    shard: Shard,
+    shard: tuple[int, int],
     model: Path | None,
     verbose: bool,
-    **settings: float | None,
+    **settings: float | bool | None,
 ) -> None:
     """Colorize photos, or whole folders of them.
 
     An input is never written over, and a second run skips what is done.
     """
     folder, file = _destination(out, inputs, format)
-    layout = Layout(folder, file, format, samples, pick, sheet, split)
 
     from tfgcrf.cli.report import TerminalReport
-    from tfgcrf.colorizer.edits import Edits, load_edits
-    from tfgcrf.jobs.outputs import MayReplace, Outputs
+    from tfgcrf.colorizer.edits import PageEdits, load_edits
+    from tfgcrf.jobs.finding import Shard, find_photos
+    from tfgcrf.jobs.naming import Layout, plan
     from tfgcrf.jobs.pipeline import Pipeline
-    from tfgcrf.jobs.request import Request, read_attachment
+    from tfgcrf.jobs.request import MayReplace, Request, read_attachment
     from tfgcrf.model.folder import model_id
 
     def load_colorizer() -> "Colorizer":
@@ -160,27 +163,29 @@ def colorize(
 
         return Colorizer.load(model)
 
-    options = settings | {
-        "scribbles": read_attachment(scribbles),
-        "reference": read_attachment(reference),
-        "negative": negative or None,
-        "restore": restore or None,
-    }
-    given = {name: value for name, value in options.items() if value is not None}
+    @functools.lru_cache(1)
+    def edits_of(page: int) -> PageEdits:
+        return load_edits(edits, page).page(page) if edits else PageEdits()
+
+    edits_of(1)  # a bad file fails here, and not once for each photo
+    files = {"scribbles": read_attachment(scribbles), "reference": read_attachment(reference)}
+    named_alone = len(inputs) == 1 and os.path.isfile(inputs[0])
+    overwritten = MayReplace.ANYTHING if named_alone else MayReplace.OLDER_RESULTS
     request = Request(
-        load_edits(edits) if edits else Edits(), given, hints, saved_edits, skip_color
+        model_id=model_id(model),
+        model_is_shipped=model is None,
+        edits=edits_of,
+        saved_edits=edits is None if saved_edits is None else saved_edits,
+        options={k: v for k, v in (settings | files).items() if v is not None and v is not False},
+        hints=hints,
+        skip_color=skip_color,
+        may_replace=overwritten if overwrite else MayReplace.NOTHING,
     )
-    chosen_model_id = model_id(model)
     also_read = [path for path in (edits, scribbles, reference) if path]
-    found = find_photos(inputs, shard, mirrored=folder is not None, also_read=also_read)
-    may_replace = MayReplace.ANYTHING if overwrite else MayReplace.NOTHING
-    outputs = Outputs(found, may_replace, chosen_model_id, model_is_shipped=model is None)
+    found = find_photos(inputs, Shard(*shard), folder, also_read)
+    jobs = plan(found.photos, Layout(folder, file, format, samples, pick, sheet, split))
     with TerminalReport(found, _is_one_file(inputs)) as report:
-        if not (saved_edits or edits) and (edited := _count_with_saved_edits(found)):
-            report.note(
-                f"Saved edits lie beside {edited} of the photos; --saved-edits applies them."
-            )
-        Pipeline(request, outputs, report, load_colorizer).run(plan(found.photos, layout))
+        Pipeline(request, report, load_colorizer).run(jobs)
     if report.failures:
         click.get_current_context().exit(FAILED)
 
@@ -188,10 +193,6 @@ def colorize(
 def _is_one_file(inputs: tuple[Path, ...]) -> bool:
     paths = matches(inputs[0]) if is_pattern(inputs[0]) else inputs[:1]
     return len(inputs) == 1 and len(paths) <= 1 and not any(map(os.path.isdir, paths))
-
-
-def _count_with_saved_edits(found: Found) -> int:
-    return sum(saved_edits_path(photo.path, photo.page) is not None for photo in found.photos)
 
 
 def _destination(

@@ -8,6 +8,7 @@ from typing import Self
 from tfgcrf.cli.console import say
 from tfgcrf.cli.progress import ProgressBar, print_path
 from tfgcrf.jobs.finding import Found
+from tfgcrf.jobs.outputs import HOW_TO_REPLACE
 from tfgcrf.jobs.report import Outcome, Report
 
 
@@ -28,12 +29,12 @@ class TerminalReport(Report):
 
     def __exit__(self, *_: object) -> None:
         self._bar.stop()
-        if self.outcomes[Outcome.DONE_BEFORE_UPGRADE]:
-            say("An earlier version of tfgcrf made some outputs; --overwrite makes them anew.")
+        for note in self.closing_notes():
+            say(note)
         if not self._one_photo or self.outcomes.total() > 1:
             say(self.summary())
         else:
-            for outcome in self.outcomes.keys() - {Outcome.COLORIZED, Outcome.FAILED}:
+            for outcome in self.outcomes.keys() - {Outcome.COLORIZED, Outcome.KEPT, Outcome.FAILED}:
                 say(f"{self.found.photos[0].path}: {outcome.value}")
 
     def note(self, message: str) -> None:
@@ -45,6 +46,9 @@ class TerminalReport(Report):
             self.note(str(path))  # the same terminal, above the bar
         else:
             print_path(path)
+
+    def kept(self, path: Path) -> None:
+        self.note(f"{path}: kept, as it was changed by hand; to replace it, {HOW_TO_REPLACE}")
 
     def finished(self, outcomes: Sequence[Outcome], error: str = "") -> None:
         if error:

@@ -2,14 +2,15 @@
 
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import numpy as np
 from PIL import Image
 from PIL.ExifTags import Base as Tag
 
 from tfgcrf.errors import InputError
-from tfgcrf.files import same_file, write_atomically
+from tfgcrf.files import PutInPlace, atomic_file, same_file
+from tfgcrf.imaging.checksums import BLANK_CHECKSUM, with_checksum
 from tfgcrf.imaging.decoders.pillow import open_header
 from tfgcrf.imaging.encoding import encode_jpeg, encode_png, encode_tiff, encode_webp
 from tfgcrf.imaging.formats import (
@@ -23,19 +24,23 @@ from tfgcrf.imaging.metadata import leniently
 from tfgcrf.imaging.picture import Picture
 from tfgcrf.imaging.raster import bands
 from tfgcrf.imaging.reading import to_8_bits
+from tfgcrf.notes import Note
 
-_MARK = re.compile(r"Colorized by tfgcrf, model (?P<model>.*?)(, fingerprint (?P<fingerprint>.+))?")
+_MARK = re.compile(
+    r"Colorized by tfgcrf, model (.*?)(?:, fingerprint (.+?))?(?:, checksum ([0-9a-f]{16}))?"
+)
 
 
 @dataclass(frozen=True)
 class Provenance:
     model: str
     fingerprint: str = ""  # of the input and the options; equal fingerprints mean equal results
+    checksum: str = ""  # of the file itself; `write_picture` fills in a BLANK_CHECKSUM
 
     def __str__(self) -> str:
         """The value of the Software tag."""
-        mark = f"Colorized by tfgcrf, model {self.model}"
-        return f"{mark}, fingerprint {self.fingerprint}" if self.fingerprint else mark
+        parts = [f", {name} {value}" for name, value in asdict(self).items() if value]
+        return f"Colorized by tfgcrf{''.join(parts)}"
 
 
 def read_provenance(path: str | os.PathLike[str]) -> Provenance | None:
@@ -49,17 +54,17 @@ def read_provenance(path: str | os.PathLike[str]) -> Provenance | None:
             return str(Image.Image.getexif(open_header(file, format))[Tag.Software])
 
     match = _MARK.fullmatch((leniently(software) or "") if os.path.isfile(path) else "")
-    return Provenance(match["model"], match["fingerprint"] or "") if match else None
+    return Provenance(*match.groups("")) if match else None
 
 
-def losses(picture: Picture, format: str) -> list[str]:
+def losses(picture: Picture, format: str) -> list[Note]:
     """Notes for the person on what `format` cannot hold."""
     output, notes = OUTPUT_FORMATS[format], []
     if picture.depth > output.depth:
         notes.append(f"{format} holds 8 bits a sample; png and tif would keep all 16")
     if picture.alpha is not None and not output.alpha:
         notes.append(f"{format} holds no transparency, so the photo was laid on white")
-    return notes
+    return [*map(Note, notes)]
 
 
 def encode_picture(rgb: np.ndarray, format: str, picture: Picture, provenance: Provenance) -> bytes:
@@ -77,7 +82,11 @@ def encode_picture(rgb: np.ndarray, format: str, picture: Picture, provenance: P
 
 
 def write_picture(
-    path: str | os.PathLike[str], rgb: np.ndarray, picture: Picture, provenance: Provenance
+    path: str | os.PathLike[str],
+    rgb: np.ndarray,
+    picture: Picture,
+    provenance: Provenance,
+    put_in_place: PutInPlace = os.replace,
 ) -> None:
     """Write atomically, in the format that the suffix names, and never over the photo itself."""
     name, format = os.fspath(path), format_of_suffix(path)
@@ -86,7 +95,9 @@ def write_picture(
     if picture.path and same_file(path, picture.path):
         raise InputError(f"{name}: this is the input, which is never written over")
     try:
-        write_atomically(path, encode_picture(rgb, format, picture, provenance))
+        content = encode_picture(rgb, format, picture, provenance)
+        with atomic_file(path, put_in_place=put_in_place) as file:
+            file.write(with_checksum(content) if provenance.checksum == BLANK_CHECKSUM else content)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     except OSError as error:  # it names the hidden partial file, or nothing

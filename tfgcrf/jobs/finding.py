@@ -10,9 +10,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from tfgcrf.errors import InputError
 from tfgcrf.files import file_identity
 from tfgcrf.imaging.formats import IMAGE_SUFFIXES, SIGNATURE_BYTES, identify
+from tfgcrf.imaging.metadata import leniently
+from tfgcrf.imaging.reading import page_count
+from tfgcrf.imaging.writing import read_provenance
 from tfgcrf.jobs.companions import is_companion
 from tfgcrf.jobs.file_names import SHORTENED_MARK, SUFFIX, fold
 from tfgcrf.jobs.passed_over import Kind, PassedOver
@@ -21,6 +23,7 @@ from tfgcrf.jobs.walking import list_folder
 
 _NAME_ENDINGS = re.compile(rf"({SUFFIX}|-color|-sheet|~\d+)+$")
 _PAGE_ENDING = re.compile(r"-page\d+$")
+_NUMBERS = re.compile(rf"(-page\d+)?(-print\d+)?(-\d+)?(?={SUFFIX}$)")
 _COLORIZED_ENDING = re.compile(rf"(-color(-\d+)?|-sheet){SUFFIX}$")
 _RESULT_ENDING = re.compile(
     rf"(?P<shortened>{SHORTENED_MARK})?(-page\d+)?"
@@ -56,7 +59,8 @@ class Source(NamedTuple):
     path: Path
     folder: Path  # its place under the INPUT folder
     format: str | None  # None if it is no image; reading it will say why
-    page: int | None = None  # from 1, in a PDF of several
+    page: int | None = None  # from 1, in a file of several
+    named: bool = False
 
 
 @dataclass
@@ -66,6 +70,7 @@ class Found:
     passed_over: PassedOver = field(default_factory=PassedOver)
     named: list[Path] = field(default_factory=list)  # on the command line, in any shard
     listed: list[Path] = field(default_factory=list)  # by its folders and patterns, in any shard
+    taken_for_results: set[Path] = field(default_factory=set)  # by their names, in any shard
 
     def is_input(self, path: Path) -> bool:
         """Under whatever name. A result that merely lies in an input folder is none."""
@@ -73,17 +78,17 @@ class Found:
         if identity is None:
             return False
         named, listed = self._identities
-        return identity in named or (identity in listed and not _is_result(path))
+        return identity in named or (identity in listed and read_provenance(path) is None)
 
     @functools.cached_property
     def _identities(self) -> list[set[Hashable]]:
         return [set(map(file_identity, paths)) for paths in (self.named, self.listed)]
 
 
-class Entries:
+class _Entries:
     """All the files that the INPUT arguments stand for, each once. No file is opened."""
 
-    def __init__(self, inputs: Sequence[Path]) -> None:
+    def __init__(self, inputs: Sequence[Path], out_folder: Path | None) -> None:
         self.problems: list[str] = []
         self.folders: dict[Path, list[Path]] = {}  # each INPUT folder that was read, and its files
         self._real = functools.cache(os.path.realpath)
@@ -103,6 +108,13 @@ class Entries:
             for parent, name in self._entries
             if not _COLORIZED_ENDING.search(name) and not is_companion(name)
         }
+        # Where -o lies among the inputs, their results there have their photos' own names.
+        self._mirrored = {
+            (there, _family(name))
+            for (parent, name), entry in self._entries.items()
+            if out_folder and (there := self._real(out_folder / entry.folder)) != parent
+            if not is_companion(name) and not entry.left_out_as
+        }
 
     def sorted(self) -> list[Entry]:
         return [entry for _, entry in sorted(self._entries.items())]
@@ -113,6 +125,9 @@ class Entries:
     def is_named_like_a_result(self, entry: Entry) -> bool:
         """As `a-color.jpg` is, if an `a.jpg` beside it is among the inputs too."""
         parent, name = self.real_folder(entry), entry.path.name
+        families = _family(name), _family(_NUMBERS.sub("", name))
+        if not entry.named and any((parent, each) in self._mirrored for each in families):
+            return True
         ending = _RESULT_ENDING.search(name)
         if ending is None:
             return False
@@ -144,22 +159,30 @@ class Entries:
 
 
 def find_photos(
-    inputs: Sequence[Path], shard: Shard, mirrored: bool, also_read: Sequence[Path] = ()
+    inputs: Sequence[Path],
+    shard: Shard = WHOLE,
+    out_folder: Path | None = None,
+    also_read: Sequence[Path] = (),
 ) -> Found:
-    """Only the shard's own files are opened. `mirrored` says that outputs go under a folder."""
-    entries = Entries(inputs)
+    """Only the shard's own files are opened."""
+    entries = _Entries(inputs, out_folder)
     everything = entries.sorted()
-    # Run again, the shell's `*.jpg` also names the results of the first run.
-    chosen = {e.path for e in everything if e.named and not entries.is_named_like_a_result(e)}
-    listed = [entry.path for entry in everything]
-    found = Found(problems=entries.problems, named=[*chosen, *also_read], listed=listed)
+    # A person's program may drop a result's mark, and the shell's `*.jpg` names results too.
+    results = {entry.path for entry in everything if entries.is_named_like_a_result(entry)}
+    others = [entry for entry in everything if entry.path not in results]
+    found = Found(
+        problems=entries.problems,
+        named=[*(entry.path for entry in others if entry.named), *also_read],
+        listed=[entry.path for entry in others],
+        taken_for_results=results,
+    )
     for folder, files in entries.folders.items():
         if not any(map(_looks_like_photo, files)):
             found.problems.append(f"{folder}: no photos in this folder")
 
     def place(entry: Entry) -> str:
         folder = entry.folder.as_posix()
-        return fold(folder if mirrored else os.path.basename(entries.real_folder(entry)))
+        return fold(folder if out_folder else os.path.basename(entries.real_folder(entry)))
 
     keys = _shard_keys((place(entry), entry.path.name) for entry in everything)
     for entry, key in zip(everything, keys, strict=True):
@@ -171,21 +194,19 @@ def find_photos(
             found.passed_over.add(entry.left_out_as)
         elif not entry.named and not _looks_like_photo(entry.path):
             found.passed_over.add_stray(entry.path)
-        elif entry.path not in chosen and _is_result(entry.path):
+        elif entry.path in results and _looks_like_photo(entry.path):
+            marked = read_provenance(entry.path)
+            found.passed_over.add(Kind.EARLIER_RESULT if marked else Kind.CHANGED_RESULT)
+        elif not entry.named and read_provenance(entry.path):
             found.passed_over.add(Kind.EARLIER_RESULT)
         else:
-            try:
-                found.photos += _pages(entry)
-            except InputError as error:
-                found.problems.append(str(error))
+            found.photos += _pages(entry)
     return found
 
 
 def _pages(entry: Entry) -> list[Source]:
-    from tfgcrf.imaging.reading import page_count
-
-    whole = Source(entry.path, entry.folder, _format_of(entry.path))
-    count = page_count(entry.path) if whole.format == "pdf" else 1
+    whole = Source(entry.path, entry.folder, format_of(entry.path), named=entry.named)
+    count = (whole.format and leniently(page_count, entry.path)) or 1  # reading it will say why not
     return [whole._replace(page=page + 1) for page in range(count)] if count > 1 else [whole]
 
 
@@ -212,10 +233,10 @@ def _family(name: str) -> str:
 
 def _looks_like_photo(path: Path) -> bool:
     """By its content; or by its suffix, so that a broken photo is reported and not passed over."""
-    return path.suffix.lower() in IMAGE_SUFFIXES or _format_of(path) is not None
+    return path.suffix.lower() in IMAGE_SUFFIXES or format_of(path) is not None
 
 
-def _format_of(path: Path) -> str | None:
+def format_of(path: Path) -> str | None:
     try:
         if not stat.S_ISREG(path.stat().st_mode):  # opening a pipe would wait for ever
             return None
@@ -223,9 +244,3 @@ def _format_of(path: Path) -> str | None:
             return identify(file.read(SIGNATURE_BYTES))
     except OSError:
         return None
-
-
-def _is_result(path: Path) -> bool:
-    from tfgcrf.imaging.writing import read_provenance
-
-    return read_provenance(path) is not None

@@ -53,12 +53,13 @@ class _Name:
         return self.folder / joined(self.stem, ending)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Job:
     """One photo or page, and the names of its outputs."""
 
     source: Path
     page: int | None
+    named: bool
     layout: Layout
     _output: _Name
     _sheet: _Name
@@ -70,13 +71,11 @@ class Job:
     def format(self) -> str:
         return str(format_of_suffix(f"name{self._output.suffix}"))
 
-    def results(self, print_number: int | None = None, edits_pick: int = 0) -> dict[int, Path]:
-        """The index of each result that is to be written, and its path."""
-        if self.layout.pick is not None:
-            indices: Sequence[int] = [self.layout.pick]
-        else:
-            indices = range(self.layout.samples) if self.layout.samples else [edits_pick]
-        return {index: self._output.path(print_number, index) for index in indices}
+    def results(self, print_number: int | None = None) -> dict[int | None, Path]:
+        """The path of each result by its pick, which is None where the edits choose it."""
+        pick, samples = self.layout.pick, self.layout.samples
+        picks = range(samples) if samples and pick is None else [pick]
+        return {each: self._output.path(print_number, each or 0) for each in picks}
 
     def sheet(self, print_number: int | None = None) -> Path | None:
         return self._sheet.path(print_number) if self.layout.sheet else None
@@ -88,7 +87,7 @@ def plan(photos: Sequence[Source], layout: Layout) -> list[Job]:
     sheets = [replace(name, label="-sheet", suffix=".jpg", numbered=False) for name in outputs]
     _keep_apart(outputs + sheets if layout.sheet else outputs, layout)
     return [
-        Job(photo.path, photo.page, layout, output, sheet)
+        Job(photo.path, photo.page, photo.named, layout, output, sheet)
         for photo, output, sheet in zip(photos, outputs, sheets, strict=True)
     ]
 

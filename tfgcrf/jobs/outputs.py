@@ -1,131 +1,142 @@
 """Which of a photo's outputs are done, and whether what stands in their place may be replaced."""
 
-import functools
 import os
-from dataclasses import dataclass
-from enum import Enum, auto
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
 
 from tfgcrf.errors import InputError
+from tfgcrf.files import claim
+from tfgcrf.imaging.checksums import BLANK_CHECKSUM, is_as_written
 from tfgcrf.imaging.metadata import leniently
 from tfgcrf.imaging.reading import read_picture
-from tfgcrf.imaging.sidecars import sidecars_of
 from tfgcrf.imaging.writing import Provenance, read_provenance
-from tfgcrf.jobs.finding import Found
-from tfgcrf.jobs.fingerprint import Fingerprints, digest_of_file
+from tfgcrf.jobs.finding import Found, format_of
+from tfgcrf.jobs.fingerprint import SHIPPED, Fingerprints, PrintNumber
 from tfgcrf.jobs.naming import Job
 from tfgcrf.jobs.report import Outcome
-from tfgcrf.jobs.request import Request
+from tfgcrf.jobs.request import MayReplace, Request
 from tfgcrf.scans.finder import MAX_PRINTS
 
-
-class MayReplace(Enum):
-    NOTHING = auto()
-    RESULTS = auto()  # files that carry our mark
-    ANYTHING = auto()  # but an input
-
-
-class PrintNumber(NamedTuple):
-    number: int
-    total: int  # of the prints on its page
+HOW_TO_REPLACE = "name its photo alone and use --overwrite"
 
 
 @dataclass(frozen=True)
-class Missing:
-    """The outputs of one photo or print that are still to be made."""
+class Output:
+    path: Path
+    provenance: Provenance
+    seen: Hashable  # the file at `path` when it was judged; None if there was none
+    outcome: Outcome = Outcome.COLORIZED  # which means that it is still to be made
+    obstacle: str = ""  # why it cannot be
 
-    results: dict[int, Path]
-    sheet: Path | None
-    provenances: dict[Path, Provenance]  # of all of these
-    outcome: Outcome  # if they do get made
+    def put_in_place(self, written: Path, path: Path) -> None:
+        """Another run, or a person, may have saved something there while the networks worked."""
+        if self.seen is None and claim(written, path):
+            return
+        if self.seen is not None and _version_of(path) in (self.seen, None):
+            os.replace(written, path)
+            return
+        mark = read_provenance(path)
+        if mark is None or replace(mark, checksum=BLANK_CHECKSUM) != self.provenance:
+            raise InputError("another run or program wrote it meanwhile, and it is left alone")
 
 
+@dataclass(frozen=True)
 class Outputs:
-    def __init__(
-        self, found: Found, may_replace: MayReplace, model_id: str, model_is_shipped: bool
-    ) -> None:
-        self._found, self._may_replace = found, may_replace
-        self._model = model_id, model_is_shipped
-        self._photo_digest = functools.lru_cache(maxsize=2)(digest_of_file)  # once for all pages
+    """Those of a page, or of one print that is cut from it."""
 
-    def missing(self, job: Job, request: Request, print: PrintNumber | None = None) -> Missing:
-        number = print.number if print else None
-        request = request.for_print(number) if number else request
-        fingerprints = self._fingerprints(job, request)
-        results, sheet = job.results(number, request.edits.pick or 0), job.sheet(number)
-        names = {path: _name(f"result {index}", job, print) for index, path in results.items()}
-        if sheet:
-            names[sheet] = _name(f"sheet of {job.layout.sample_count}", job, print)
-        states = {path: self._state(path, fingerprints, name) for path, name in names.items()}
-        provenances = {path: fingerprints.of(names[path]) for path in names if not states[path]}
-        if provenances:
-            outcome = Outcome.COLORIZED
-        elif Outcome.DONE_BEFORE_UPGRADE in states.values():
-            outcome = Outcome.DONE_BEFORE_UPGRADE
+    fingerprints: Fingerprints
+    results: dict[int | None, Output]  # by their picks; None is the one that the edits choose
+    sheet: Output | None
+
+    def having(self, outcome: Outcome) -> list[Output]:
+        everything = filter(None, [*self.results.values(), self.sheet])
+        return [output for output in everything if output.outcome is outcome]
+
+    @property
+    def outcome(self) -> Outcome:
+        return next(filter(self.having, Outcome))
+
+    def require_no_obstacle(self) -> None:
+        for output in self.having(Outcome.COLORIZED):
+            if output.obstacle:
+                raise InputError(output.obstacle)
+
+
+@dataclass(frozen=True)
+class Inspector:
+    """Looks at what lies under the outputs' names. It never needs TensorFlow."""
+
+    found: Found
+    request: Request
+
+    def outputs(self, job: Job, fingerprints: Fingerprints) -> Outputs:
+        number = fingerprints.print and fingerprints.print.number
+        results = {
+            pick: self._output(path, fingerprints, fingerprints.result(pick))
+            for pick, path in job.results(number).items()
+        }
+        sheet, name = job.sheet(number), fingerprints.sheet(job.layout.sample_count)
+        return Outputs(fingerprints, results, sheet and self._output(sheet, fingerprints, name))
+
+    def of_prints(self, job: Job, page: Fingerprints, total: int) -> list[Outputs]:
+        prints = [PrintNumber(number, total) for number in range(1, total + 1)]
+        return [self.outputs(job, replace(page, print=each)) for each in prints]
+
+    def recorded_print_total(self, job: Job, page: Fingerprints) -> int:
+        """How many prints an earlier run found, as each one's fingerprint says; 0 if none does."""
+        for number in range(1, MAX_PRINTS + 1):
+            pick, path = next(iter(job.results(number).items()))
+            if mark := read_provenance(path):
+                for total in range(number, MAX_PRINTS + 1):
+                    fingerprints = replace(page, print=PrintNumber(number, total))
+                    if fingerprints.maker(fingerprints.result(pick), mark):
+                        return total
+        return 0
+
+    def _output(self, path: Path, fingerprints: Fingerprints, name: str) -> Output:
+        request, allowed = self.request, self.request.may_replace
+        model = SHIPPED if request.model_is_shipped else request.model_id
+        provenance = Provenance(request.model_id, fingerprints.of(name, model), BLANK_CHECKSUM)
+        output = Output(path, provenance, _version_of(path))
+        if output.seen is None:
+            return output
+
+        mark = read_provenance(path)
+        maker = mark and fingerprints.maker(name, mark)
+        same_model = mark is not None and mark.model == request.model_id
+        same_request = bool(maker) and (same_model or maker == model)
+        # A mark without a fingerprint is a download's, which no run could make again.
+        untouched = bool(mark and mark.fingerprint and is_as_written(path, mark.checksum))
+        if same_request and untouched and (same_model or allowed < MayReplace.OLDER_RESULTS):
+            done = Outcome.ALREADY_DONE if same_model else Outcome.DONE_BEFORE_UPGRADE
+            return replace(output, outcome=done)
+
+        if self.found.is_input(path):
+            cause = f"its output {path} is an input, which is never written over; choose another -o"
+        elif path.is_dir():
+            cause = f"its output {path} is a folder"
+        elif allowed is MayReplace.ANYTHING or (untouched and allowed > MayReplace.NOTHING):
+            cause = ""
+        elif untouched:
+            origin = "from another input, model or options"
+            cause = f"{path} already exists {origin}; use --overwrite to replace it"
+        elif same_request and allowed >= MayReplace.OLDER_RESULTS and _is_damaged(path):
+            cause = ""
+        elif format_of(path) and (
+            same_request or allowed > MayReplace.NOTHING or path in self.found.taken_for_results
+        ):
+            return replace(output, outcome=Outcome.KEPT)
         else:
-            outcome = Outcome.ALREADY_DONE
-        return Missing(
-            {index: path for index, path in results.items() if path in provenances},
-            sheet if sheet in provenances else None,
-            provenances,
-            outcome,
-        )
-
-    def missing_of_prints(self, job: Job, request: Request, total: int) -> list[Missing]:
-        return [self.missing(job, request, PrintNumber(n + 1, total)) for n in range(total)]
-
-    def recorded_print_total(self, job: Job, request: Request) -> int | None:
-        """How many prints an earlier run found on the page, which the first one's fingerprint
-        holds. So a finished page is known as such without TensorFlow."""
-        request = request.for_print(1)
-        index, path = min(job.results(1, request.edits.pick or 0).items())
-        found = read_provenance(path)
-        if found is None:
-            return None
-        fingerprints = self._fingerprints(job, request)
-        for total in range(1, MAX_PRINTS + 1):
-            name = _name(f"result {index}", job, PrintNumber(1, total))
-            if found == fingerprints.of(name) or found in fingerprints.of_earlier_releases(name):
-                return total
-        return None
-
-    def require_replaceable(self, missing: Missing) -> None:
-        for path in filter(os.path.lexists, missing.provenances):
-            if self._found.is_input(path):
-                raise InputError(
-                    f"its output {path} is an input, which is never written over; choose another -o"
-                )
-            if path.is_dir():
-                raise InputError(f"its output {path} is a folder")
-            is_result = read_provenance(path) is not None
-            if self._may_replace is MayReplace.NOTHING:
-                origin = " from another input, model or options" if is_result else ""
-                raise InputError(f"{path} already exists{origin}; use --overwrite to replace it")
-            if self._may_replace is MayReplace.RESULTS and not is_result:
-                raise InputError(f"{path} already exists, and was not made by tfgcrf; rename it")
-
-    def _fingerprints(self, job: Job, request: Request) -> Fingerprints:
-        sidecars = tuple(leniently(digest_of_file, path) or "" for path in sidecars_of(job.source))
-        photo_digest = self._photo_digest(job.source)
-        return Fingerprints(photo_digest, sidecars, request.digest, *self._model)
-
-    def _state(self, path: Path, fingerprints: Fingerprints, name: str) -> Outcome | None:
-        """None if the output is still to be made."""
-        found = read_provenance(path)
-        if found is None:
-            return None
-        overwrite = self._may_replace is MayReplace.ANYTHING
-        if found == fingerprints.of(name):
-            # --overwrite also mends a result that was damaged after it was written.
-            damaged = overwrite and leniently(read_picture, path) is None
-            return None if damaged else Outcome.ALREADY_DONE
-        if not overwrite and found in fingerprints.of_earlier_releases(name):
-            return Outcome.DONE_BEFORE_UPGRADE
-        return None
+            cause = f"{path} already exists, and may be your own work; to replace it, "
+            cause += HOW_TO_REPLACE
+        return replace(output, obstacle=cause)
 
 
-def _name(output: str, job: Job, print: PrintNumber | None) -> str:
-    """What tells an output, in its fingerprint, from the others of its input."""
-    of_print = f" of print {print.number} of {print.total}" if print else ""
-    return output + of_print + (f" of page {job.page}" if job.page else "")
+def _is_damaged(path: Path) -> bool:
+    return leniently(read_picture, path) is None
+
+
+def _version_of(path: Path) -> Hashable:
+    status = leniently(os.lstat, path)
+    return status and (status.st_ino, status.st_size, status.st_mtime_ns)

@@ -19,6 +19,7 @@ class Kind(Enum):
     LIBRARY = "photo manager's library", "photo managers' libraries"
     HIDDEN = "hidden or system item", "hidden or system items"
     EARLIER_RESULT = "earlier result", "earlier results"
+    CHANGED_RESULT = "file named as a result", "files named as results"
 
 
 _SUFFIXES = {
