@@ -3,7 +3,7 @@
 from typing import BinaryIO
 
 import numpy as np
-import pillow_heif
+import pi_heif
 
 from tfgcrf.imaging.decoders.color_codes import apply_color_codes
 from tfgcrf.imaging.formats import check_pixel_count
@@ -11,10 +11,10 @@ from tfgcrf.imaging.raster import Raster, from_array, unpremultiply
 
 
 def decode(file: BinaryIO) -> Raster:
-    heif = pillow_heif.open_heif(file, convert_hdr_to_8bit=False, remove_stride=False)
+    heif = pi_heif.open_heif(file, convert_hdr_to_8bit=False, remove_stride=False)
     check_pixel_count(*heif.size)
     image = heif[heif.primary_index]
-    pixels = np.asarray(image)[:, : image.size[0]]
+    pixels = np.array(image)[:, : image.size[0]]  # a copy: its buffer goes when `image` does
     bits = image.info["bit_depth"]
     raster = from_array(pixels, (2**bits - 1) << (16 - bits) if bits > 8 else None)
     raster.is_upright = True

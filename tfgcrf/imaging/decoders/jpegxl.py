@@ -52,7 +52,10 @@ def decode(file: BinaryIO) -> Raster:
 
 
 def _profile(content: bytes) -> bytes | None:
-    """imagecodecs does not pass it on, so its libjxl is asked. On Windows that is out of reach."""
+    """imagecodecs does not pass it on, so its libjxl is asked. On Windows that is out of reach.
+
+    pillow-jxl-plugin would give it, but its wheel is under the GPL.
+    """
     libjxl = ctypes.CDLL(importlib.import_module("imagecodecs._jpegxl").__file__)
     if libjxl.JxlDecoderVersion() < _LEAST_LIBJXL:
         return None
