@@ -65,6 +65,43 @@ def test_a_caption_is_no_print(photos):
     assert_found(np.maximum(page, ink * np.uint16(200)), true, 1)
 
 
+@pytest.mark.parametrize("bed, padding", [(0.6, 255), (0.1, 255), (0.9, 0), (0.94, 255)])
+@pytest.mark.parametrize(
+    "margins", [((0, 300), (0, 170)), ((0, 250), (0, 0)), ((0, 40), (0, 50)), ((90, 90), (90, 90))]
+)
+def test_a_bed_that_was_padded_is_no_print(photos, bed, padding, margins):
+    page, true = page_of(bed, (photos["cat"], (250, 200)), (photos["coffee"], (420, 620), 5))
+    padded = np.pad(page, margins, constant_values=257 * padding)
+    moved = np.column_stack([np.eye(2), (margins[1][0], margins[0][0])])
+    assert_found(padded, [each.on_page(moved) for each in true], 1.5)
+
+
+def test_a_lone_print_is_cut_from_a_bed_but_not_from_its_mount(photos):
+    page, true = page_of(0.6, (photos["cat"], (250, 200)))
+    assert_found(np.pad(page, (0, 300), constant_values=65535), true, 0)
+    card = np.pad(photos["cat"], 90, constant_values=50000)
+    assert_found(*page_of(0.0, (card, (350, 400))), pixels=0)
+
+
+def test_the_prints_on_an_albums_tilted_leaf_are_found(photos):
+    leaf, true = page_of(0.1, (photos["cat"], (250, 200)), (photos["coffee"], (420, 620), 5))
+    page, (laid,) = page_of(0.95, (leaf, (500, 600), -4), shape=(1200, 1000))
+    assert_found(page, [each.on_page(laid.inverse) for each in true], 2)
+
+
+@pytest.mark.parametrize("level", [1.0, 0.85, 0.5, 0.05])
+@pytest.mark.parametrize("size, degrees", [((180, 260), 0), ((280, 200), 8), ((220, 220), 0)])
+def test_oval_and_round_prints_are_found(photos, level, size, degrees):
+    inside = cv2.ellipse(np.zeros(size[::-1]), ((np.array(size) - 1) / 2, size, 0), 1, -1)
+    ovals = [
+        np.where(inside, cv2.resize(photos[name], size), 65535 * level)
+        for name in ("astronaut", "cat", "coffee")
+    ]
+    places = (190, 200), (510, 210), (350, 620)
+    placements = [(oval, place, degrees) for oval, place in zip(ovals, places, strict=True)]
+    assert_found(*page_of(level, *placements), pixels=4)
+
+
 def test_a_sky_a_backdrop_and_a_border_are_one_photo(photos):
     sky = np.pad(photos["coffee"], [(300, 0), (0, 0)], constant_values=65535)
     oval = cv2.ellipse(np.zeros((307, 240), np.uint8), (120, 153), (110, 150), 0, 0, 360, 1, -1)

@@ -6,7 +6,8 @@ import cv2
 import numpy as np
 
 from tfgcrf.scans.gaps import split_at_gaps
-from tfgcrf.scans.ground import SHADOW_TOLERANCE, inside_rim, possible_grounds
+from tfgcrf.scans.ground import RIM, SHADOW_TOLERANCE, inside_rim, possible_grounds
+from tfgcrf.scans.ovals import find_ovals
 from tfgcrf.scans.placement import Placement, Size, axes, reduced, size_of
 from tfgcrf.scans.rectangles import (
     LEAST_PIXELS,
@@ -30,10 +31,14 @@ _LEAST_STRAIGHTNESS = 0.9
 # A longer, steeper or smaller rectangle is a bottle or a gadget, unless its outline is perfect.
 _USUAL_ELONGATION, _USUAL_TILT, _USUAL_AREA = 2.5, np.radians(20), 0.02
 _PERFECT = 0.97
+_CLEAR_OVAL = 0.8  # the share of its outline that is border
 _WIDE_GROUND = 0.5  # of the page
 _MOST_CLUTTER = 0.15  # captions, tape and hairs, as a share of the prints' area
 # A lone picture that covers more of its file is a whole print, with a border or on a mount.
 _MOST_COVER, _MOST_TILTED_COVER = 0.7, 0.85
+_PADDING_SPREAD = 2  # 8-bit levels; what a program filled in has no noise
+_OTHER_GROUND = 8  # 8-bit levels
+_MOST_BED_COVER = 0.4  # a lone print that covers more lies on its mount
 _TILTED = np.radians(1.5)
 
 
@@ -42,6 +47,18 @@ def find_prints(gray: np.ndarray) -> list[Placement]:
     if min(gray.shape) < 2 * LEAST_PIXELS:
         return []
     fine = reduced(gray, _FITTING_SIDE)
+    pieces, _ = _search(fine)
+    pieces = _on_inner_ground(fine, pieces) or pieces
+    if not pieces or len(pieces) > MAX_PRINTS or _is_whole_print(pieces, fine.size):
+        return []
+    page = size_of(gray)
+    return _in_reading_order(
+        [_as_print(each.resized(size_of(fine), page), page) for each in pieces]
+    )
+
+
+def _search(fine: np.ndarray) -> tuple[list[Rectangle], float]:
+    """The prints on the ground that explains `fine` best, and that ground's 8-bit level."""
     small = reduced(fine, _SEARCH_SIDE).astype(np.float32) / 257
     best: list[Rectangle] = []
     best_merit, level = -np.inf, 0.0
@@ -49,22 +66,54 @@ def find_prints(gray: np.ndarray) -> list[Placement]:
         for tolerance, handicap in _TOLERANCES.items():
             mask = ground.mask(tolerance)
             found = [] if mask is None else find_rectangles(mask)
-            is_hopeless = not found and (mask is None or mask.mean() < _WIDE_GROUND)
+            ovals = [] if mask is None else find_ovals(mask)
+            is_hopeless = not (found or ovals) and (mask is None or mask.mean() < _WIDE_GROUND)
             if is_hopeless and tolerance == _USUAL_TOLERANCE:
                 break  # which spares an ordinary photo the other two
             if mask is None:
                 continue
-            rectangles, merit = _explain(small, mask, found)
+            rectangles, merit = _explain(small, mask, found, ovals)
             if rectangles and merit - handicap > best_merit:
                 best, best_merit, level = rectangles, merit - handicap, ground.level
     fitted = [fit_sides(each, small, fine) for each in best]
-    pieces = [piece for each in fitted for piece in split_at_gaps(fine, each, level)]
-    if not pieces or len(pieces) > MAX_PRINTS or _is_whole_print(pieces, fine.size):
-        return []
-    page = size_of(gray)
-    return _in_reading_order(
-        [_as_print(each.resized(size_of(fine), page), page) for each in pieces]
-    )
+    return [piece for each in fitted for piece in split_at_gaps(fine, each, level)], level
+
+
+def _on_inner_ground(fine: np.ndarray, pieces: list[Rectangle]) -> list[Rectangle]:
+    """The prints on a ground that does not fill the file: a padded bed, or an album's leaf."""
+    beds = [(each, np.inf) for each in pieces if len(pieces) == 1]
+    for bed, outer_level in [*_within_padding(fine), *beds]:
+        inset = max(fine.shape) / _SEARCH_SIDE * np.array([3, 3, -3, -3])
+        view = _as_print(replace(bed, box=bed.box + inset), size_of(fine))
+        if min(view.size) < 2 * LEAST_PIXELS:
+            continue
+        inner, level = _search(view.cut(fine, cv2.INTER_LINEAR))
+        corners = bed.print.corners
+        at_edge = corners.min() < 1 or (corners.max(0) > np.array(size_of(fine)) - 2).any()
+        is_bed = len(inner) > 1 or (
+            at_edge and inner and inner[0].area < _MOST_BED_COVER * bed.area
+        )
+        # As many again are only the pictures within those prints' borders.
+        is_new = len(pieces) < 2 or 1 < len(inner) != len(pieces)
+        if is_bed and is_new and abs(level - outer_level) > _OTHER_GROUND:
+            shifts = (np.tile(axes(each.angle) @ view.matrix[:, 2], 2) for each in inner)
+            return [
+                replace(each, angle=each.angle + bed.angle, box=each.box - shift)
+                for each, shift in zip(inner, shifts, strict=True)
+            ]
+    return []
+
+
+def _within_padding(fine: np.ndarray) -> list[tuple[Rectangle, float]]:
+    """What a program has padded out to a paper's size, if it has, and the padding's 8-bit level."""
+    small = reduced(fine, _SEARCH_SIDE) / np.float32(257)
+    for level in (small[-1, -1], small[0, 0]):
+        scanned = np.abs(small - level) > _PADDING_SPREAD
+        x, y, width, height = cv2.boundingRect(scanned.view(np.uint8))
+        if 0 < width * height < (1 - RIM) * small.size:
+            bed = Rectangle(0.0, np.array([x, y, x + width, y + height]) - 0.5, np.zeros(4))
+            return [(bed.resized(size_of(small), size_of(fine)), float(level))]
+    return []
 
 
 def _as_print(rectangle: Rectangle, page: Size) -> Placement:
@@ -75,27 +124,30 @@ def _as_print(rectangle: Rectangle, page: Size) -> Placement:
 
 
 def _explain(
-    page: np.ndarray, ground: np.ndarray, found: list[Rectangle]
+    page: np.ndarray, ground: np.ndarray, found: list[Rectangle], ovals: list[Rectangle]
 ) -> tuple[list[Rectangle], float]:
     """The prints on this ground, and how convincing they are; none if it is no page of prints."""
-    if not any(_is_surely_a_print(each, page) for each in found):
+    ovals = [each for each in ovals if all(overlap(each, other) < 0.5 for other in found)]
+    # One oval alone is a portrait in its mat, or a plate.
+    has_ovals = sum(each.score > _CLEAR_OVAL for each in ovals) > 1
+    if not (has_ovals or any(_is_surely_a_print(each, page) for each in found)):
         return [], 0.0
     clutter, odd = 0.0, []
-    for points in _leftovers(ground, found):
+    for points in _leftovers(ground, [*found, *ovals]):
         if _absorb(found, points):
             continue
         around = _rectangle_around(points)
         width, height = around.box[2:] - around.box[:2]
         if is_print_sized(width, height, max(page.shape)) and len(points) > 0.6 * around.area:
-            odd.append(around)  # an oval or a torn print
+            odd.append(around)  # a torn print
         else:
             clutter += len(points)
-    prints = [*found, *odd]
+    prints = [*found, *ovals, *odd]
     areas = [each.area for each in prints]
     score = np.average([each.score for each in prints], weights=areas)
     if clutter > _MOST_CLUTTER * sum(areas) or score < _LEAST_MEAN_SCORE:
         return [], 0.0
-    return prints, sum(3 * each.score - 2 for each in found) - clutter / min(areas)
+    return prints, sum(3 * each.score - 2 for each in [*found, *ovals]) - clutter / min(areas)
 
 
 def _is_surely_a_print(rectangle: Rectangle, page: np.ndarray) -> bool:

@@ -3,8 +3,10 @@
 import cv2
 import numpy as np
 
+from tfgcrf.scans.film_edge import without_bare_light
 from tfgcrf.scans.grain import Grain
-from tfgcrf.scans.placement import Placement, fitted, size_of
+from tfgcrf.scans.lighting import light_on
+from tfgcrf.scans.placement import Placement, Size, fitted, size_of
 
 # Levels are sRGB grays in 0..1.
 _SAMPLE_SIDE = 384
@@ -25,7 +27,14 @@ def retoned(gray: np.ndarray, prints: list[Placement], negative: bool, restore: 
     output = ~gray if negative else gray.copy()
     for each in prints or [Placement.whole(size_of(gray))]:
         sample = each.resized(fitted(each.size, _SAMPLE_SIDE)).cut(gray, cv2.INTER_LINEAR)
-        curve = _curve(_inside_border(sample), negative)
+        levels = cv2.medianBlur(sample, 3) / 65535  # without dust
+        light = None
+        if negative:
+            curve = _curve(_inside_border(without_bare_light(levels)), negative)
+        else:
+            light = light_on(levels)
+            even = levels if light is None else levels / cv2.resize(light, size_of(levels))
+            curve = _curve(_inside_border(even.clip(0, 1)), negative)
         left, top, right, bottom = each.bounds(size_of(gray))
         part = gray[top:bottom, left:right]
         grain = Grain.of(part) if restore else None
@@ -35,13 +44,23 @@ def retoned(gray: np.ndarray, prints: list[Placement], negative: bool, restore: 
             band = part[start:end]
             if grain:  # the curve steepens the picture, and the grain goes back as it was
                 noise = grain.within(part, start, end)
-                smooth = curve[_codes(band - noise)]
+                clean = band - noise
+                if light is not None:
+                    to_band = np.array([[1.0, 0, -left], [0, 1, -top - start]])
+                    clean /= _spread(light, each.on_page(to_band), size_of(band))
+                smooth = curve[_codes(clean)]
                 band = _codes(smooth + _headroom(smooth) * (-noise if negative else noise))
             else:
                 band = curve[band]
             covered = each.covers(left, top + start, right, top + end)
             np.copyto(output[top + start : top + end, left:right], band, where=covered)
     return output
+
+
+def _spread(light: np.ndarray, part: Placement, page: Size) -> np.ndarray:
+    """A map of the print at `part`, on the pixels of its page."""
+    to_page = part.resized(size_of(light)).inverse
+    return cv2.warpAffine(light, to_page, page, borderMode=cv2.BORDER_REPLICATE)
 
 
 def _curve(sample: np.ndarray, negative: bool) -> np.ndarray:
@@ -57,17 +76,29 @@ def _curve(sample: np.ndarray, negative: bool) -> np.ndarray:
     if wanted > most_gain * span:  # each end goes the same share of its way
         share = (most_gain - 1) * span / (wanted - span)
         black, white = low + share * (black - low), high + share * (white - high)
-    curve = np.interp(levels, [0, low, high, 1], [0, black, white, 1])
+    middle = np.clip(np.interp(median, [low, high], [black, white]), 0.01, 0.99)
     if negative:
         # Film holds highlights in a narrow range of transmittance, so its plain inverse is pale.
-        middle = np.clip(np.interp(median, [low, high], [black, white]), 0.01, 0.99)
-        curve **= np.clip(np.log(_LIGHTEST_MEDIAN) / np.log(middle), 1, _MOST_GAMMA)
+        lightest = _LIGHTEST_MEDIAN
+    else:
+        # Fading takes the light tones first, so a print never needs to be paler than it is, and
+        # skin would go with it. Half of the excess comes off white, and half off the mid-tones.
+        lightest = max(median, _LIGHTEST_MEDIAN)
+        lowered = max(white * np.sqrt(min(lightest / middle, 1)), min(high, white))
+        middle, white = (
+            np.clip(np.interp(median, [low, high], [black, lowered]), 0.01, 0.99),
+            lowered,
+        )
+    curve = np.interp(levels, [0, low, high, 1], [0, black, white, 1])
+    top = 1 if negative else max(white, 0.01)  # a restored print's white stays where it was put
+    if middle > lightest and middle < top:
+        gamma = min(np.log(lightest / top) / np.log(middle / top), _MOST_GAMMA)
+        curve = np.where(curve < top, top * (curve / top) ** gamma, curve)
     return _codes(65535 * curve)
 
 
-def _inside_border(sample: np.ndarray) -> np.ndarray:
-    """The levels of a small uint16 copy without its dust, paper border, mount or film edge."""
-    levels = cv2.medianBlur(sample, 3) / 65535
+def _inside_border(levels: np.ndarray) -> np.ndarray:
+    """A small copy without its paper border, mount or film edge."""
     bounds = []
     for lines in (levels, levels.T):
         trim = lines.shape[1] // 5
