@@ -121,6 +121,14 @@ def test_edits_follow_their_corners_if_a_print_is_found_otherwise(opened):
     assert distance(ab(opened.apply(stored)), ab(opened.result(0, hints=[hint]))).mean() < 0.01
 
 
+def test_taking_a_page_as_it_is_and_back_loses_nothing(colorizer, page, opened):
+    edits = load_edits(FIXTURES / "edits-v3.json").page(1)
+    as_is = edits.with_options(as_is=True)
+    as_is = saved(colorizer.open_page(page, as_is).with_colorings(as_is))
+    assert as_is.whole.hints == (Hint(*SUIT, GREEN),)
+    assert opened.divided(as_is.with_options(as_is=False)) == edits
+
+
 def test_hints_are_given_on_the_page_or_refused(opened):
     edits = opened.with_hints(PageEdits(), [Hint(*SUIT, GREEN)], on_page=True)
     assert edits.whole.hints == (Hint(*SUIT, GREEN),)

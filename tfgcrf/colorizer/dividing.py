@@ -47,8 +47,7 @@ class Divider:
         """The same edits, with an entry for each print that holds all that acts on it."""
         layout, shown = self._layout, self._shown(edits)
         if not layout.has_ground:
-            whole = replace(edits.whole.fitted_to(shown.size), size=shown.size)
-            return replace(edits, whole=whole)
+            return self._joined(edits, shown)
         cuts = layout.cuts(edits.prints, edits.size, edits.scan.rotate)
         shares = self.shares(edits, {GROUND: shown, **dict(enumerate(cuts))})
         restored = {layout.locate(each, edits.size)[1] for each in edits.prints if each.restore}
@@ -66,6 +65,17 @@ class Divider:
         strokes = () if all(stroke.erases for stroke in ground.strokes) else ground.strokes
         whole = Edits(size=shown.size, hints=ground.hints, strokes=strokes, links=ground.links)
         return replace(edits, size=layout.size, whole=whole, prints=prints)
+
+    def _joined(self, edits: PageEdits, shown: Placement) -> PageEdits:
+        """With every mark in `whole`. A page that is taken as it is keeps its prints' choices."""
+        whole = replace(self.shares(edits, {0: shown})[0], size=shown.size)
+        own = self.own_entry(edits, 0)
+        prints = [
+            replace(each, edits=replace(each.edits, hints=(), strokes=(), links=()))
+            for number, each in enumerate(edits.prints)
+            if number != own or each.rotate or each.restore
+        ]
+        return replace(edits, whole=whole, prints=prints)
 
     def own_entry(self, edits: PageEdits, index: int) -> int | None:
         """Which of `edits.prints` gives this print its settings. None if `edits.whole` does."""
@@ -112,7 +122,14 @@ class Divider:
 
     def _share(self, sources: Sequence[_Source], index: int, grid: Placement) -> Edits:
         own = next((source for source in sources if source.owner == index), sources[-1])
-        others = [each for each in sources if each is not own and each.owner in (None, index)]
+        others = [
+            # Scribbles on another print's grid would not cover this one.
+            each
+            if each is sources[-1]
+            else each._replace(edits=replace(each.edits, scribbles=None))
+            for each in sources
+            if each is not own and each.owner in (None, index)
+        ]
         parts = [self._part(source, index, grid) for source in (own, *others)]
         if not others:
             return parts[0]
