@@ -157,7 +157,7 @@ class Divider:
     def _lying_on(self, index: int, source: _Source) -> Edits:
         edits, grid = source.edits, source.grid
         hints = self.owners([(hint.x, hint.y) for hint in edits.hints], grid)
-        ends = self.owners([(link.start, link.end) for link in edits.links], grid).reshape(-1, 2)
+        ends = self.owners(edits.link_ends, grid).reshape(-1, 2)
         links = np.where(ends[:, 0] == ends[:, 1], ends[:, 0], GROUND)
         return replace(
             edits,

@@ -86,7 +86,7 @@ class Page:
         shares = dict(self.shares(edits))
         across: list[Point] = []
         if ground := shares.get(GROUND):
-            ends = [end for link in ground.links for end in (link.start, link.end)]
+            ends = ground.link_ends
             on_print = self.divider.owners(ends, self._scan.frame).reshape(-1, 2).max(1) != GROUND
             across = [end for end, on in zip(ends, on_print.repeat(2), strict=True) if on]
             links = [link for link, on in zip(ground.links, on_print, strict=True) if not on]

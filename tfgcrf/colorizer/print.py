@@ -47,7 +47,11 @@ class Print:
     """
 
     def __init__(
-        self, model: ColorModel, gray: np.ndarray, crf: bool = True, on_photo: Move = tuple
+        self,
+        model: ColorModel,
+        gray: np.ndarray,
+        crf: bool = True,
+        on_photo: Move = lambda place: place,
     ) -> None:
         self.model, self.gray, self._on_photo = model, gray, on_photo
         self.size = gray.shape[1], gray.shape[0]

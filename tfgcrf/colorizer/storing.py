@@ -107,7 +107,8 @@ class Storage:
 
     def _sum(self, edits: Edits, counts: tuple[int, int, int]) -> Point:
         (hints, strokes), links = edits.plain_marks, edits.links
-        paths = [mark.points for mark in (*hints[: counts[0]], *strokes[: counts[1]])]
+        paths = [hint.points for hint in hints[: counts[0]]]
+        paths += [stroke.points for stroke in strokes[: counts[1]]]
         paths += [(link.start, link.end) for link in links[: counts[2]]]
         centers = np.reshape([np.mean(path, 0) for path in paths], (-1, 2))
         x, y = self._shares(self.grid.to_page(centers)).sum(0).round(6).tolist()

@@ -6,7 +6,7 @@ The models check the structure. The values check their own ranges, as they do fo
 import base64
 import difflib
 from contextlib import suppress
-from typing import Annotated, Any, ClassVar, TypeVar
+from typing import Annotated, Any, ClassVar, TypeVar, cast
 
 from pydantic import (
     AfterValidator,
@@ -215,15 +215,17 @@ class PageFields(Fields):
     prints: Listed[Made[PrintFields]] = []
 
 
+def _numbered(page: PageFields) -> tuple[int, PageEdits]:
+    return page.page, page.value()
+
+
 class FileFields(Fields):
     version: Any
-    pages: Listed[
-        Annotated[PageFields, AfterValidator(lambda page: (page.page, page.value()))]
-    ] = []
+    pages: Listed[Annotated[PageFields, AfterValidator(_numbered)]] = []
 
     def value(self) -> EditsFile:
         pages: dict[int, PageEdits] = {}
-        for number, edits in self.pages:
+        for number, edits in cast(list[tuple[int, PageEdits]], self.pages):
             if pages.setdefault(number, edits) is not edits:
                 raise InputError(f"pages: page {number} is given twice")
         return EditsFile(pages)

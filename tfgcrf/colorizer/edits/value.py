@@ -88,6 +88,10 @@ class Edits:
         return (*self.hints, *self.strokes)
 
     @property
+    def link_ends(self) -> list[Point]:
+        return [end for link in self.links for end in (link.start, link.end)]
+
+    @property
     def plain_marks(self) -> tuple[list[Hint], list[Stroke]]:
         """Those that spread through the G-CRF, with the erasers."""
         hints = [hint for hint in self.hints if hint.strength and not is_confined(hint)]
@@ -102,9 +106,8 @@ class Edits:
         """Refuse an edit that misses a photo of this (width, height)."""
         for hint in self.hints:
             require_inside("the hint at", (hint.x, hint.y), size)
-        for link in self.links:
-            for end in (link.start, link.end):
-                require_inside("the link's end", end, size)
+        for end in self.link_ends:
+            require_inside("the link's end", end, size)
         for stroke in self.strokes:  # a hand may run over the edge, but not miss the photo
             if not any(_is_inside(point, size) for point in stroke.points):
                 require_inside("the stroke from", stroke.points[0], size)
@@ -117,8 +120,7 @@ class Edits:
         old_size = old_width, old_height = self.size
         scale_x, scale_y = width / old_width, height / old_height
         require_same_shape(old_size, size)
-        ends = [end for link in self.links for end in (link.start, link.end)]
-        for x, y in [(hint.x, hint.y) for hint in self.hints] + ends:
+        for x, y in [(hint.x, hint.y) for hint in self.hints] + self.link_ends:
             if not _is_inside((x, y), old_size):
                 raise InputError(
                     f"the place ({x}, {y}) is outside the {old_width}×{old_height} photo "
