@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from tfgcrf.colorizer.edits import RGB, Hint, Mark, Stroke
+from tfgcrf.colorizer.edits.marks import outline_of
 from tfgcrf.colorizer.observations.polygons import coverage
 from tfgcrf.imaging.color import rgb_to_lab
 
@@ -36,7 +37,7 @@ def draw_strokes(paint: np.ndarray, strokes: Sequence[Stroke], scale: np.ndarray
     """
     for stroke in strokes:
         ink = (0, 0, 0) if stroke.erases else (*ab_of([stroke.rgb])[0].tolist(), 1)
-        outline = stroke.within if stroke.erases else None
+        outline = outline_of(stroke) if stroke.erases else None
         if stroke.strength == 1 and not outline:
             _draw_path(paint, stroke, scale, ink)
             continue
