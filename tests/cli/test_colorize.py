@@ -21,7 +21,17 @@ pytestmark = pytest.mark.usefixtures("shipped_model_loaded_once")
 
 def test_samples_match_the_library_and_pick_matches_a_sample(tfgcrf, colorizer):
     put("a.png")
-    options = ["--seed", "7", "--diversity", "1.5", "--saturation", "0.8", "--hint", "9,9,0,0,255"]
+    options = [
+        "--seed",
+        "7",
+        "--diversity",
+        "1.5",
+        "--saturation",
+        "0.8",
+        "--spread",
+        "--hint",
+        "9,9,0,0,255",
+    ]
     options += ["--warmth", "-0.5"]
     outcome = tfgcrf("colorize", "a.png", "--samples", "3", "--sheet", *options)
     assert outcome.written == ["a-color-0.png", "a-color-1.png", "a-color-2.png", "a-sheet.jpg"]
@@ -46,10 +56,29 @@ def test_flags_override_the_edits_file_and_hints_add_to_it(tfgcrf, colorizer):
     hint = {"x": 20, "y": 20, "color": "teal"}
     edits = {"version": 1, "seed": 3, "saturation": 2, "pick": 1, "hints": [hint]}
     Path("e.json").write_text(json.dumps(edits))
-    tfgcrf("colorize", "a.png", "--edits", "e.json", "--seed", "0", "--hint", "100,80,#b22222")
+    tfgcrf(
+        "colorize",
+        "a.png",
+        "--edits",
+        "e.json",
+        "--seed",
+        "0",
+        "--spread",
+        "--hint",
+        "100,80,#b22222",
+    )
     hints = [library.Hint(**hint), library.Hint(100, 80, "#b22222")]
     expected = colorizer.open(GRAY).result(1, seed=0, saturation=2, hints=hints)
     assert np.array_equal(pixels_of("a-color.png"), expected)
+
+
+def test_a_hint_keeps_to_its_thing(tfgcrf, colorizer):
+    put("a.png")
+    tfgcrf("colorize", "a.png", "--hint", "30,60,dark green cloth")
+    hint = library.Hint(30, 60, "dark green cloth", within="thing")
+    assert np.array_equal(pixels_of("a-color.png"), colorizer.open(GRAY).result(0, hints=[hint]))
+    spread = tfgcrf("colorize", "a.png", "--hint", "30,60,dark green cloth", "--spread")
+    assert "use --overwrite" in spread.said
 
 
 def test_scribbles_and_reference_reach_the_model(tfgcrf, colorizer):
@@ -214,7 +243,7 @@ def test_shards_together_make_the_same_files(tfgcrf):
     [
         ("gone.jpg", "gone.jpg: No such file"),
         ("empty", "empty: no photos"),
-        ("a.png --hint 500,5,red", "a.png: the hint at (500, 5) is outside"),
+        ("a.png --spread --hint 500,5,red", "a.png: the hint at (500, 5) is outside"),
         ("a.png --model empty", "not a model folder"),
         ("a.png --reference gone.jpg", "gone.jpg: No such file"),
         ("a.png --edits a.png", "a.png: not an edits file"),

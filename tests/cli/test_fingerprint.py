@@ -34,8 +34,17 @@ def test_outputs_of_every_version_still_count_as_done(tfgcrf, monkeypatch, versi
     for model, said in ((FIXTURES_MODEL, "done\n"), ("newer", "done by an earlier version\n")):
         monkeypatch.setattr("tfgcrf.model.folder.model_id", lambda _, model=model: model)
         for format in ("png", "jpg", "tif", "webp"):
-            outcome = tfgcrf("colorize", "old/scan.png", "--format", format, "--hint", "1,1,red")
+            outcome = tfgcrf(
+                "colorize", "old/scan.png", "--format", format, "--spread", "--hint", "1,1,red"
+            )
             assert outcome.status == 0 and outcome.said.endswith(f"old/scan.png: already {said}")
+
+
+def test_a_hint_from_before_outlines_is_done_by_an_earlier_version(tfgcrf, monkeypatch):
+    shutil.copytree(FIXTURES / "results-v1", "old")
+    monkeypatch.setattr("tfgcrf.model.folder.model_id", lambda _: FIXTURES_MODEL)
+    said = tfgcrf("colorize", "old/scan.png", "--hint", "1,1,red").said
+    assert said.endswith("old/scan.png: already done by an earlier version\n")
 
 
 def test_older_edits_keep_their_digests():
@@ -48,7 +57,7 @@ def test_older_edits_keep_their_digests():
 @pytest.mark.parametrize("version", [1, 2])
 def test_an_upgrade_leaves_outputs_done_until_overwrite(tfgcrf, shipped_model_loaded_once, version):
     shutil.copytree(FIXTURES / f"results-v{version}", "old")
-    command = "colorize", "old", "--hint", "1,1,red"
+    command = "colorize", "old", "--spread", "--hint", "1,1,red"
     before = contents()
     outcome = tfgcrf(*command)
     assert (outcome.status, contents()) == (0, before)

@@ -68,7 +68,7 @@ def test_edits_on_the_page_go_to_the_print_that_they_lie_on(tfgcrf):
     put_page("page.png")
     x, y = SECOND_CENTER
     tfgcrf("colorize", "page.png", "--split", "-o", "plain")
-    tfgcrf("colorize", "page.png", "--split", "-o", "hint", "--hint", f"{x},{y},green")
+    tfgcrf("colorize", "page.png", "--split", "-o", "hint", "--spread", "--hint", f"{x},{y},green")
     turned = {"x": 399 - y, "y": x, "color": "green"}
     put_edits("page-edits.json", size=[400, 720], scan={"rotate": 90}, hints=[turned])
     tfgcrf("colorize", "page.png", "--split", "-o", "saved")
@@ -76,7 +76,7 @@ def test_edits_on_the_page_go_to_the_print_that_they_lie_on(tfgcrf):
     for folder in ("hint", "saved"):
         assert np.array_equal(*(pixels_of(f"{f}/page-print1.png") for f in (folder, "plain")))
         assert 110 < hue_at_center(f"{folder}/page-print2.png") < 160
-    missed = tfgcrf("colorize", "page.png", "--split", "--hint", "3,3,green")
+    missed = tfgcrf("colorize", "page.png", "--split", "--spread", "--hint", "3,3,green")
     assert (missed.status, missed.written) == (1, []) and "none of the prints" in missed.said
 
 
@@ -117,13 +117,16 @@ def test_a_guess_is_told_and_as_is_undoes_it(tfgcrf, colorizer):
 
 def test_negative_and_restore_come_from_options_or_the_edits_file(tfgcrf, colorizer):
     put("a.png", pixels=~GRAY)
-    tfgcrf("colorize", "a.png", "--negative", "--restore", "--hint", "9,9,blue")
+    tfgcrf("colorize", "a.png", "--negative", "--restore", "--spread", "--hint", "9,9,blue")
     photo = colorizer.open("a.png", negative=True, restore=True)
     assert np.array_equal(pixels_of("a-color.png"), photo.result(0, hints=[Hint(9, 9, "blue")]))
     put_edits("a-edits.json", scan={"negative": True})
-    same = tfgcrf("colorize", "a.png", "--restore", "--hint", "9,9,blue")
+    same = tfgcrf("colorize", "a.png", "--restore", "--spread", "--hint", "9,9,blue")
     assert same.said == "a.png: already done\n"
-    assert "--overwrite" in tfgcrf("colorize", "a.png", "--negative", "--hint", "9,9,blue").said
+    assert (
+        "--overwrite"
+        in tfgcrf("colorize", "a.png", "--negative", "--spread", "--hint", "9,9,blue").said
+    )
 
 
 def test_every_page_of_a_pdf_is_done_with_its_own_edits(tfgcrf):

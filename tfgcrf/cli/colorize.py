@@ -3,6 +3,7 @@
 import functools
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,7 @@ from tfgcrf.cli.options import (
     parse_hint,
     reference_option,
     saturation_option,
+    spread_option,
     warmth_option,
 )
 from tfgcrf.imaging.formats import IMAGE_SUFFIXES, OUTPUT_FORMATS, format_of_suffix
@@ -78,8 +80,9 @@ def _format(_: click.Context, __: click.Parameter, text: str | None) -> str | No
     multiple=True,
     callback=_hints,
     metavar="X,Y,COLOR",
-    help="Give a pixel a color, by CSS name or hex code. May be repeated.",
+    help="Color the thing at a pixel; `tfgcrf colors` lists names. May be repeated.",
 )
+@spread_option
 @click.option("--edits", type=PATH, metavar="FILE", help="Edits as the editor saves them.")
 @click.option(
     "--saved-edits/--no-saved-edits",
@@ -129,6 +132,7 @@ def colorize(
     samples: int | None,
     pick: int | None,
     hints: tuple[Any, ...],
+    spread: bool,
     edits: Path | None,
     saved_edits: bool | None,
     scribbles: Path | None,
@@ -150,7 +154,7 @@ def colorize(
     folder, file = _destination(out, inputs, format)
 
     from tfgcrf.cli.report import TerminalReport
-    from tfgcrf.colorizer.edits import PageEdits, load_edits
+    from tfgcrf.colorizer.edits import THING, PageEdits, load_edits
     from tfgcrf.jobs.finding import Shard, find_photos
     from tfgcrf.jobs.naming import Layout, plan
     from tfgcrf.jobs.pipeline import Pipeline
@@ -177,7 +181,7 @@ def colorize(
         edits=edits_of,
         saved_edits=edits is None if saved_edits is None else saved_edits,
         options={k: v for k, v in (settings | files).items() if v is not None and v is not False},
-        hints=hints,
+        hints=hints if spread else tuple(replace(hint, within=THING) for hint in hints),
         skip_color=skip_color,
         may_replace=overwritten if overwrite else MayReplace.NOTHING,
     )

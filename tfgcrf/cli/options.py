@@ -41,6 +41,9 @@ def parse_hint(text: str) -> "Hint":
         raise click.BadParameter(f"{text!r} is not X,Y,COLOR, such as 412,300,firebrick") from None
 
 
+spread_option = click.option(
+    "--spread", is_flag=True, help="Let each --hint spread beyond the thing that it lies on."
+)
 saturation_option = click.option(
     "--saturation",
     type=float,

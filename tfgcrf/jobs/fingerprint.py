@@ -78,12 +78,19 @@ class Fingerprints:
 
     def maker(self, output: str, mark: Provenance) -> str | None:
         """The id, or SHIPPED, under which a marked file was made as this output; else None."""
+        if self.had_plain_hints(mark):
+            plain = [replace(hint, within=None) for hint in self.hints]
+            return replace(self, hints=plain).maker(output, mark)
         version, _, code = mark.fingerprint.partition("-")
         sidecars = [self.content.sidecars, *[()] * (version == "1")]  # the first release read none
         for model, digest, read in itertools.product([mark.model, SHIPPED], self._alike, sidecars):
             if code == self._code(output, model, digest, read):
                 return SHIPPED if version == "1" else model  # it did not say, and most were
         return None
+
+    def had_plain_hints(self, mark: Provenance) -> bool:
+        """Under version 1, a --hint spread beyond its thing."""
+        return mark.fingerprint.startswith("1-") and any(hint.within for hint in self.hints)
 
     @property
     def _number(self) -> int | None:

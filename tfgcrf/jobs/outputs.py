@@ -108,9 +108,11 @@ class Inspector:
         same_request = bool(maker) and (same_model or maker == model)
         # A mark without a fingerprint is a download's, which no run could make again.
         untouched = bool(mark and mark.fingerprint and is_as_written(path, mark.checksum))
-        if same_request and untouched and (same_model or allowed < MayReplace.OLDER_RESULTS):
-            done = Outcome.ALREADY_DONE if same_model else Outcome.DONE_BEFORE_UPGRADE
-            return replace(output, outcome=done)
+        if mark and same_request and untouched:
+            if same_model and not fingerprints.had_plain_hints(mark):
+                return replace(output, outcome=Outcome.ALREADY_DONE)
+            if allowed < MayReplace.OLDER_RESULTS:
+                return replace(output, outcome=Outcome.DONE_BEFORE_UPGRADE)
 
         if self.found.is_input(path):
             cause = f"its output {path} is an input, which is never written over; choose another -o"
