@@ -17,7 +17,8 @@ BLANK_CHECKSUM = "0" * 16
 _FIRST_LAYOUTS = (
     rb"\xff\xd8\xff\xe0\0\x10JFIF\0\x01\x02.*?\xff\xdb\0C\0\x02\x01{5}\x02",  # JFIF 1.2, quality 95
     rb"\x89PNG.{33}iCCPsRGB\0\0(?>.*?IDAT)\x78\x01",
-    rb"II(\*\0.{6}|\+\0.{20})\0\x01\x04\0",  # a directory right after the header
+    # A directory right after the header, whose first tag is a long, and whose fourth says Deflate.
+    rb"II(\*\0.{6}|\+\0.{20})\0\x01\x04\0.{32,56}\x03\x01\x03\0\x01\0+\x08\0",
     rb"RIFF.{4}WEBPVP8X.{14}ICCP.*?VP8L",
 )
 _XMP_TOOLKIT = b"x:xmptk"  # programs that change XMP sign it so, and ours is unsigned
