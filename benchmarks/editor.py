@@ -3,7 +3,9 @@
 import io
 import json
 import statistics
+import tempfile
 from collections.abc import Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +14,7 @@ from playwright.sync_api import Page
 from skimage import data
 
 from tests.find_browser import chromium
+from tfgcrf.editor.kept import KeptWorks
 from tfgcrf.editor.listening import serving_in_background
 from tfgcrf.editor.server import create_app
 from tfgcrf.editor.warm_up import warm_up
@@ -45,7 +48,11 @@ TIME_NEXT = """(type) => {
 def measure(colorizer: "Colorizer", clicks: int = CLICKS) -> dict[str, float]:
     """Milliseconds on a 1600×1200 scan. In each series, each click adds one more hint."""
     warm_up(colorizer)
-    with serving_in_background(create_app(colorizer)) as url, chromium() as browser:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        serving_in_background(create_app(colorizer, KeptWorks(Path(folder)))) as url,
+        chromium() as browser,
+    ):
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         page.set_default_timeout(PATIENCE_MS)
         page.goto(url)
@@ -81,6 +88,7 @@ def _series(page: Page, clicks: int, hover: bool) -> float:
     times = []
     for place in _places(page, UNTIMED_CLICKS + clicks, shift=10 if hover else 0):
         page.wait_for_function(IDLE, polling=100)
+        page.locator("#saving", has_text="Saving").wait_for(state="hidden")
         if hover:
             page.mouse.move(*place)
             page.locator("#marks.outlining").wait_for()

@@ -6,12 +6,16 @@ import json
 
 import numpy as np
 from PIL import Image, ImageColor
+from playwright.sync_api import expect
 
+from tfgcrf.colorizer.edits import load_edits
 from tfgcrf.imaging.color import rgb_to_lab
 
 # On the cat: colors muted enough for sRGB to hold at the lightness of these places.
 GREEN, BLUE = "#5f8a55", "#5a78a8"
 BROW, CHEEK, EYE = (230, 50), (100, 220), (150, 122)
+HINTED = {"version": 1, "hints": [{"x": 230, "y": 50, "color": BLUE}]}
+SLOW_MS = 300_000
 
 DROP = """(target, files) => {
   const dataTransfer = new DataTransfer();
@@ -32,20 +36,34 @@ def png_of(pixels):
     return file.getvalue()
 
 
+def ab_in(picture, x, y):
+    return rgb_to_lab(picture[y - 1 : y + 2, x - 1 : x + 2]).mean((0, 1))[1:]
+
+
+def shows(picture, place, color):
+    wanted = rgb_to_lab(np.uint8(ImageColor.getrgb(color)))[1:]
+    return np.linalg.norm(ab_in(picture, *place) - wanted) < 4
+
+
+def saved_hints(path, page=1):
+    return [(hint.x, hint.y, hint.color) for hint in load_edits(path).page(page).whole.hints]
+
+
 class Tab:
     def __init__(self, page):
         self.page = page
+        self.message = page.get_by_role("alert")
         self.press = page.keyboard.press
 
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True)
 
     def settle(self):
-        self.page.locator("#working").wait_for(state="hidden")
-        self.page.locator("#stage[aria-busy=false]").wait_for()
+        self.page.locator("#working").wait_for(state="hidden", timeout=SLOW_MS)
+        self.page.locator("#stage[aria-busy=false]").wait_for(timeout=SLOW_MS)
 
     def wait_for_outlines(self):
-        self.page.locator("#stage[data-outlines=ready]").wait_for(timeout=300_000)
+        self.page.locator("#stage[data-outlines=ready]").wait_for(timeout=SLOW_MS)
 
     def choose(self, button, path):
         with self.page.expect_file_chooser() as chooser:
@@ -68,7 +86,7 @@ class Tab:
 
     def on_screen(self, x, y):
         box = self.page.locator("#frame").bounding_box()
-        scale = box["width"] / int(self.page.locator("#size").text_content().split()[0])
+        scale = box["width"] / self.size()[0]
         return box["x"] + (x + 0.5) * scale, box["y"] + (y + 0.5) * scale
 
     def click(self, x, y, **options):
@@ -89,21 +107,75 @@ class Tab:
         self.settle()
         return self.canvas("#picture")[..., :3]
 
+    def size(self):
+        return tuple(map(int, self.page.locator("#size").text_content().split(" × ")))
+
     def ab_at(self, x, y):
-        return rgb_to_lab(self.picture()[y - 1 : y + 2, x - 1 : x + 2]).mean((0, 1))[1:]
+        return ab_in(self.picture(), x, y)
 
     def shows(self, place, color):
-        wanted = rgb_to_lab(np.uint8(ImageColor.getrgb(color)))[1:]
-        return np.linalg.norm(self.ab_at(*place) - wanted) < 4
+        picture = self.picture()
+        scale = picture.shape[1] / self.size()[0]
+        return shows(picture, [round(scale * each) for each in place], color)
+
+    def color(self, place, color):
+        self.settle()
+        self.type_color(color)
+        self.press("Escape")  # a message may lie over the place
+        self.click(*place)
+
+    def choose_print(self, name):
+        self.settle()
+        self.page.get_by_label("Print on the page").select_option(name)
+        self.settle()
+
+    def wait_for_photo(self, name):
+        expect(self.page.locator("#name")).to_have_text(name)
+        self.settle()
+
+    def wait_until_saved(self):
+        expect(self.page.locator("#saving")).to_have_text("Saved")
+
+    def close_photo(self):
+        self.button("Close photo").click()
+        self.page.locator(".resume").first.wait_for()
+
+    def resume(self, name):
+        self.page.get_by_role("button", name=name).click()
+        self.settle()
+
+    def drop_folder(self, folder):
+        """By the browser's own drag and drop, since a script cannot make a folder to drop."""
+        self.button("Choose photos").wait_for()
+        browser = self.page.context.new_cdp_session(self.page)
+        data = {"items": [], "files": [str(folder)], "dragOperationsMask": 1}
+        for step in ("dragEnter", "dragOver", "drop"):
+            browser.send("Input.dispatchDragEvent", {"type": step, "x": 99, "y": 300, "data": data})
+
+    def export(self):
+        """Returns what the dialog says in the end."""
+        self.settle()
+        self.button("Export all").click()
+        self.button("Export").click()
+        self.button("Close").wait_for(timeout=SLOW_MS)
+        said = self.page.get_by_role("dialog").inner_text()
+        self.button("Close").click()
+        return said
 
     def download(self, button="Download"):
         with self.page.expect_download() as download:
             self.button(button).click()
         return download.value
 
-    def edits(self):
+    def edits_file(self):
         self.settle()
         return json.loads(self.download("Save edits").path().read_text())
 
-    def hints(self):
-        return [(hint["x"], hint["y"], hint["color"]) for hint in self.edits()["hints"]]
+    def edits(self, print_number=None):
+        """Those of the first page in what Save edits gives, or of one of its prints."""
+        page = self.edits_file()["pages"][0]
+        part = page["prints"][print_number - 1] if print_number else page["whole"]
+        return {"hints": [], "strokes": [], "links": []} | part
+
+    def hints(self, print_number=None):
+        return [(hint["x"], hint["y"], hint["color"]) for hint in self.edits(print_number)["hints"]]

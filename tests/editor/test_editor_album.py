@@ -1,7 +1,6 @@
 """Albums: a folder whose edits save themselves, and photos dropped together."""
 
 import json
-from contextlib import ExitStack
 
 import httpx
 import numpy as np
@@ -9,40 +8,11 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.editor.tab import BLUE, BROW, CHEEK, GREEN
+from tests.editor.tab import BLUE, BROW, CHEEK, GREEN, HINTED, saved_hints
 from tfgcrf.cli.colorize import colorize
 from tfgcrf.cli.console import run
-from tfgcrf.cli.edit import _entries, _exporter
-from tfgcrf.colorizer.edits import load_edits
-from tfgcrf.editor.album import Album
-from tfgcrf.editor.listening import serving_in_background
-from tfgcrf.editor.server import create_app
 
 pytestmark = pytest.mark.usefixtures("offline")
-HINTED = {"version": 1, "hints": [{"x": 230, "y": 50, "color": BLUE}]}
-
-
-@pytest.fixture
-def folder(tmp_path, cat):
-    (tmp_path / "1.png").write_bytes(cat.read_bytes())
-    Image.open(cat).transpose(Image.Transpose.FLIP_LEFT_RIGHT).save(tmp_path / "2.png")
-    return tmp_path
-
-
-@pytest.fixture
-def serve(colorizer):
-    def serve(*inputs):
-        entries = _entries(inputs)
-        album = Album(entries, _exporter(inputs, entries, colorizer))
-        return servers.enter_context(serving_in_background(create_app(colorizer, album)))
-
-    with ExitStack() as servers:
-        yield serve
-
-
-def wait_for_photo(tab, name):
-    expect(tab.page.locator("#name")).to_have_text(name)
-    tab.settle()
 
 
 def test_a_folders_edits_save_themselves_and_export_as_the_command_does(
@@ -51,20 +21,18 @@ def test_a_folders_edits_save_themselves_and_export_as_the_command_does(
     (folder / "2-edits.json").write_text(json.dumps(HINTED), "utf-16")
     (folder / "10.png").write_bytes(b"broken")
     tab = new_tab(serve(folder))
-    wait_for_photo(tab, "1.png")
+    tab.wait_for_photo("1.png")
     assert not (folder / "1-edits.json").exists()
     tab.type_color(GREEN)
     tab.click(*CHEEK)
     tab.press("PageDown")  # before the edit has been saved
-    wait_for_photo(tab, "2.png")
+    tab.wait_for_photo("2.png")
     assert tab.shows(BROW, BLUE) and tab.button("1.png, edited").is_visible()
-    assert [(h.x, h.y, h.color) for h in load_edits(folder / "1-edits.json").hints] == [
-        (*CHEEK, GREEN)
-    ]
+    assert saved_hints(folder / "1-edits.json") == [(*CHEEK, GREEN)]
     tab.button("Next photo").click()
     expect(tab.page.get_by_role("alert")).to_contain_text("“10.png” could not be opened")
     tab.button("1.png, edited").click()
-    wait_for_photo(tab, "1.png")
+    tab.wait_for_photo("1.png")
     tab.page.reload()
     assert tab.shows(CHEEK, GREEN)
 
@@ -81,26 +49,30 @@ def test_a_folders_edits_save_themselves_and_export_as_the_command_does(
 def test_other_files_and_other_peoples_edits_are_not_written_over(new_tab, serve, folder):
     (folder / "1-edits.json").write_text('{"crop": [1, 2]}')
     tab, message = new_tab(serve(folder)), "#message"
-    wait_for_photo(tab, "1.png")
+    tab.wait_for_photo("1.png")
     tab.type_color(GREEN)
     tab.click(*CHEEK)
     expect(tab.page.locator(message)).to_contain_text("left alone")
     expect(tab.page.locator("#saving")).to_have_text("Not saved")
     tab.press("PageDown")
-    wait_for_photo(tab, "2.png")
+    tab.wait_for_photo("2.png")
 
     (folder / "2-edits.json").write_text(json.dumps(HINTED))
     tab.click(*CHEEK)
-    tab.button("Replace them with mine").wait_for()
+    tab.button("Keep mine").wait_for()
     assert json.loads((folder / "2-edits.json").read_text()) == HINTED
-    tab.button("Replace them with mine").click()
+    tab.button("Keep mine").click()
     expect(tab.page.locator("#saving")).to_have_text("Saved")
-    assert load_edits(folder / "2-edits.json").hints[0].color == GREEN
+    assert saved_hints(folder / "2-edits.json") == [(*CHEEK, GREEN)]
 
     tab.press("PageUp")
-    wait_for_photo(tab, "1.png")
+    tab.wait_for_photo("1.png")
     assert tab.shows(CHEEK, GREEN)  # from the browser
     assert (folder / "1-edits.json").read_text() == '{"crop": [1, 2]}'
+
+    other_port = new_tab(serve(anew=True))
+    other_port.resume("1.png (copy) 1 edit ·")
+    assert other_port.shows(CHEEK, GREEN)
 
 
 def test_only_an_edits_file_beside_a_named_folders_photo_can_be_written(serve, folder, cat):
@@ -110,14 +82,13 @@ def test_only_an_edits_file_beside_a_named_folders_photo_can_be_written(serve, f
     with httpx.Client(base_url=serve(folder, cat), trust_env=False) as client:
         album = client.get("/api/start").json()["album"]
         keys = {photo["name"]: photo["key"] for photo in album["photos"]}
-        for key, cause in [
-            (keys["1.png"], "link"),
-            (keys["cat.png"], "only for a folder"),
-            (str(folder / "2.png"), "not among"),
-        ]:
-            query = {"entry": key, "work": "w", "force": True}
-            response = client.post("/api/album/edits", params=query, json={"version": 1})
-            assert cause in response.json()["detail"]
+        answers = [
+            client.post("/api/save", params={"entry": key, "writer": "w", "force": True}, json={})
+            for key in (keys["1.png"], keys["cat.png"], str(folder / "2.png"))
+        ]
+    link, named_alone, unknown = (answer.json() for answer in answers)
+    assert "link" in link["detail"] and "not among" in unknown["detail"]
+    assert "revision" in named_alone  # which went to the data folder
     assert str(folder) not in json.dumps(album) and not album["exports"]
     assert (set(folder.iterdir()), set(cat.parent.iterdir())) == before
     assert json.loads((folder / "mine.txt").read_text()) == HINTED
@@ -130,9 +101,9 @@ def test_a_download_keeps_the_words_in_the_photos_sidecar(serve, folder):
     )
     with httpx.Client(base_url=serve(folder), timeout=120, trust_env=False) as client:
         key = client.get("/api/start").json()["album"]["photos"][0]["key"]
-        photo = client.post("/api/album/open", params={"entry": key}).json()["id"]
+        photo = client.post("/api/open-saved", params={"entry": key}).json()["photo"]["id"]
         query = {"photo": photo, "format": "jpg"}
-        assert b"Cork" in client.post("/api/download", params=query, json={"version": 1}).content
+        assert b"Cork" in client.post("/api/download", params=query, json={}).content
 
 
 def test_a_long_album_reads_only_what_is_in_sight_and_the_next_photo(new_tab, serve, tmp_path, cat):
@@ -140,13 +111,13 @@ def test_a_long_album_reads_only_what_is_in_sight_and_the_next_photo(new_tab, se
         (tmp_path / f"{number}.png").hardlink_to(cat)
     tab, asked = new_tab("about:blank"), []
     tab.page.on("request", lambda request: asked.append(request.url))
-    with tab.page.expect_response(lambda _: sum("album/open" in url for url in asked) == 2):
+    with tab.page.expect_response(lambda _: sum("api/open-saved" in url for url in asked) == 2):
         tab.page.goto(serve(tmp_path))
     expect(tab.page.locator("#album-place")).to_have_text("1 of 2000")
-    assert 0 < sum("album/shrink" in url for url in asked) < 20
+    assert 0 < sum("api/original" in url for url in asked) < 20
     tab.button("1.png").press("End")
     tab.press("Enter")
-    wait_for_photo(tab, "2000.png")
+    tab.wait_for_photo("2000.png")
 
 
 def test_dropped_photos_are_an_album_that_outlasts_a_reload(new_tab, editor_url, folder):
@@ -154,14 +125,14 @@ def test_dropped_photos_are_an_album_that_outlasts_a_reload(new_tab, editor_url,
     files = {name: (folder / name).read_bytes() for name in ("2.png", "1.png")}
     tab.drop_all(files | {".DS_Store": b"0"})
     for name, color in (("1.png", GREEN), ("2.png", BLUE)):
-        wait_for_photo(tab, name)
+        tab.wait_for_photo(name)
         tab.type_color(color)
         tab.click(*CHEEK)
         tab.press("PageDown")
     tab.page.reload()
     assert tab.shows(CHEEK, BLUE)
     tab.button("1.png, edited").click()
-    wait_for_photo(tab, "1.png")
+    tab.wait_for_photo("1.png")
     assert tab.shows(CHEEK, GREEN)
 
     names = []
@@ -170,3 +141,22 @@ def test_dropped_photos_are_an_album_that_outlasts_a_reload(new_tab, editor_url,
     with tab.page.expect_download(lambda download: download.suggested_filename[0] == "2"):
         tab.button("Export").click()
     assert names == ["1-color.png", "2-color.png"]
+
+
+def test_the_filmstrip_shows_subfolders_and_what_is_done(new_tab, serve, folder):
+    (folder / "1950s").mkdir()
+    (folder / "2.png").rename(folder / "1950s" / "1.png")
+    tab = new_tab(serve(folder))
+    tab.wait_for_photo("1.png")
+    expect(tab.page.locator("#film .folder")).to_have_text(["1950s"])
+    tab.button("1950s/1.png").click()
+    tab.wait_for_photo("1950s/1.png")
+    tab.press("f")
+    tab.wait_until_saved()
+
+    tab = new_tab(serve(folder, anew=True))
+    tab.button("1950s/1.png, done").click()
+    tab.wait_for_photo("1950s/1.png")
+    expect(tab.page.locator("#album-done")).to_have_text("1 done")
+    tab.button("Mark as done").click()
+    expect(tab.button("1950s/1.png")).to_be_visible()

@@ -4,9 +4,11 @@ import threading
 
 import numpy as np
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
-from tests.editor.tab import BLUE, BROW, CHEEK, EYE, GREEN
+from tests.editor.tab import BLUE, BROW, CHEEK, EYE, GREEN, SLOW_MS, difference
+from tfgcrf.colorizer.edits import load_edits
 from tfgcrf.editor.regions import combine
 from tfgcrf.outlines.finder import OutlineFinder
 
@@ -29,9 +31,12 @@ def moved(tab, before, place):
 
 @pytest.fixture
 def gate(monkeypatch):
-    """The segmenter starts only once this is set."""
-    gate, prepare = threading.Event(), OutlineFinder.prepare
+    """No outlines are ready until this is set."""
+    gate, prepare, ready = threading.Event(), OutlineFinder.prepare, OutlineFinder.ready
     monkeypatch.setattr(OutlineFinder, "prepare", lambda *args: gate.wait() and prepare(*args))
+    monkeypatch.setattr(
+        OutlineFinder, "ready", property(lambda finder: gate.is_set() and ready.fget(finder))
+    )
     yield gate
     gate.set()
 
@@ -40,13 +45,49 @@ def test_a_click_does_not_wait_for_outlines_and_is_fitted_later(gate, tab):
     untouched = tab.picture()
     tab.type_color(BLUE)
     tab.click(*EYE)
-    assert tab.shows(EYE, BLUE) and "within" not in tab.edits()["hints"][0]
+    assert tab.shows(EYE, BLUE) and tab.page.locator("#outlines-preparing").is_visible()
     gate.set()
     tab.wait_for_outlines()
     assert inside(tab.edits()["hints"][0]["within"], EYE)
     assert moved(tab, untouched, EYE) and not moved(tab, untouched, CHEEK)
     tab.press("Control+z")
     assert np.array_equal(tab.picture(), untouched)
+
+
+def test_an_early_click_gets_its_outline_before_the_next_photo(gate, new_tab, serve, folder):
+    tab = new_tab(serve(folder))
+    tab.color(EYE, BLUE)
+    tab.press("PageDown")
+    expect(tab.page.locator("#working")).to_have_text("Finding outlines…")
+    gate.set()
+    tab.wait_for_photo("2.png")
+    [hint] = load_edits(folder / "1-edits.json").page(1).whole.hints
+    assert inside(hint.within.polygons, EYE)
+
+
+def test_an_early_click_gets_its_outline_before_a_download(gate, tab):
+    tab.color(EYE, BLUE)
+    spread = tab.picture()
+    with tab.page.expect_download(timeout=SLOW_MS) as download:
+        tab.press("d")
+        expect(tab.page.locator("#working")).to_have_text("Finding outlines…")
+        gate.set()
+    downloaded = Image.open(download.value.path())
+    tab.wait_for_outlines()
+    assert difference(downloaded, tab.picture()) < min(2, difference(downloaded, spread))
+
+
+def test_an_early_click_gets_its_outline_though_the_tab_is_closed(gate, new_tab, serve, folder):
+    url = serve(folder)
+    tab = new_tab(url)
+    tab.settle()
+    with tab.page.expect_response("**/api/save?*"):
+        tab.color(EYE, BLUE)
+    tab.page.close()
+    gate.set()
+    new_tab(url).export()
+    [hint] = load_edits(folder / "1-edits.json").page(1).whole.hints
+    assert inside(hint.within.polygons, EYE)
 
 
 def test_the_outline_shows_on_hover_and_steps_by_key_and_button(tab):

@@ -13,6 +13,7 @@ from skimage import data
 from tests.editor.tab import BLUE, BROW, CHEEK, GREEN, difference, png_of
 from tfgcrf.colorizer.edits import load_edits
 from tfgcrf.editor import session
+from tfgcrf.editor.album import named_album
 from tfgcrf.editor.listening import serving_in_background
 from tfgcrf.editor.server import create_app
 from tfgcrf.imaging.color import rgb_to_lab
@@ -123,11 +124,13 @@ def test_the_download_is_the_preview_and_the_edits_reproduce_it(tab, colorizer, 
     downloaded = np.array(Image.open(download.path()))
     assert difference(preview, downloaded) < 2  # the preview is a JPEG
 
-    edits = load_edits(saved)
+    page = load_edits(saved).page(1)
+    edits = page.whole
+    assert edits.coloring.pick == 7
     assert (edits.pick, edits.saturation, edits.diversity, edits.size) == (7, 1.3, 0.5, (451, 300))
     assert (edits.warmth, edits.reference_strength) == (1, 0.95)
     assert edits.reference == png_of(data.chelsea()[:, ::-1])
-    assert np.array_equal(colorizer.open(cat).apply(edits), downloaded)
+    assert np.array_equal(colorizer.open(cat).apply(page), downloaded)
 
     tab.button("Clear all edits").click()
     assert np.array_equal(tab.picture(), seventh)
@@ -234,43 +237,50 @@ def test_a_late_answer_never_replaces_a_newer_one(tab):
     assert tab.shows(BROW, BLUE)
 
 
-def test_two_tabs_survive_reloads_eviction_and_a_restart(new_tab, colorizer, cat, monkeypatch):
+def test_two_tabs_survive_reloads_eviction_and_a_restart(
+    new_tab, colorizer, works, cat, monkeypatch
+):
+    def editor(port=0):
+        return serving_in_background(create_app(colorizer, works, named_album([cat], works)), port)
+
     monkeypatch.setattr(session, "MAX_PHOTOS", 1)
-    start = session.StartingPhoto("cat.png", cat.read_bytes())
-    with serving_in_background(create_app(colorizer, start)) as url:
+    with editor() as url:
         one, two = new_tab(url), new_tab(url)
-        for tab, color in ((one, GREEN), (two, BLUE)):
-            tab.settle()
-            tab.type_color(color)
-            tab.click(*BROW)
+        two.settle()
+        one.color(BROW, GREEN)
+        one.wait_until_saved()
+        two.color(BROW, BLUE)
+        two.button("Keep both").wait_for()
         one.page.reload()
         assert one.shows(BROW, GREEN) and two.shows(BROW, BLUE)
 
         two.drop("camera.png", png_of(data.camera()))  # takes the server's only place
         one.drop("color.png", png_of(data.chelsea()), on="#reference")
         picture = one.picture()
+        two.close_photo()
 
     one.click(*CHEEK)
-    expect(one.page.get_by_role("alert")).to_contain_text("not running")
-    with serving_in_background(create_app(colorizer), urlsplit(url).port) as new_url:
+    expect(one.message).to_contain_text("not running")
+    with editor(urlsplit(url).port) as new_url:
         new_tab(new_url)  # which tells the other two the new secret
-        expect(one.page.get_by_role("alert")).to_be_hidden()
+        expect(one.message).to_be_hidden()
         one.page.reload()
         one.settle()
         one.click(*CHEEK)
         one.press("Delete")
         assert np.array_equal(one.picture(), picture)
 
-        two.button("Close photo").click()
-        two.page.get_by_role("button", name="cat.png 1 edit ·").click()
+        two.resume("cat.png (copy) 1 edit ·")
         assert two.shows(BROW, BLUE)
 
 
 def test_edits_too_large_for_the_tabs_own_storage_survive_a_reload(tab):
     tab.page.evaluate("sessionStorage.ballast = 'x'.repeat(5 * 2 ** 20 - 5000)")
+    tab.page.route("**/api/save?*", lambda route: route.abort())
     stroke = {"points": [CHEEK] * 1000, "color": BLUE}
     tab.drop("long.json", json.dumps({"version": 1, "strokes": [stroke]}).encode())
     assert tab.shows(CHEEK, BLUE)
-    assert "strokes" not in tab.page.evaluate("sessionStorage['tfgcrf-work-1']")
+    expect(tab.page.locator("#saving")).to_have_text("Not saved")
+    assert "strokes" not in tab.page.evaluate("sessionStorage['tfgcrf-work-2']")
     tab.page.reload()
     assert tab.shows(CHEEK, BLUE)

@@ -15,20 +15,27 @@ from tfgcrf.editor.server import create_app
 from tfgcrf.editor.store import NotHeld, Store, file_id
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def client(editor_url):
     with httpx.Client(base_url=editor_url, timeout=120, trust_env=False) as client:
         yield client
 
 
-@pytest.fixture(scope="module")
-def photo_id(client, cat):
-    return client.post("/api/photos", content=cat.read_bytes()).json()["id"]
+def open_first(client, **album):
+    [entry] = client.get("/api/album", params=album).json()["photos"]
+    opened = client.post("/api/open-saved", params={"entry": entry["key"], **album})
+    return opened.json()["photo"]["id"]
+
+
+@pytest.fixture
+def photo_id(client, serve, cat):
+    serve(cat)
+    return open_first(client)
 
 
 def preview(client, photo_id, edits=None, **query):
     query = {"photo": photo_id, "side": 100, **query}
-    return client.post("/api/preview", params=query, json={"version": 1, **(edits or {})})
+    return client.post("/api/preview", params=query, json={"whole": edits or {}})
 
 
 @pytest.mark.parametrize("route", ["/", "/api/start"])
@@ -55,8 +62,8 @@ def test_nothing_is_served_without_the_secret(client, path):
     assert len(secret) >= 22 and secret not in response.text
 
 
-def test_the_browsers_ticket_works_once(colorizer):
-    app = create_app(colorizer)
+def test_the_browsers_ticket_works_once(colorizer, works):
+    app = create_app(colorizer, works)
     with listening.serving_in_background(app) as url, httpx.Client(trust_env=False) as client:
         ticket = httpx.URL(url).join(f"/{app.state.access.ticket}/")
         assert client.get(ticket, follow_redirects=True).url == url
@@ -73,15 +80,24 @@ def test_its_own_page_is_served_and_may_load_only_from_here(client):
 def test_uploads_are_capped_with_or_without_a_length(client, monkeypatch):
     monkeypatch.setattr(guard, "MAX_UPLOAD_BYTES", 2**10)
     for content in (bytes(2000), iter([bytes(1000)] * 2)):
-        response = client.post("/api/photos", content=content)
+        response = client.post("/api/shrink?side=16", content=content)
         assert response.status_code == 413 and "limit" in response.json()["detail"]
 
 
 def test_a_path_is_never_read(client, photo_id, cat):
-    assert client.post("/api/photos", content=str(cat)).status_code == 400
+    assert client.post("/api/shrink?side=16", content=str(cat)).status_code == 400
     assert preview(client, str(cat)).json() == {"missing": str(cat)}
-    assert preview(client, photo_id, reference=str(cat)).json() == {"missing": str(cat)}
-    assert "path" in preview(client, photo_id, {"reference": str(cat)}).json()["detail"]
+    assert preview(client, photo_id, {"reference": str(cat)}).json() == {"missing": str(cat)}
+    assert "removed" in client.get("/api/album", params={"kept": ".."}).json()["detail"]
+
+
+def test_a_dropped_file_stays_within_its_work(client, works, tmp_path):
+    kept = client.post("/api/kept", params={"name": "a"}).json()
+    for name in ("../work.json", "../../a.png", str(tmp_path / "a.png"), "", "a\0.png"):
+        answer = client.post("/api/kept/add", params={"kept": kept, "name": name}, content=b"1")
+        assert "cannot be kept" in answer.json()["detail"]
+    assert [path.name for path in works.folder.rglob("*.*")] == ["work.json"]
+    assert not any(tmp_path.iterdir())
 
 
 def test_bad_edits_get_their_cause(client, photo_id):
@@ -93,7 +109,8 @@ def test_bad_edits_get_their_cause(client, photo_id):
 def test_a_preview_carries_its_notes(client, photo_id):
     response = preview(client, photo_id, {"hints": [{"x": 200, "y": 150, "color": "blue"}]})
     assert Image.open(io.BytesIO(response.content)).size == (100, 67)
-    assert "#0000ff" in json.loads(response.headers["X-Notes"])[0]
+    [note] = json.loads(response.headers["X-Notes"])
+    assert "#0000ff" in note["text"] and (note["kind"], note["place"]) == ("too_vivid", [200, 150])
 
 
 def test_the_store_keeps_the_last_used_within_count_and_budget():
@@ -146,9 +163,8 @@ def test_the_command_prints_its_address_and_stops_cleanly(cat):
         url = process.stdout.readline().strip()
         assert url.startswith("http://127.0.0.1:"), process.communicate()[1]
         with httpx.Client(base_url=url, timeout=120, trust_env=False) as client:
-            start = client.get("/api/start").json()
-            assert start["name"] == "cat.png"
-            assert preview(client, start["id"]).status_code == 200
+            assert client.get("/api/start").json()["album"]["photos"][0]["name"] == "cat.png"
+            assert preview(client, open_first(client)).status_code == 200
         process.send_signal(signal.SIGTERM)
         out, err = process.communicate(timeout=60)
     finally:

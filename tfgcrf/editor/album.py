@@ -1,125 +1,121 @@
-"""The photos named on the command line, and the edits files beside them.
+"""Albums: the photos that the command line named, or those of one kept work.
 
-The page knows a photo by a key, so no request can name a file.
+The page knows each page of a photo by a key, so no request can name a file to read.
 """
 
+import itertools
 import os
-import threading
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from tfgcrf.colorizer.edits import Edits, edits_to_json, parse_edits
-from tfgcrf.colorizer.edits.file import MAX_FILE_BYTES
-from tfgcrf.editor.export import Export, ExportAll
-from tfgcrf.editor.guard import read_photo_file
+from tfgcrf.colorizer.edits import EditsFile, PageEdits
+from tfgcrf.editor.kept import Kept, KeptWorks
 from tfgcrf.editor.store import file_id
 from tfgcrf.errors import InputError
-from tfgcrf.files import write_atomically
-
-_EMPTY_EDITS_BYTES = 512  # an edits file that changes nothing is smaller than this
-
-
-class Conflict(Exception):
-    """The edits file has changed since the page read it."""
+from tfgcrf.jobs.albums import AlbumPhoto, list_photos
+from tfgcrf.jobs.companions import edits_names, load_saved_edits
 
 
 @dataclass(frozen=True)
 class Entry:
-    name: str
+    """One page of a photo's file."""
+
     path: Path
-    edits_path: Path | None = None  # None for a photo whose edits stay in the browser
-    shared_edits_path: Path | None = None  # a-edits.json, which holds for both a.jpg and a.tif
+    page: int
+    pages: int
+    folder: Path  # its place in the album
+    edits_path: Path
+    kept: Kept | None = None  # the work that holds its edits, if they are not beside the original
 
-    def content(self) -> bytes:
-        return read_photo_file(self.path)
+    @property
+    def key(self) -> str:
+        """It outlasts a restart, so that a tab finds its photo again."""
+        key = file_id(os.fsencode(self.path.absolute()))[:20]
+        return key if self.page == 1 else f"{key}-{self.page}"
 
-    def saved_edits(self) -> bytes | None:
-        """The file that `--saved-edits` would apply, whatever it holds."""
-        own = _read_if_present(self.edits_path)
-        return _read_if_present(self.shared_edits_path) if own is None else own
-
-    def is_edited(self) -> bool:
-        try:
-            if self.edits_path is None:
-                return False
-            if self.edits_path.stat().st_size > _EMPTY_EDITS_BYTES:
-                return True
-            edits = parse_edits(self.saved_edits() or b"")
-        except (OSError, InputError):
-            return False
-        return replace(edits, size=None, pick=edits.pick or None) != Edits()
+    def saved_edits(self) -> EditsFile:
+        """Those of all its file's pages. A photo named alone begins with the edits beside it."""
+        own = load_saved_edits(self.edits_path.with_name(self.path.name))
+        return own or load_saved_edits(self.path) or EditsFile()
 
 
 class Album:
-    def __init__(self, entries: Sequence[Entry], export_all: ExportAll | None = None) -> None:
-        # Keys outlast a restart, so that a tab finds its photo again.
-        self._entries = {file_id(os.fsencode(e.path.absolute()))[:20]: e for e in entries}
-        self.id = file_id(" ".join(self._entries).encode())
-        self.export = Export(export_all, len(self._entries))
-        self._saving = threading.Lock()
-        self._last_saves: dict[Entry, tuple[str, str]] = {}  # the work's id, and the revision
+    """Entries by their keys, in the filmstrip's order.
+
+    Attributes:
+        kept: The work that it shows, unless the command line named it.
+        inputs: What to give to the command's export, if all the edits lie beside their photos.
+    """
+
+    def __init__(
+        self, entries: Iterable[Entry], kept: Kept | None = None, inputs: Sequence[Path] = ()
+    ) -> None:
+        self.entries = {entry.key: entry for entry in entries}
+        self.kept, self.inputs = kept, inputs
+        self.id = kept.id if kept else file_id(" ".join(self.entries).encode())
 
     def __getitem__(self, key: str) -> Entry:
-        if key not in self._entries:
+        if key not in self.entries:
             raise InputError("this photo is not among those that the editor was started with")
-        return self._entries[key]
+        return self.entries[key]
 
     def describe(self) -> dict[str, Any]:
-        photos = [
-            {"key": key, "name": e.name, "saves": bool(e.edits_path), "done": e.is_edited()}
-            for key, e in self._entries.items()
-        ]
-        return {"id": self.id, "photos": photos, "exports": self.export.possible}
-
-    def save(self, entry: Entry, edits: Edits, work: str, revision: str | None, force: bool) -> str:
-        """Writes the edits beside the photo, and returns the file's new revision, its hash.
-
-        Args:
-            entry: The photo.
-            edits: What to write.
-            work: The id of the page's work. It may replace what it wrote last, even if the answer
-                to that never reached it.
-            revision: That of the file which the page read, if it read one.
-            force: Replace an edits file of another revision too.
-
-        Raises:
-            Conflict: If another tab or program has written edits there meanwhile.
-            InputError: If something other than an edits file is there. It is never replaced.
-        """
-        if entry.edits_path is None:
-            raise InputError("edits are saved only for a folder named on the command line")
-        content = edits_to_json(edits).encode()
-        with self._saving:
-            present = _read_if_present(entry.edits_path)
-            if present is not None and present != content:
-                _require_edits_file(present, entry.edits_path)
-                seen = file_id(present)
-                if not (force or seen == revision or self._last_saves.get(entry) == (work, seen)):
-                    raise Conflict(f"{entry.edits_path.name} holds other edits than you began with")
-            if not entry.path.is_file():  # or a folder that was moved would be made again
-                raise InputError("the photo is no longer in its folder")
-            write_atomically(entry.edits_path, content)
-            self._last_saves[entry] = work, file_id(content)
-        return file_id(content)
+        photos = []
+        for _, group in itertools.groupby(self.entries.values(), lambda entry: entry.path):
+            pages = list(group)
+            try:
+                saved = pages[0].saved_edits()
+            except InputError:  # opening the photo says why
+                saved = EditsFile()
+            photos += [_describe(entry, saved.page(entry.page)) for entry in pages]
+        return {
+            "id": self.id,
+            "exports": bool(self.inputs),
+            "photos": photos,
+        }
 
 
-def _read_if_present(path: Path | None) -> bytes | None:
-    if path is None or not os.path.lexists(path):
-        return None
-    if not path.is_file():
-        raise InputError(f"{path.name} is not a regular file, and is left alone")
-    with open(path, "rb") as file:
-        return file.read(MAX_FILE_BYTES + 1)
+def named_album(inputs: Sequence[Path], works: KeptWorks) -> Album:
+    """Only a folder that the person named is written to. Other photos' edits become kept works."""
+    folders = {path for path in inputs if path.is_dir()}
+    entries: list[Entry] = []
+    for photo in list_photos(inputs):
+        if folders.intersection(photo.path.parents):
+            entries += _pages_of(photo, photo.edits_path)
+        else:
+            kept = works.of_file(photo.path)
+            entries += _pages_of(photo, kept.photos / edits_names(photo.path.name)[-1], kept)
+    return Album(entries, inputs=() if any(entry.kept for entry in entries) else inputs)
 
 
-def _require_edits_file(content: bytes, path: Path) -> None:
-    if path.is_symlink():
-        raise InputError(f"{path.name} is a link to another file, and is left alone")
+def kept_album(kept: Kept) -> Album:
+    """Its folder is listed as one on the command line is, and a lone file as one that is named."""
     try:
-        parse_edits(content)
+        photos = list_photos([kept.lone_file() or kept.photos])
     except InputError:
-        raise InputError(
-            f"{path.name} is not an edits file that this tfgcrf can read, and is left alone"
-        ) from None
+        raise InputError("there is no photo among these files") from None
+    return Album((e for photo in photos for e in _pages_of(photo, photo.edits_path, kept)), kept)
+
+
+def _pages_of(photo: AlbumPhoto, edits_path: Path, kept: Kept | None = None) -> Iterator[Entry]:
+    for page in range(1, photo.pages + 1):
+        yield Entry(photo.path, page, photo.pages, photo.folder, edits_path, kept)
+
+
+def _describe(entry: Entry, edits: PageEdits) -> dict[str, Any]:
+    count = sum(
+        len(each.marks) + len(each.links) + bool(each.reference) + bool(each.scribbles)
+        for each in edits.all_edits
+    )
+    return {
+        "key": entry.key,
+        "name": entry.path.name,
+        "folder": "/".join(entry.folder.parts),
+        "page": entry.page,
+        "pages": entry.pages,
+        "edited": not edits.is_empty,
+        "done": edits.done,
+        "count": count,
+    }

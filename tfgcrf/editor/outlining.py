@@ -37,7 +37,9 @@ class Outlining:
                 self._urgent_requests -= 1
                 self._changed.notify_all()
 
-    async def prepare(self, photo: "Photo", has_left: Callable[[], Awaitable[bool]]) -> None:
+    async def prepare(
+        self, photo: "Photo", has_left: Callable[[], Awaitable[bool]] | None = None
+    ) -> None:
         """Returns once the outlines are ready, the page has left the photo, or the editor stops."""
         left = threading.Event()
         done: Future[None] = Future()
@@ -58,7 +60,7 @@ class Outlining:
                 done.set_exception(error)
 
         threading.Thread(target=work, daemon=True).start()
-        while not (done.done() or self._stopped or await has_left()):
+        while not (done.done() or self._stopped or (has_left and await has_left())):
             await asyncio.sleep(_CHECK_SECONDS)
         left.set()
         if done.done():

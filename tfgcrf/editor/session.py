@@ -1,87 +1,78 @@
-"""What one run of the editor holds: the model, the open photos and the album."""
+"""What one run of the editor holds: the model, the open photos and the albums."""
 
-import dataclasses
+import functools
 import math
-from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from tfgcrf.editor.album import Album
+from tfgcrf.colorizer.edits import PageEdits
+from tfgcrf.editor.album import Album, Entry, kept_album
+from tfgcrf.editor.export import Export
 from tfgcrf.editor.guard import read_photo_file
+from tfgcrf.editor.kept import KeptWorks
 from tfgcrf.editor.outlining import Outlining
-from tfgcrf.editor.store import NotHeld, Store, file_id
+from tfgcrf.editor.saving import Saver
+from tfgcrf.editor.store import Store, file_id
+from tfgcrf.errors import InputError
+from tfgcrf.imaging.reading import read_picture
 from tfgcrf.imaging.sidecars import sidecars_of
-from tfgcrf.scans.settings import ScanSettings
 
 if TYPE_CHECKING:
     from tfgcrf import Colorizer, Photo
 
 MAX_PHOTOS, MAX_PHOTO_PIXELS = 4, 200_000_000
-MAX_ATTACHMENTS, MAX_ATTACHMENTS_BYTES = 8, 256 * 2**20
+MAX_ATTACHMENTS, MAX_ATTACHMENTS_BYTES = 128, 256 * 2**20  # two for each print of a full page
+_LISTED_WORKS = 8
 
 
-@dataclasses.dataclass(frozen=True)
-class StartingPhoto:
-    """A single photo named on the command line."""
+@dataclass(frozen=True)
+class View:
+    """A page, or one print that is cut from it, which the networks have seen."""
 
-    name: str
-    content: bytes
-    path: Path | None = None
+    id: str
+    file: str  # the id of the photo's file
+    print_number: int | None
+    photo: "Photo"
 
 
 class Editor:
-    def __init__(self, colorizer: "Colorizer", start: StartingPhoto | Album | None) -> None:
-        self.colorizer = colorizer
+    def __init__(self, colorizer: "Colorizer", album: Album | None, works: KeptWorks) -> None:
+        self.colorizer, self.album, self.works = colorizer, album, works
         self.attachments: Store[bytes] = Store(MAX_ATTACHMENTS, MAX_ATTACHMENTS_BYTES, len)
+        self.views: Store[View] = Store(
+            MAX_PHOTOS, MAX_PHOTO_PIXELS, lambda view: math.prod(view.photo.size)
+        )
         self.outlining = Outlining()
-        self.album = start if isinstance(start, Album) else None
-        self.start = start if isinstance(start, StartingPhoto) else None
-        self._photos: Store[Photo] = Store(
-            MAX_PHOTOS, MAX_PHOTO_PIXELS, lambda photo: math.prod(photo.size)
-        )
-        self._paths: dict[str, Path] = {}  # by file id, of the photos that have an XMP sidecar
-        self.start_id = None
-        if self.start:
-            self.note_origin(self.start.content, self.start.path)
-            self.start_id = self.open(self.start.content, ScanSettings())["id"]
+        self.saver = Saver(works)
+        self.export = Export(colorizer)
+        self._kept_album = functools.lru_cache(_LISTED_WORKS)(kept_album)
 
-    def note_origin(self, content: bytes, path: Path | None) -> None:
-        """So that a download has the captions from the photo's sidecar, as an export has."""
-        if path and sidecars_of(path):
-            self._paths[file_id(content)] = path
+    def album_of(self, kept_id: str | None) -> Album:
+        """That of a kept work, or else the one that the command line named."""
+        if kept_id:
+            return self._kept_album(self.works[kept_id])
+        if self.album is None:
+            raise InputError("the editor was started without this photo")
+        return self.album
 
-    def open(self, content: bytes, scan: ScanSettings) -> dict[str, Any]:
-        """Runs the networks on a file, unless that is done, and describes the photo to the page."""
-        from tfgcrf.scans.page import NEGATIVE_NOTE, PRINTS_NOTE  # loads TensorFlow
+    def open(self, entry: Entry, edits: PageEdits, print_number: int | None = None) -> View:
+        """Runs the networks on a page or on one of its prints, unless that is done."""
+        content = read_photo_file(entry.path)
+        file, sidecars = file_id(content), sidecars_of(entry.path)
+        # From its path, a photo has its sidecar's captions, which a download should keep.
+        source: Path | bytes = entry.path if sidecars else content
+        edits = replace(edits, scan=replace(edits.scan, print_number=print_number))
+        id = file_id(repr((file, sidecars, entry.page, edits.opening)).encode())
 
-        key = file_id(content)
-        photo = self._photos.add(
-            f"{key} {scan}", lambda: self.colorizer.open_scan(self._source(key, content), scan)
-        )
-        return {
-            "id": key,
-            "size": photo.size,
-            # These two name options of the command, for which the page has controls.
-            "notes": [note for note in photo.notes if note not in (NEGATIVE_NOTE, PRINTS_NOTE)],
-            "scan": dataclasses.asdict(scan),
-            "prints": [[list(map(float, corner)) for corner in c] for c in photo.print_corners],
-            "likelyNegative": photo.likely_negative,
-        }
+        def view() -> View:
+            picture = read_picture(source, entry.page)
+            return View(id, file, print_number, self.colorizer.open_page(picture, edits))
 
-    def photo(self, key: str, scan: ScanSettings) -> "Photo":
-        try:
-            return self._photos.get(f"{key} {scan}")
-        except NotHeld:
-            raise NotHeld(key) from None
-
-    def _source(self, key: str, content: bytes) -> bytes | Path:
-        with suppress(KeyError, OSError):
-            if read_photo_file(self._paths[key]) == content:
-                return self._paths[key]
-        return content
+        with self.outlining.held_back():
+            return self.views.add(id, view)
 
     def stop(self) -> None:
         """Ends the slow work. A photo that is being exported is finished first."""
         self.outlining.stop()
-        if self.album:
-            self.album.export.stop(wait=True)
+        self.export.stop(wait=True)

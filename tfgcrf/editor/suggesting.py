@@ -12,7 +12,7 @@ from weakref import WeakKeyDictionary
 import cv2
 import numpy as np
 
-from tfgcrf.colorizer.edits import Edits
+from tfgcrf.colorizer.edits import Edits, PageEdits
 from tfgcrf.editor.people import find_people
 from tfgcrf.imaging.color import rgb_to_lab
 
@@ -32,7 +32,7 @@ _BLUR, _APART = 1.5, 8.0  # deviations, in pixels of the map
 _people: "WeakKeyDictionary[Photo, np.ndarray]" = WeakKeyDictionary()
 
 
-def place_to_check(photo: "Photo", edits: Edits, passed_over: int = 0) -> tuple[int, int]:
+def place_to_check(photo: "Photo", edits: PageEdits, passed_over: int = 0) -> tuple[int, int]:
     """The (x, y) most in need of a hint, after those that the person has `passed_over`."""
     need = _need(photo, edits)
     rows, columns = np.indices(need.shape)
@@ -52,8 +52,8 @@ def place_to_check(photo: "Photo", edits: Edits, passed_over: int = 0) -> tuple[
     return neediest()
 
 
-def _need(photo: "Photo", edits: Edits) -> np.ndarray:
-    results = photo.apply_to_picks(edits, [edits.pick or 0, *range(1, _SAMPLES + 1)])
+def _need(photo: "Photo", edits: PageEdits) -> np.ndarray:
+    results = [photo.apply(edits), *photo.apply_to_picks(edits, range(1, _SAMPLES + 1))]
     shown, *samples = (rgb_to_lab(result.preview(_MAP_SIDE)) for result in results)
     # Edits hold in every sample, so what the person has settled has no spread.
     spread = np.sqrt(np.var(samples, axis=0)[..., 1:].sum(-1))

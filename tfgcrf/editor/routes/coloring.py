@@ -10,7 +10,15 @@ from PIL import Image
 from pydantic import BaseModel, FiniteFloat
 
 from tfgcrf.editor.regions import Operation, combine
-from tfgcrf.editor.routes.common import Side, TheEditor, TheEdits, ThePhoto, as_bytes, as_jpeg
+from tfgcrf.editor.routes.common import (
+    Side,
+    TheEditor,
+    TheEdits,
+    ThePhoto,
+    as_bytes,
+    as_jpeg,
+    described,
+)
 from tfgcrf.editor.suggesting import place_to_check
 from tfgcrf.errors import DownloadError
 
@@ -23,7 +31,8 @@ def preview(editor: TheEditor, photo: ThePhoto, edits: TheEdits, side: Side) -> 
     with editor.outlining.held_back():
         result = photo.apply(edits)
         response = as_jpeg(Image.fromarray(result.preview(side)))
-        response.headers["X-Notes"] = json.dumps(result.notes)  # escapes all but printable ASCII
+        # JSON escapes all but printable ASCII.
+        response.headers["X-Notes"] = json.dumps(described(result.notes))
     return response
 
 

@@ -1,21 +1,27 @@
 """What the routes take from a request, and the forms of their answers.
 
-Dependencies are async so that a request hops to a worker thread once, for the route itself.
+Dependencies on a click's path are async, so that it hops to a worker thread once, for the route.
 """
 
 import io
 import json
-from dataclasses import replace
+import re
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated, Any
 
-from fastapi import Depends, Query, Request, Response
+from fastapi import Depends, HTTPException, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
 from PIL import Image
 
-from tfgcrf.colorizer.edits import Edits, parse_edits
+from tfgcrf.colorizer.edits import PageEdits
+from tfgcrf.colorizer.edits.file import parse_json
 from tfgcrf.editor import guard
+from tfgcrf.editor.album import Album, Entry
+from tfgcrf.editor.documents import from_browser, give_outlines, waiting_hints
 from tfgcrf.editor.session import Editor
-from tfgcrf.imaging.reading import read_colors
-from tfgcrf.scans.settings import ScanSettings
+from tfgcrf.errors import DownloadError
+from tfgcrf.notes import Note
 
 if TYPE_CHECKING:
     from tfgcrf import Photo
@@ -35,38 +41,56 @@ async def _attachment_body(request: Request) -> bytes:
     return await guard.read_capped(request, guard.MAX_ATTACHMENT_BYTES)
 
 
-async def _scan(
-    rotate: int = 0, negative: bool = False, restore: bool = False, print_number: int | None = None
-) -> ScanSettings:
-    return ScanSettings(rotate, negative, restore, print_number)
-
-
 TheEditor = Annotated[Editor, Depends(_editor)]
 Body = Annotated[bytes, Depends(_body)]
 AttachmentBody = Annotated[bytes, Depends(_attachment_body)]
-Scan = Annotated[ScanSettings, Depends(_scan)]
 Side = Annotated[int, Query(ge=16, le=MAX_PREVIEW_SIDE)]
 
 
-async def _photo(editor: TheEditor, scan: Scan, photo: str) -> "Photo":
-    return editor.photo(photo, scan)
+def _album(editor: TheEditor, kept: str | None = None) -> Album:
+    return editor.album_of(kept)
+
+
+TheAlbum = Annotated[Album, Depends(_album)]
+
+
+async def _entry(album: TheAlbum, entry: str) -> Entry:
+    return album[entry]
+
+
+async def _photo(editor: TheEditor, photo: str) -> "Photo":
+    return editor.views.get(photo).photo
 
 
 async def _edits(
-    editor: TheEditor,
-    body: Body,
-    scan: Scan,
-    reference: str | None = None,
-    scribbles: str | None = None,
-) -> Edits:
-    """The body is an edits file; its two pictures come by id, so that a click sends little."""
-    named = {"reference": reference, "scribbles": scribbles}
-    held: dict[str, Any] = {name: editor.attachments.get(key) for name, key in named.items() if key}
-    return replace(parse_edits(body), scan=scan, **held)
+    editor: TheEditor, body: Body, photo: str | None = None, finish: bool = False
+) -> PageEdits:
+    """With `finish`, hints that await their outlines get them first, even if the tab closes."""
+    document = parse_json(body)
+    if finish and photo and any(waiting_hints(document)):
+        shown = editor.views.get(photo).photo
+        with suppress(DownloadError):  # then they stay plain, as they do on the page
+            await editor.outlining.prepare(shown)
+            if not shown.outlines_ready:
+                raise HTTPException(503, "the editor is stopping")
+            await run_in_threadpool(give_outlines, document, shown)
+    return from_browser(document, editor.attachments.get)
 
 
+TheEntry = Annotated[Entry, Depends(_entry)]
 ThePhoto = Annotated[Any, Depends(_photo)]  # a Photo; naming the class would load TensorFlow
-TheEdits = Annotated[Edits, Depends(_edits)]
+TheEdits = Annotated[PageEdits, Depends(_edits)]
+
+
+def described(notes: Iterable[Note]) -> list[dict[str, Any]]:
+    return [{"text": n, "kind": n.kind, "place": n.place, "color": n.color} for n in notes]
+
+
+def cause_of(error: Exception) -> str:
+    """The message without "image", which stands for the name of a picture read from bytes."""
+    if isinstance(error, OSError) and error.strerror:
+        return error.strerror
+    return re.sub(r"^(\w+: )?image: ", r"\1", str(error))
 
 
 def as_json(value: Any, status: int = 200) -> Response:
@@ -83,9 +107,3 @@ def as_jpeg(picture: Image.Image) -> Response:
     file = io.BytesIO()
     picture.save(file, "JPEG", quality=93, subsampling=0)
     return Response(file.getvalue(), media_type="image/jpeg")
-
-
-def shrunk(content: bytes, side: int) -> Image.Image:
-    """Any picture as it is, on white, for a browser, which cannot read TIFF or HEIC."""
-    picture = Image.fromarray(read_colors(content, max_side=side))
-    return Image.alpha_composite(Image.new("RGBA", picture.size, "white"), picture).convert("RGB")

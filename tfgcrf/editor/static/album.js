@@ -1,74 +1,110 @@
-// An album is the photos that the command line named, or several that were dropped together.
+// An album is the photos that the command line named, or a kept work: those that were dropped
+// together. Each page of a photo is an entry. A lone photo is an album too, with no filmstrip.
 
-import { contentOf, get, openOnServer } from "./api.js";
+import { about, get, jsonOf, openSaved, post, requireSmallEnough } from "./api.js";
 import { on } from "./dom.js";
-import { PLAIN_SCAN, set, state, watch } from "./state.js";
-import { keepFile, keptFile } from "./storage.js";
-import { keptWorks, openWork, resumed, workInFolder, workOnFile } from "./works.js";
+import { sentence } from "./messages.js";
+import { labelOf } from "./names.js";
+import { isUntouched } from "./pages.js";
+import { remarksOn } from "./scan.js";
+import { set, state, watch } from "./state.js";
+import { unsavedWorks } from "./storage.js";
+import { openWork, workOn } from "./works.js";
 
 const PLACE_KEY = "tfgcrf-place-1"; // { albumId, entryKey }: where the person left off
-const MOST_KEPT_BYTES = 2 ** 30; // of a larger dropped album, the browser keeps only edited photos
 const LARGE_PIXELS = 50_000_000; // such a photo gets the server's memory to itself
 const AHEAD_DELAY_MS = 800;
 
 let direction = 1;
 let aheadTimer;
 
-const fileOf = async ({ key, file }) =>
-  file ?? (await get("album/content", { entry: key })).blob();
-
-/** `kept` is the work that the browser has for this photo, if any. */
-export async function workOn(entry, kept) {
-  if (kept && (kept.unsaved || !entry.saves)) return { work: await resumed(kept) };
-  if (!entry.saves) return workOnFile(await fileOf(entry), entry.name);
-  const found = await workInFolder(entry);
-  const { id = found.work.id, parts, printCount } = kept ?? {};
-  return { ...found, work: { ...found.work, id, parts, printCount } };
+async function whatToSay(work, album) {
+  if (work.fault) {
+    return [`The edits of this photo could not be used. ${sentence(work.fault)}`, { problem: true }];
+  }
+  const mayBeRepeat = album.photos.length === 1 && !album.exports && isUntouched(work.page);
+  const earlier = mayBeRepeat && (await get("kept/earlier", about(work.entry)).then(jsonOf));
+  const [text, { actions } = {}] = remarksOn(work) ?? [];
+  if (!earlier) return text && [text, { actions }];
+  const resume = { "Continue from there": () => openKept(earlier, work.entry.name) };
+  return [`You have edited this photo before. ${text ?? ""}`, { actions: { ...resume, ...actions } }];
 }
 
-export async function keptWorkOn(entry) {
-  const works = await keptWorks();
-  return works.find((work) => work.entryKey === entry.key && !work.photo.entry === !entry.saves);
+async function find(album, entry, own) {
+  const work = await workOn(entry, own);
+  localStorage.setItem(PLACE_KEY, JSON.stringify({ albumId: album.id, entryKey: entry.key }));
+  return { work, album, said: await whatToSay(work, album) };
 }
 
-export function openEntry(album, entry, tabsWork) {
+export function openEntry(album, entry) {
   set({ album, entry }); // so that Next goes on from here, even if this photo cannot be read
-  return openWork(entry.name, async () => {
-    const found = await workOn(entry, tabsWork ?? (await keptWorkOn(entry)));
-    const place = { albumId: album.id, entryKey: entry.key };
-    localStorage.setItem(PLACE_KEY, JSON.stringify(place));
-    return { ...found, work: { ...found.work, ...place }, album: state.album, entry };
+  return openWork(labelOf(entry), () => find(album, entry));
+}
+
+/** At the entry of `own`, this tab's record, or else where the person left off. */
+async function findPlace(album, own) {
+  for (const work of await unsavedWorks(({ refused }) => refused)) {
+    const entry = album.photos.find(({ key }) => key === work.entry.key);
+    if (entry) entry.edited = true;
+  }
+  const key = own?.entry.key ?? JSON.parse(localStorage.getItem(PLACE_KEY))?.entryKey;
+  const entry = album.photos.find((photo) => photo.key === key) ?? album.photos[0];
+  return find(album, entry, own?.entry.key === entry.key ? own : undefined).catch((error) => {
+    if (album.photos.length > 1) set({ album, entry }); // the others may open
+    throw Object.assign(error, { subject: `“${labelOf(entry)}” could not be opened.` });
   });
 }
 
-/** Open at the photo of `work`, or else where the person left off. */
-export async function openAlbum(album, work) {
-  const edited = new Set((await keptWorks()).map(({ entryKey }) => entryKey));
-  for (const entry of album.photos) entry.done ||= edited.has(entry.key);
-  const { entryKey } = work ?? JSON.parse(localStorage.getItem(PLACE_KEY)) ?? {};
-  const entry = album.photos.find(({ key }) => key === entryKey);
-  const isNewest = entry && work?.photo && (!work.photo.entry || work.unsaved);
-  return openEntry(album, entry ?? album.photos[0], isNewest ? work : undefined);
+export const openAlbum = (album, own) => openWork(album.photos[0].name, () => findPlace(album, own));
+
+export async function keptAlbum(kept) {
+  const album = await get("album", { kept }).then(jsonOf);
+  return { ...album, photos: album.photos.map((entry) => ({ ...entry, kept })) };
 }
 
-const albumOfFiles = (id, files) => ({
-  id,
-  photos: files.map((file, index) => ({ key: `${id}-${index}`, name: file.name, file })),
-});
+export const openKept = (id, name, own) => openWork(name, async () => findPlace(await keptAlbum(id), own));
 
-export function openFiles(files) {
-  const id = crypto.randomUUID();
-  files = files.toSorted((a, b) => a.name.localeCompare(b.name, undefined, { numeric: true }));
-  const fits = files.reduce((bytes, file) => bytes + file.size, 0) <= MOST_KEPT_BYTES;
-  const opening = openAlbum(albumOfFiles(id, files));
-  if (fits) opening.then(() => keepFile(id, files)).catch(() => null);
-  return opening;
+/** Have the server keep copies of these files, a list of [path, file]. Gives the work's id, and
+ * what is to be said of the files that were too large. */
+export async function keepFiles(name, files, onFile = () => null) {
+  const kept = await post("kept", { name }).then(jsonOf);
+  const [paths, faults] = [new Set(), []];
+  try {
+    for (const [given, file] of files) {
+      onFile(paths.size + 1);
+      let path = given; // namesakes from several folders can be dropped together
+      for (let n = 2; paths.has(path.toLowerCase()); n++) path = `${n}/${given}`;
+      paths.add(path.toLowerCase());
+      try {
+        requireSmallEnough(file);
+      } catch (error) {
+        if (files.length === 1) throw error;
+        faults.push(`“${given}” is left out: ${error.message}`);
+        continue;
+      }
+      await post("kept/add", { kept, name: path }, file);
+    }
+  } catch (error) {
+    await post("kept/remove", { kept }).catch(() => null);
+    throw error;
+  }
+  return { kept, faults };
 }
 
-/** The dropped album that a kept work belongs to, if the browser still has it. */
-export async function keptAlbumOf({ albumId }) {
-  const files = albumId && (await keptFile(albumId).catch(() => null));
-  return files ? albumOfFiles(albumId, files) : null;
+export function openFiles(name, files) {
+  return openWork(name, async (relabel) => {
+    const count = (done) => files.length > 1 && relabel(`Copying ${done} of ${files.length}…`);
+    const { kept, faults } = await keepFiles(name, files, count);
+    relabel("Finding colors…");
+    let album;
+    try {
+      const found = await findPlace((album = await keptAlbum(kept)));
+      return faults.length > 0 ? { ...found, said: [faults[0], { problem: true }] } : found;
+    } catch (error) {
+      if (!(album?.photos.length > 1)) await post("kept/remove", { kept }).catch(() => null);
+      throw error;
+    }
+  });
 }
 
 const neighbor = (step) => state.album?.photos[state.album.photos.indexOf(state.entry) + step];
@@ -81,9 +117,7 @@ function go(step) {
 /** Have the server run the networks on the next photo while the person looks at this one. */
 async function prepareAhead() {
   const [entry, [width, height]] = [neighbor(direction), state.photo.size];
-  if (!entry || width * height > LARGE_PIXELS) return;
-  const source = entry.file ? {} : { entry: entry.key };
-  await openOnServer(source, PLAIN_SCAN, entry.file && (await contentOf(entry.file)));
+  if (entry && width * height <= LARGE_PIXELS) await openSaved(entry);
 }
 
 watch(["shownPhoto", "entry"], () => {

@@ -1,9 +1,10 @@
 // Before and after: the original shows to the left of a divider.
 
-import { askWithEdits, bitmapOf, shrunk } from "./api.js";
+import { askWithEdits, bitmapOf, originalOf } from "./api.js";
 import { $, clamp, on, show, wipe } from "./dom.js";
 import { complain } from "./messages.js";
-import { NO_EDITS, set, state, watch } from "./state.js";
+import { NO_EDITS, pageWith } from "./pages.js";
+import { set, state, watch } from "./state.js";
 import { onStage } from "./viewport.js";
 
 const SIDE = 3000;
@@ -20,9 +21,9 @@ function moveDivider(to) {
 }
 
 /** One print of a page has no file of its own, so it is shown in gray. */
-function originalOf(photo) {
-  if (!photo.scan.print_number) return shrunk(photo, SIDE, photo.scan.rotate);
-  const gray = { ...NO_EDITS, saturation: 0 };
+function uncolored({ photo, page }) {
+  if (!photo.print) return originalOf(photo.entry, SIDE, page.scan.rotate);
+  const gray = pageWith(photo, page, { ...NO_EDITS, saturation: 0 });
   return askWithEdits("preview", photo, gray, { side: SIDE }).then(bitmapOf);
 }
 
@@ -31,7 +32,7 @@ async function loadOriginal() {
   wipe(before);
   before.ariaBusy = true;
   try {
-    const bitmap = await originalOf(photo);
+    const bitmap = await uncolored(state);
     if (photo === loadedFor) show(before, bitmap);
   } catch (error) {
     loadedFor = null;

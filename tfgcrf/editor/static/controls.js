@@ -2,9 +2,10 @@
 
 import { $, clamp, enable, on } from "./dom.js";
 import { sentence, tell } from "./messages.js";
+import { labelOf } from "./names.js";
 import { prepareOutlines, stepOutline, toggleEverything, whyOutlinesAreMissing } from "./outlines.js";
+import { NO_EDITS, hasDefaults, partsOf } from "./pages.js";
 import {
-  NO_EDITS,
   active,
   canRedo,
   canUndo,
@@ -12,7 +13,6 @@ import {
   edit,
   editAfresh,
   endGesture,
-  hasDefaults,
   markOf,
   redo,
   replaceMark,
@@ -109,25 +109,26 @@ function explainMissingOutlines() {
   const text =
     "Outlines are missing, so a click colors everything like what it touches. The lasso and the " +
     `brush still work. ${sentence(whyOutlinesAreMissing())}`;
-  tell(text, { action: "Try again", run: prepareOutlines });
+  tell(text, { actions: { "Try again": prepareOutlines } });
 }
 
-const cleared = () => ({ ...NO_EDITS, pick: state.edits.pick, seed: state.edits.seed });
+const { pick, seed, ...CLEARED } = NO_EDITS; // the chosen sample stays
 
 watch(["photo"], () => {
   const { photo } = state;
-  document.title = photo ? `${photo.name} – tfgcrf` : "tfgcrf";
+  document.title = photo ? `${labelOf(photo.entry)} – tfgcrf` : "tfgcrf";
   if (!photo) return;
-  $("name").textContent = $("name").title = photo.name;
+  $("name").textContent = $("name").title = labelOf(photo.entry);
   $("size").textContent = photo.size.join(" × ");
   $("radius").max = Math.max(20, Math.round(Math.max(...photo.size) / 16));
 });
 
 watch(["photo", "edits"], () => {
-  const { edits } = state;
+  const { photo, page, edits } = state;
+  const inView = photo && !photo.print ? partsOf(page) : [edits];
   enable("undo", canUndo());
   enable("redo", canRedo());
-  enable("clear", !hasDefaults(edits, cleared()));
+  enable("clear", inView.some((part) => !hasDefaults(part, CLEARED)));
   for (const [name, shown] of Object.entries(SETTINGS)) {
     $(name).value = edits[name];
     $(`${name}-value`).textContent = $(name).ariaValueText = shown(edits[name]);
@@ -176,4 +177,4 @@ on("show-marks", "click", () => set({ showMarks: !state.showMarks, selected: nul
 on("undo", "click", undo);
 on("redo", "click", redo);
 on("delete", "click", deleteActive);
-on("clear", "click", () => editAfresh(cleared()));
+on("clear", "click", () => editAfresh(CLEARED));

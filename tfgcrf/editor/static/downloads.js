@@ -1,27 +1,35 @@
 // Files that the browser saves: the picture, and its edits.
 
-import { askWithEdits } from "./api.js";
+import { about, askWithEdits } from "./api.js";
 import { $, element, on } from "./dom.js";
 import { working } from "./messages.js";
+import { stemOf } from "./names.js";
+import { afterComingOutlines } from "./outlines.js";
+import { editsIn } from "./pages.js";
 import { state } from "./state.js";
+import { waitFor } from "./works.js";
 
 const LINK_LIFE_MS = 60_000;
 
-/** Named as the command line names them: page-print2-color-3.jpg is sample 3 of print 2. */
-async function download(route, { photo, edits }, query, ending) {
-  const blob = await (await askWithEdits(route, photo, edits, query)).blob();
-  const print = photo.scan.print_number ? `-print${photo.scan.print_number}` : "";
+async function download(route, { photo, page }, query, ending) {
+  const blob = await (await askWithEdits(route, photo, page, { ...query, finish: true })).blob();
   const href = URL.createObjectURL(blob);
-  element("a", { href, download: photo.name.replace(/\.[^.]*$/, "") + print + ending }).click();
+  element("a", { href, download: stemOf(photo.entry) + ending }).click();
   setTimeout(() => URL.revokeObjectURL(href), LINK_LIFE_MS);
 }
 
+/** Named as the command line names them: a-print2-color-3.jpg is sample 3 of print 2. */
 export function downloadPicture(work, format) {
-  const sample = work.edits.pick ? `-${work.edits.pick}` : "";
-  return download("download", work, { format }, `-color${sample}.${format}`);
+  const [{ entry, print }, { pick }] = [work.photo, editsIn(work.photo, work.page)];
+  const numbered = (label, number) => (number ? `-${label}${number}` : "");
+  const place = numbered("page", entry.pages > 1 && entry.page) + numbered("print", print);
+  return download("download", work, { format }, `${place}-color${numbered("", pick)}.${format}`);
 }
 
-const preparing = (run) => () => working("Preparing the file…", "The file could not be made.", run);
+const downloadEdits = () => download("write-edits", state, about(state.photo.entry), "-edits.json");
+
+const preparing = (run) => () =>
+  working(waitFor("Preparing the file…"), "The file could not be made.", () => afterComingOutlines().then(run));
 
 on("download", "click", preparing(() => downloadPicture(state, $("format").value)));
-on("save-edits", "click", preparing(() => download("write-edits", state, {}, "-edits.json")));
+on("save-edits", "click", preparing(downloadEdits));

@@ -1,55 +1,86 @@
 // Files that come in by choosing, dropping and pasting: photos, attachments and edits files.
 
 import { openFiles } from "./album.js";
-import { askWithEdits, contentOf, shrunk } from "./api.js";
+import { about, askWithEdits, bitmapOf, contentOf, get, jsonOf, openedFrom, post } from "./api.js";
 import { $, colorOn, on, show } from "./dom.js";
-import { ATTACHMENTS, readEditsFile, upload } from "./edits-file.js";
-import { complain, working } from "./messages.js";
-import { NO_EDITS, edit, editAfresh, state, watch } from "./state.js";
+import { markEntry } from "./keeping.js";
+import { complain, tell, working } from "./messages.js";
+import { ATTACHMENTS, pageWith } from "./pages.js";
+import { remarksOn } from "./scan.js";
+import { edit, editAfresh, editPage, state, watch } from "./state.js";
+import { files as attachments } from "./storage.js";
 import { takeColor } from "./tools.js";
-import { openPhoto } from "./works.js";
 
 const PICTURES = "image/*,.tif,.tiff,.heic,.heif,.jxl,.jp2,.psd,.dng,.pdf";
-const NO_PHOTO = /^\.|\.(json|xmp|txt|ini|db)$/i; // what else lies in a folder of photos
+const REPLACED = "The edits that they had are kept as a copy, under Recent on the start page.";
+let suffixes = []; // of the files that a folder of photos is read from
 let useChosen;
+
+export function setSuffixes(known) {
+  suffixes = known;
+}
 
 function chooseFiles(accept, use, multiple = false) {
   useChosen = use;
   Object.assign($("file"), { accept, multiple, value: "" }).click();
 }
 
-/** Apply the { photo, edits } that come from a file, once the server has shown that they work. */
+/** `read` gives a function that makes the edit, once the server has shown that it works. */
 function editFromFile(file, read) {
-  const before = state.photo;
+  const { photo, page } = state;
   return working("Reading the file…", `“${file.name}” could not be used.`, async () => {
-    if (!before) throw new Error("open the photo first.");
-    const { photo, edits } = await read(await contentOf(file), before);
-    if (before === state.photo) editAfresh(edits, { photo });
+    if (!photo) throw new Error("open the photo first.");
+    const apply = await read(await contentOf(file), photo, page);
+    if (photo === state.photo) apply();
   });
 }
 
 const attach = (name, file) =>
-  editFromFile(file, async (content, photo) => {
-    const edits = { [name]: await upload(content) };
-    await askWithEdits("preview", photo, { ...NO_EDITS, ...edits }, { side: 16 });
-    return { photo, edits };
+  editFromFile(file, async (content, photo, page) => {
+    const { id } = await post("attachments", {}, content).then(jsonOf);
+    attachments.set(id, content);
+    await askWithEdits("preview", photo, pageWith(photo, page, { [name]: id }), { side: 16 });
+    return () => editAfresh({ [name]: id });
   });
 
-const loadEdits = (file) => editFromFile(file, readEditsFile);
+const loadEdits = (file) =>
+  editFromFile(file, async (content, { entry }) => {
+    const { opened, pages, replaced } = await post("load-edits", about(entry), content).then(jsonOf);
+    const others = pages.filter((number) => number !== entry.page);
+    if (others.length > 0) {
+      const { photos } = await get("album", { kept: entry.kept }).then(jsonOf);
+      for (const { key, edited, done } of photos) markEntry(key, { edited, done });
+      const which = `${others.length > 1 ? "Pages" : "Page"} ${others.join(", ")}`;
+      tell(`${which} took edits from this file. ${replaced ? REPLACED : ""}`);
+    }
+    return () => {
+      if (!opened) return;
+      editPage(openedFrom(entry, opened));
+      if (remarksOn(state) && others.length === 0) tell(...remarksOn(state));
+    };
+  });
 
-function receive(files, target) {
+/** `files` is a list of [path, file], and `folder` the name of the one that they came in, if any. */
+function receive(files, target, folder) {
   const attachment = target?.closest?.(".attachment");
-  const photos = files.length > 1 ? files.filter(({ name }) => !NO_PHOTO.test(name)) : files;
-  if (files.length === 1 && /\.json$/i.test(files[0].name)) loadEdits(files[0]);
+  const isKnown = (path) => suffixes.some((suffix) => path.toLowerCase().endsWith(suffix));
+  const isLone = files.length === 1 && !folder;
+  const wanted = isLone ? files : files.filter(([path]) => isKnown(path) && !path.startsWith("."));
+  const photos = wanted.filter(([path]) => !/\.(json|xmp)$/i.test(path)).map(([, file]) => file);
+  const names = photos.map(({ name }) => name).sort((a, b) => a.localeCompare(b, undefined, { numeric: true }));
+  if (isLone && /\.json$/i.test(files[0][0])) loadEdits(files[0][1]);
   else if (photos.length === 0) complain(new Error("there is no photo among these files."));
   else if (attachment) attach(attachment.id, photos[0]);
-  else if (photos.length === 1) openPhoto(photos[0]);
-  else openFiles(photos);
+  else openFiles(folder ?? (names.length > 1 ? `${names[0]} and ${names.length - 1} more` : names[0]), wanted);
 }
 
-/** The files of a dropped file or folder. */
+const receiveLoose = (files, target) => receive([...files].map((file) => [file.name, file]), target);
+
+/** The [path, file] of a dropped file, or of each in a dropped folder. */
 async function filesIn(entry) {
-  if (entry.isFile) return [await new Promise((...callbacks) => entry.file(...callbacks))];
+  if (entry.isFile) {
+    return [[entry.fullPath.slice(1), await new Promise((...callbacks) => entry.file(...callbacks))]];
+  }
   const [reader, files] = [entry.createReader(), []];
   for (;;) {
     const batch = await new Promise((...callbacks) => reader.readEntries(...callbacks));
@@ -61,9 +92,13 @@ async function filesIn(entry) {
 
 async function onDrop({ dataTransfer, target }) {
   const entries = [...dataTransfer.items].map((item) => item.webkitGetAsEntry()).filter(Boolean);
-  if (entries.some((entry) => entry.isDirectory)) {
-    receive((await Promise.all(entries.map(filesIn))).flat(), target);
-  } else if (dataTransfer.files.length > 0) receive([...dataTransfer.files], target);
+  if (!entries.some((entry) => entry.isDirectory)) {
+    return dataTransfer.files.length > 0 && receiveLoose(dataTransfer.files, target);
+  }
+  const files = (await Promise.all(entries.map(filesIn))).flat();
+  if (entries.length > 1) return receive(files, target);
+  const [{ name }] = entries;
+  receive(files.map(([path, file]) => [path.slice(name.length + 1), file]), target, name);
 }
 
 /** The color under the pointer, on a canvas that is shown whole and centered in its box. */
@@ -91,7 +126,8 @@ for (const name of ATTACHMENTS) {
     const id = state.edits[name];
     if (id === shownId) return;
     [shownId, remove.hidden, canvas.hidden] = [id, !id, true];
-    const bitmap = id && (await shrunk({ id }, 320).catch(() => null));
+    const shrunk = () => post("shrink", { side: 320 }, attachments.get(id)).then(bitmapOf);
+    const bitmap = id && (await shrunk().catch(() => null));
     if (!bitmap || id !== shownId) return;
     show(canvas, bitmap);
     canvas.hidden = false;
@@ -99,7 +135,7 @@ for (const name of ATTACHMENTS) {
 }
 
 on("file", "change", ({ target }) => target.files.length > 0 && useChosen([...target.files]));
-for (const id of ["open", "choose"]) on(id, "click", () => chooseFiles(PICTURES, receive, true));
+for (const id of ["open", "choose"]) on(id, "click", () => chooseFiles(`${PICTURES},.json,.xmp`, receiveLoose, true));
 on("load-edits", "click", () => chooseFiles(".json", ([file]) => loadEdits(file)));
 on(document, "dragover dragleave drop", (event) => {
   event.preventDefault();
@@ -107,5 +143,5 @@ on(document, "dragover dragleave drop", (event) => {
 });
 on(document, "drop", (event) => onDrop(event).catch(complain));
 on(document, "paste", ({ clipboardData: { files }, target }) => {
-  if (files.length > 0) receive([...files], target);
+  if (files.length > 0) receiveLoose(files, target);
 });

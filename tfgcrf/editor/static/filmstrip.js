@@ -2,9 +2,10 @@
 // long album neither delays the page nor crowds out a click.
 
 import { openEntry } from "./album.js";
-import { shrunk } from "./api.js";
-import { $, element, enable, makeTabStop, moveByArrows, show } from "./dom.js";
-import { state, watch } from "./state.js";
+import { originalOf } from "./api.js";
+import { $, element, enable, makeTabStop, moveByArrows, on, show } from "./dom.js";
+import { labelOf } from "./names.js";
+import { edit, state, watch } from "./state.js";
 
 const SIDE = 160;
 const strip = $("film");
@@ -24,10 +25,9 @@ async function loadThumbnails() {
   loading = true;
   while (wanted.size > 0) {
     const [button] = wanted;
-    const { key, file } = entries.get(button);
     wanted.delete(button);
     sight.unobserve(button);
-    const bitmap = await shrunk(file ? { file } : { entry: key }, SIDE).catch(() => null);
+    const bitmap = await originalOf(entries.get(button), SIDE).catch(() => null);
     if (bitmap && !button.querySelector("canvas")) show(canvasOf(button), bitmap);
   }
   loading = false;
@@ -39,15 +39,22 @@ function build(photos) {
   sight.disconnect();
   wanted.clear();
   buttons.clear();
-  for (const entry of photos) {
+  strip.replaceChildren();
+  const hasSubfolders = photos.some(({ folder }) => folder);
+  photos.forEach((entry, index) => {
+    if (hasSubfolders && entry.folder !== (photos[index - 1]?.folder ?? "")) {
+      const name = entry.folder || "Top folder";
+      strip.append(element("bdi", { className: "folder", title: name, ariaHidden: true }, name));
+    }
     const click = () => openEntry(state.album, entry);
-    const button = element("button", { title: entry.name, tabIndex: -1, click });
+    const button = element("button", { title: labelOf(entry), tabIndex: -1, click });
     button.append(element("bdi", {}, entry.name));
+    if (entry.pages > 1) button.append(element("span", {}, `p. ${entry.page}`));
     buttons.set(entry, button);
     entries.set(button, entry);
     sight.observe(button);
-  }
-  strip.replaceChildren(...buttons.values());
+    strip.append(button);
+  });
 }
 
 /** The photo that the person leaves keeps its colors in the strip. */
@@ -60,21 +67,29 @@ function keepColors(button) {
 }
 
 watch(["album"], () => {
-  const { photos = [] } = state.album ?? {};
-  document.body.classList.toggle("album", Boolean(state.album));
+  const { photos = [], exports } = state.album ?? {};
+  document.body.classList.toggle("album", Boolean(exports) || photos.length > 1);
   if (photos !== shownPhotos) build((shownPhotos = photos));
-  for (const [{ name, done }, button] of buttons) {
-    button.classList.toggle("done", Boolean(done));
-    button.ariaLabel = done ? `${name}, edited` : name;
+  for (const [entry, button] of buttons) {
+    const mark = entry.done ? "done" : entry.edited ? "edited" : "";
+    button.className = mark;
+    button.ariaLabel = mark ? `${labelOf(entry)}, ${mark}` : labelOf(entry);
   }
   const done = photos.filter((entry) => entry.done).length;
-  $("album-done").textContent = done ? `${done} edited` : "";
+  $("album-done").textContent = done ? `${done} done` : "";
 });
+
+watch(["page", "entry"], () => {
+  const isOpen = Boolean(state.photo) && state.photo.entry === state.entry;
+  enable("done", isOpen);
+  $("done").ariaPressed = isOpen && state.page.done;
+});
+on("done", "click", () => edit({}, { page: { ...state.page, done: !state.page.done } }));
 
 watch(["album", "entry"], () => {
   const [button, last] = [buttons.get(state.entry), strip.querySelector("[aria-current=true]")];
   if (!button || button === last) return;
-  if (last && state.shownPhoto?.name === entries.get(last).name) keepColors(last);
+  if (last && state.shownPhoto?.entry === entries.get(last) && !state.photo.print) keepColors(last);
   last?.removeAttribute("aria-current");
   button.ariaCurrent = true;
   makeTabStop(strip, button);

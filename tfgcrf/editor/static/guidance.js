@@ -39,9 +39,9 @@ function useLikelyColor(color) {
 }
 
 async function suggest() {
-  const { photo, edits } = state;
+  const { photo, page } = state;
   try {
-    const spot = await askWithEdits("suggest", photo, edits, { skip: passedOver++ }).then(jsonOf);
+    const spot = await askWithEdits("suggest", photo, page, { skip: passedOver++ }).then(jsonOf);
     if (photo !== state.photo) return;
     const view = { comparing: false, largeSamples: false, showMarks: true };
     set({ spot: { ...spot, suggested: true }, selected: null, ...view });

@@ -1,117 +1,128 @@
-// Keeping the present work as it changes: in the tab, in the browser, and for a photo in a folder,
-// in the edits file beside it. The browser holds such a work only until it is saved there.
+// Saving the present work as it changes. Until the server has it, the browser keeps it.
+//
+// A work is one tab's edits of one page: a record as in storage.js, with its `photo` and `page`.
+// `revision` names the edits that it read or wrote last, and `base` is those edits.
 
-import { Unreachable, askWithEdits, jsonOf } from "./api.js";
+import { Unreachable, about, askWithEdits, jsonOf } from "./api.js";
 import { $, on } from "./dom.js";
-import { complain, sentence, tell } from "./messages.js";
-import { begin, isUntouched, set, state, watch } from "./state.js";
-import * as storage from "./storage.js";
+import { complain, dismiss, sentence, tell } from "./messages.js";
+import { labelOf } from "./names.js";
+import { awaitsOutlines, isUntouched } from "./pages.js";
+import { begin, set, state, watch } from "./state.js";
+import { claim, forgetUnsaved, keepInTab, keepUnsaved } from "./storage.js";
 
-const KEEP_DELAY_MS = 300;
+const SAVE_DELAY_MS = 300;
 const RETRY_MS = 3000;
 const CONFLICT = 412;
 
-let work = null; // see storage.js; in a folder also { revision, unsaved }
+let work = null;
 let startId = null; // of what the server's command line named
-let unkept = null;
-let flushing = Promise.resolve();
+let saving = Promise.resolve();
 let timer;
-let lastFault = null;
-const revisions = new Map(); // work id -> that of the file which it wrote last
 
 export const presentWork = () => work;
-
-export function cannotKeep(error) {
-  complain(error, "The browser cannot keep this work over a reload, so save your edits.");
-}
 
 export function setStartId(id) {
   startId = id;
 }
 
-export function amendWork(fields) {
-  work = { ...work, ...fields };
+export function newId() {
+  const id = crypto.randomUUID();
+  claim(id);
+  return id;
 }
+
+/** What a merge needs of a page's edits. */
+export const baseOf = (page) =>
+  JSON.parse(JSON.stringify(page, (key, value) => (key === "coloring" ? undefined : value)));
 
 /** Go on with another work, or with none. */
 export function switchTo(next) {
   flush();
-  [work, lastFault] = [next, null];
-  if (next && !next.unsaved) revisions.delete(next.id); // it has just been read from its file
-  begin(next?.photo ?? null, next?.edits, next?.sampleCount);
+  if (work?.unsaved && work.refused) tellWhereKept(work);
+  work = next;
+  begin(next ?? {});
+  if (next?.unsaved) saveSoon(0);
 }
 
-function keep() {
-  const { photo, edits, sampleCount } = state;
-  if (!photo) return storage.keepInTab({ startId });
-  const changed = photo !== work.photo || edits !== work.edits;
-  amendWork({ startId, photo, edits, sampleCount, time: Date.now() });
-  if (photo.entry && changed) amendWork({ unsaved: true });
-  if (changed) markDone(work.entryKey, !isUntouched(work));
-  showSaving(work.unsaved ? "Saving…" : work.revision ? "Saved" : "");
-  unkept = work;
-  const fitsInTab = storage.keepInTab(work);
-  clearTimeout(timer);
-  timer = setTimeout(flush, fitsInTab ? KEEP_DELAY_MS : 0);
+function keepPlace() {
+  const { photo, page, sampleCount } = state;
+  if (!photo) return keepInTab({ startId });
+  Object.assign(work, { photo, page, sampleCount, startId, print: photo.print });
+  keepInTab(work);
+  showSaving();
 }
 
-export function markDone(key, done) {
+function keepChange() {
+  // Each change has a later time than the one before, even if the clock has not.
+  Object.assign(work, { unsaved: true, time: Math.max(Date.now(), (work.time ?? 0) + 1) });
+  keepPlace();
+  keepUnsaved(work).catch(() => null); // the server is about to be asked, and says if it cannot
+  markEntry(work.entry.key, { edited: !isUntouched(work.page), done: work.page.done });
+  saveSoon(SAVE_DELAY_MS);
+}
+
+export function markEntry(key, marks) {
   const entry = state.album?.photos.find((photo) => photo.key === key);
-  if (!entry || Boolean(entry.done) === done) return;
-  entry.done = done;
+  if (!entry || Object.keys(marks).every((name) => entry[name] === marks[name])) return;
+  Object.assign(entry, marks);
   set({ album: { ...state.album } });
 }
 
-/** Resolves once all that has changed is kept. */
+function saveSoon(delay) {
+  clearTimeout(timer);
+  timer = setTimeout(save, delay, work);
+}
+
+/** Resolves once the present work is saved, each hint with its outline, or that has failed. */
 export function flush() {
-  const changed = unkept;
-  unkept = null;
-  if (!changed) return flushing;
-  // A photo that was only looked at does not push real work out of the Recent list.
-  const matters = changed.photo.entry ? changed.unsaved : changed.parts || !isUntouched(changed);
-  const keepNow = () => (matters ? storage.keepWork(changed) : storage.forgetWork(changed.id));
-  if (!changed.photo.entry) return (flushing = Promise.all([flushing, keepNow().catch(cannotKeep)]));
-  if (!matters) return flushing;
-  keepNow().catch(() => null); // at once, since the tab may be closing
-  return (flushing = flushing.then(() => saveBesidePhoto(changed)));
+  clearTimeout(timer);
+  return work ? save(work, { finish: true }) : saving;
 }
 
-export async function saveBesidePhoto(changed, force = false) {
-  const { id, photo, edits } = changed;
-  const query = { entry: photo.entry, work: id, revision: revisions.get(id) ?? changed.revision };
+/** One at a time, since each needs the revision that the one before wrote. */
+export const save = (work, options) => (saving = saving.then(() => write(work, options)));
+
+async function write(changed, { finish = false, force = false } = {}) {
+  const { id, entry, photo, page, time, revision, unsaved } = changed;
+  if (!unsaved) return;
   try {
-    const asking = askWithEdits("album/edits", photo, edits, { ...query, force });
-    const { revision } = await asking.then(jsonOf);
-    revisions.set(id, revision);
-    await storage.forgetSaved(changed).catch(() => null);
-    if (work?.id !== id) return;
-    amendWork({ revision, unsaved: work.photo !== photo || work.edits !== edits });
-    storage.keepInTab(work);
-    if (!work.unsaved) showSaving("Saved");
+    const query = { ...about(entry), writer: id, time, revision, force, finish };
+    const saved = await askWithEdits("save", photo, page, query).then(jsonOf);
+    if (changed === work && changed.refused) dismiss();
+    Object.assign(changed, { revision: saved.revision, base: baseOf(saved.page) });
+    Object.assign(changed, { refused: null, unreachable: false });
+    changed.unsaved = changed.time !== time || (!finish && awaitsOutlines(page));
   } catch (error) {
-    reportUnsaved(changed, error);
+    report(changed, error);
   }
+  if (changed === work) keepPlace();
+  await (changed.unsaved ? keepUnsaved(changed) : forgetUnsaved(changed)).catch((error) => {
+    if (changed.refused && !changed.refused.spare) complain(error, "Use Save edits, or they are lost.");
+  });
 }
 
-function reportUnsaved(changed, error) {
-  const isPresent = work?.id === changed.id;
-  if (isPresent) showSaving("Not saved");
-  if (error instanceof Unreachable) {
-    if (isPresent && !unkept) timer = setTimeout(keep, RETRY_MS);
-    return;
-  }
-  if (error.message === lastFault && error.status !== CONFLICT) return;
-  lastFault = error.message;
-  const text = `The edits of “${changed.photo.name}” are kept in this browser only.`;
-  const run = () => saveBesidePhoto(work?.id === changed.id ? work : changed, true);
-  const action = error.status === CONFLICT ? "Replace them with mine" : undefined;
-  tell(`${text} ${sentence(error.message)}`, { problem: true, action, run });
+function report(changed, error) {
+  changed.unreachable = error instanceof Unreachable;
+  if (changed.unreachable) return changed === work && saveSoon(RETRY_MS);
+  const isNews = changed.refused?.cause !== error.message;
+  changed.refused = { cause: error.message, spare: error.spare };
+  if (changed === work && error.status === CONFLICT) set({ conflict: { work } });
+  else if (isNews) tellWhereKept(changed);
 }
 
-function showSaving(text) {
-  $("saving").textContent = text;
-  $("saving").classList.toggle("problem", text === "Not saved");
+function tellWhereKept({ entry, refused: { cause, spare } }) {
+  const where = spare ? "as a copy, under Recent on the start page" : "in this browser only";
+  tell(`Your edits of “${labelOf(entry)}” are kept ${where}. ${sentence(cause)}`, { problem: true });
 }
 
-watch(["photo", "edits", "sampleCount"], keep);
-on(document, "visibilitychange", flush);
+function showSaving() {
+  const failed = work.unsaved && Boolean(work.refused || work.unreachable);
+  const text = work.unsaved ? "Saving…" : work.revision || work.time ? "Saved" : "";
+  $("saving").textContent = failed ? "Not saved" : text;
+  $("saving").classList.toggle("problem", failed);
+}
+
+watch(["photo", "sampleCount"], keepPlace);
+watch(["changes"], keepChange);
+on(document, "visibilitychange", () => document.hidden && flush());

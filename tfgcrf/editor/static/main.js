@@ -3,6 +3,7 @@
 
 import "./preview.js";
 import "./compare.js";
+import "./conflict.js";
 import "./controls.js";
 import "./export.js";
 import "./files.js";

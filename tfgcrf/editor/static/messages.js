@@ -1,16 +1,16 @@
 // What the page tells the person: one message at a time, and what it is busy with.
 
-import { $, on } from "./dom.js";
+import { $, element, on } from "./dom.js";
 
 const tasks = new Set();
-let runAction;
 
-export function tell(text, { problem = false, action, run } = {}) {
+/** `actions` are the message's buttons: a function for each label. */
+export function tell(text, { problem = false, actions = {} } = {}) {
+  const button = ([label, run]) => element("button", { click: () => (dismiss(), run()) }, label);
   $("message-text").textContent = text;
   $("message").classList.toggle("problem", problem);
   $("message").hidden = false;
-  Object.assign($("message-action"), { hidden: !action, textContent: action ?? "" });
-  runAction = run;
+  $("message-actions").replaceChildren(...Object.entries(actions).map(button));
 }
 
 export const sentence = (text) =>
@@ -26,16 +26,16 @@ export function dismiss() {
   $("message").hidden = true;
 }
 
-/** Run a slow task under a label. If it fails, `failure` starts the message. */
+/** Run a slow task under a label, which it may change. If it fails, `failure` starts the message. */
 export async function working(label, failure, run) {
   const task = { label };
   dismiss();
   tasks.add(task);
   showTasks();
   try {
-    await run();
+    await run((next) => ((task.label = next), showTasks()));
   } catch (error) {
-    complain(error, failure);
+    complain(error, error.subject ?? failure);
   } finally {
     tasks.delete(task);
     showTasks();
@@ -53,7 +53,3 @@ function showTasks() {
 }
 
 on("dismiss", "click", dismiss);
-on("message-action", "click", () => {
-  dismiss();
-  runAction();
-});

@@ -21,6 +21,7 @@ let pointer = null;
 let restTimer;
 let asking = false;
 let fitting = false;
+const waiters = [];
 
 export const whyOutlinesAreMissing = () => missingReason;
 
@@ -124,6 +125,10 @@ const waitingHint = () => state.edits.hints.find((hint) => hint.awaitsOutline);
 export const outlineIsComing = () =>
   state.outlinesInWork > 0 || (state.outlines === "ready" && Boolean(waitingHint()));
 
+/** Resolves once no outline is a moment away. The server can fit those that are further off. */
+export const afterComingOutlines = () =>
+  new Promise((resolve) => (outlineIsComing() ? waiters.push(resolve) : resolve()));
+
 async function fitWaitingHints() {
   if (fitting) return;
   fitting = true;
@@ -216,3 +221,6 @@ watch(["shownPhoto"], () => state.shownPhoto && prepareOutlines());
 watch(["photo", "tool", "comparing"], () => hoverAt(null));
 watch(["outlines"], () => hoverAt(pointer));
 watch(["edits", "outlines"], fitWaitingHints);
+watch(["edits", "outlines", "outlinesInWork"], () => {
+  if (!outlineIsComing()) for (const resolve of waiters.splice(0)) resolve();
+});

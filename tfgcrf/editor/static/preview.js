@@ -29,9 +29,9 @@ async function refresh() {
   $("stage").ariaBusy = true;
   let failed = {};
   while (state.photo && !isCurrent(shown) && !isCurrent(failed) && !outlineIsComing()) {
-    const { photo, edits } = state;
+    const { photo, page, edits } = state;
     try {
-      const response = await askWithEdits("preview", photo, edits, { side: QUICK_SIDE });
+      const response = await askWithEdits("preview", photo, page, { side: QUICK_SIDE });
       const bitmap = await bitmapOf(response);
       if (photo !== state.photo) continue;
       show($("picture"), bitmap);
@@ -66,7 +66,7 @@ async function polish() {
     while (isCurrent(start) && isCurrent(shown) && !state.draft) {
       const job = (state.largeSamples ? null : nextSharpening()) ?? nextStaleSample();
       if (!job) break;
-      const response = await askWithEdits("preview", start.photo, job.edits, { side: job.side });
+      const response = await askWithEdits("preview", start.photo, job.page, { side: job.side });
       const bitmap = await bitmapOf(response);
       if (isCurrent(start)) job.show(bitmap);
     }
@@ -83,7 +83,7 @@ function nextSharpening() {
   const side = SHARP_SIDES.find((side) => side >= needed) ?? SHARP_SIDES.at(-1);
   if (needed <= 1.1 * shown.side || side <= shown.side) return null;
   return {
-    edits: state.edits,
+    page: state.page,
     side,
     show(bitmap) {
       show($("picture"), bitmap);

@@ -1,6 +1,7 @@
 // The strip of samples. Each shows the present edits on another of the model's results.
 
 import { $, clamp, element, enable, on, show } from "./dom.js";
+import { pageWith } from "./pages.js";
 import { edit, set, state, watch } from "./state.js";
 
 const SMALL_SIDE = 240;
@@ -11,7 +12,7 @@ const strip = $("samples");
 const samples = new Map(); // pick -> { button, canvas, edits, side }
 
 // A loaded file may pick a sample far beyond the strip.
-const picks = () => [...new Set([...Array(state.sampleCount).keys(), state.edits.pick])];
+const picks = () => [...new Set([...Array(state.sampleCount).keys(), state.edits.pick ?? 0])];
 
 const sameButForPick = (a, b) => Object.keys(a).every((key) => key === "pick" || a[key] === b[key]);
 
@@ -68,7 +69,7 @@ export function nextStaleSample() {
     if (top > Math.min(sight.bottom, innerHeight)) continue;
     const edits = { ...state.edits, pick };
     return {
-      edits,
+      page: pageWith(state.photo, state.page, { pick }),
       side,
       show(bitmap) {
         show(sample.canvas, bitmap);

@@ -1,93 +1,124 @@
-// What is done to a scan before it is colored: turning it, a negative, restoring, choosing a print.
-// Each makes another photo on the server, in one step of undo.
+// What is done to a scan before it is colored: turning it, a negative, restoring, taking it as it
+// is, and cutting out a print. Each makes another photo on the server.
 
-import { openOnServer } from "./api.js";
-import { $, element, on } from "./dom.js";
-import { working } from "./messages.js";
-import { editAfresh, state, watch } from "./state.js";
+import { open, settled } from "./api.js";
+import { $, counted, element, on } from "./dom.js";
+import { presentWork } from "./keeping.js";
+import { sentence, working } from "./messages.js";
+import { afterComingOutlines } from "./outlines.js";
+import { isUntouched, moved } from "./pages.js";
+import { editPage, showView, state, watch } from "./state.js";
 import { putAt } from "./viewport.js";
-import { amendWork, presentWork } from "./keeping.js";
+import { waitFor } from "./works.js";
 
-const NO_MARKS = { hints: [], strokes: [], links: [], scribbles: null };
+// The library words these for the command's options, where the page has controls.
+const SCAN_KINDS = ["negative", "prints", "sideways"];
 let queue = Promise.resolve();
 
-/** The marks after a quarter turn clockwise of a photo that had this height. */
-function turned({ hints, strokes, links }, [width, height]) {
+/** A page's or a print's edits after a quarter turn clockwise. */
+function turned(part) {
+  const [width, height] = part.size;
   const turn = ([x, y]) => [height - 1 - y, x];
   const turnInside = (point) => turn(point).map((v) => Math.max(v, 0));
-  const within = (mark) => mark.within?.map((ring) => ring.map(turn));
+  const turnHint = (hint) => {
+    const [x, y] = turnInside([hint.x, hint.y]);
+    return { ...moved(hint, turn), x, y };
+  };
   return {
-    hints: hints.map((hint) => {
-      const [x, y] = turnInside([hint.x, hint.y]);
-      return { ...hint, x, y, within: within(hint) };
-    }),
-    strokes: strokes.map((s) => ({ ...s, points: s.points.map(turn), within: within(s) })),
-    links: links.map((ends) => ends.map(turnInside)),
+    ...part,
+    hints: part.hints.map(turnHint),
+    strokes: part.strokes.map((stroke) => moved(stroke, turn)),
+    links: part.links.map((ends) => moved(ends, turnInside)),
     size: [height, width],
   };
 }
 
-function turnedBy(degrees, edits, size) {
-  for (let done = 0; done < degrees; done += 90) ({ size, ...edits } = turned(edits, size));
-  return edits;
-}
-
-/** `changeOf` gives the new { scan, edits } when its turn comes, so that quick presses add up. */
-function changeScan(changeOf) {
-  const { id } = presentWork();
+/** `changeOf` gives the new { page, print } when its turn comes, so that quick presses add up. */
+function changeView(changeOf, show = editPage) {
+  const work = presentWork();
   const change = async () => {
-    const { photo } = state;
-    if (presentWork()?.id !== id) return;
-    const { scan, edits = () => ({}) } = changeOf(photo);
-    const opened = await openOnServer(photo, { ...photo.scan, ...scan });
-    if (photo === state.photo) editAfresh(edits(), { photo: opened, comparing: false });
+    await afterComingOutlines();
+    while (presentWork() === work) {
+      const { photo, page } = state;
+      const next = changeOf(await settled(photo, page), photo);
+      const opened = await open(photo.entry, next.page, "print" in next ? next.print : photo.print);
+      if (page === state.page) return show(opened); // or else it was edited meanwhile
+    }
   };
   const before = queue;
-  queue = working("Finding colors…", "The scan could not be changed.", () => before.then(change));
+  const label = waitFor("Finding colors…");
+  queue = working(label, "The scan could not be changed.", () => before.then(change));
   queue.then(showSettings);
 }
 
+const withScan = (page, settings) => ({ ...page, scan: { ...page.scan, ...settings } });
+
 function rotate(degrees) {
-  changeScan(({ scan, size }) => {
-    if (state.edits.scribbles) throw new Error("remove the scribbles first: they cannot be turned.");
-    return {
-      scan: { rotate: (scan.rotate + degrees) % 360 },
-      edits: () => turnedBy(degrees, state.edits, size),
-    };
+  changeView((page, { print, size }) => {
+    let part = { ...(print ? page.prints[print - 1] : page.whole), size };
+    if (part.scribbles) throw new Error("remove the scribbles first: they cannot be turned.");
+    for (let done = 0; done < degrees; done += 90) part = turned(part);
+    const further = ({ rotate }) => ({ rotate: (rotate + degrees) % 360 });
+    if (!print) return { page: withScan({ ...page, whole: part }, further(page.scan)) };
+    return { page: { ...page, prints: page.prints.with(print - 1, { ...part, ...further(part) }) } };
   });
 }
 
-export const setNegative = (negative) => changeScan(() => ({ scan: { negative } }));
-
-/** Each print, and the whole page, has its own marks and rotation, which the work remembers. */
-function choosePrint(number) {
-  changeScan(({ scan, prints }) => {
-    const { parts = {}, printCount } = presentWork();
-    const { rotate, edits } = parts[number] ?? { rotate: 0, edits: NO_MARKS };
-    const leave = () => {
-      const left = { [scan.print_number ?? 0]: { rotate: scan.rotate, edits: state.edits } };
-      amendWork({ parts: { ...parts, ...left }, printCount: prints.length || printCount });
-      return edits;
-    };
-    return { scan: { print_number: number || null, rotate }, edits: leave };
+function setRestore(restore) {
+  changeView((page, { print }) => {
+    const restores = (each, index) =>
+      Boolean(print) && (index === print - 1 ? restore : each.restore || page.scan.restore);
+    const prints = page.prints.map((each, index) => ({ ...each, restore: restores(each, index) }));
+    return { page: withScan({ ...page, prints }, { restore: restore && !print }) };
   });
+}
+
+const setNegative = (negative) => changeView((page) => ({ page: withScan(page, { negative }) }));
+
+const setAsIs = (as_is) => changeView((page) => ({ page: withScan(page, { as_is }), print: null }));
+
+const choosePrint = (number) => changeView((page) => ({ page, print: number || null }), showView);
+
+const hasNote = ({ notes }, kind) => notes.some((note) => note.kind === kind);
+
+/** What the library took the scan for, if not for one upright photo. */
+function guessAbout({ photo, page: { prints } }) {
+  if (prints.length > 0) return `This was taken for a page with ${counted(prints.length, "print")}.`;
+  return hasNote(photo, "sideways") ? "This seems to lie turned, and is colored as if upright." : "";
+}
+
+/** The arguments of a message about a work that has just been opened, if there is any. */
+export function remarksOn(work) {
+  const isNew = isUntouched(work.page);
+  const isTold = ({ kind }) => (isNew ? !SCAN_KINDS.includes(kind) : kind === "other_model");
+  const [texts, actions] = [work.photo.notes.filter(isTold).map(({ text }) => sentence(text)), {}];
+  if (isNew && guessAbout(work)) {
+    texts.push(guessAbout(work));
+    actions["Take it as it is"] = () => setAsIs(true);
+  }
+  if (isNew && hasNote(work.photo, "negative")) {
+    texts.push("This looks like a negative.");
+    actions["Make it a positive"] = () => setNegative(true);
+  }
+  return texts.length > 0 ? [texts.join(" "), { actions }] : null;
 }
 
 function showSettings() {
-  const { photo } = state;
+  const { photo, page } = state;
   if (!photo) return;
-  const chosen = photo.scan.print_number ?? 0;
-  $("negative").checked = photo.scan.negative;
-  $("restore").checked = photo.scan.restore;
-  const count = Math.max(photo.prints.length, presentWork()?.printCount ?? 0, chosen);
-  const names = Array.from({ length: count + 1 }, (_, n) => (n ? `Print ${n}` : "Whole page"));
+  $("negative").checked = page.scan.negative;
+  $("restore").checked = page.scan.restore || Boolean(page.prints[photo.print - 1]?.restore);
+  $("as-is").checked = page.scan.as_is;
+  $("guess").textContent = guessAbout(state);
+  $("as-is").closest("label").hidden = !page.scan.as_is && !guessAbout(state);
+  const names = ["Whole page", ...page.prints.map((_, index) => `Print ${index + 1}`)];
   $("print").replaceChildren(...names.map((name, number) => new Option(name, number)));
-  $("print").value = chosen;
-  $("print").closest("label").hidden = count === 0;
+  $("print").value = photo.print ?? 0;
+  $("print").closest("label").hidden = page.prints.length === 0;
 }
 
 function labelPrints() {
-  const prints = state.photo?.scan.print_number ? [] : (state.photo?.prints ?? []);
+  const prints = state.photo?.print ? [] : (state.photo?.corners ?? []);
   const label = (corners, index) => {
     const button = element("button", { click: () => choosePrint(index + 1) }, `Print ${index + 1}`);
     button.title = "Cut out this print, and edit it alone";
@@ -105,5 +136,6 @@ on("print-labels", "pointerdown", (event) => event.stopPropagation());
 on("rotate-left", "click", () => rotate(270));
 on("rotate-right", "click", () => rotate(90));
 on("negative", "change", ({ target }) => setNegative(target.checked));
-on("restore", "change", ({ target: { checked } }) => changeScan(() => ({ scan: { restore: checked } })));
+on("restore", "change", ({ target }) => setRestore(target.checked));
+on("as-is", "change", ({ target }) => setAsIs(target.checked));
 on("print", "change", ({ target }) => choosePrint(Number(target.value)));

@@ -61,6 +61,7 @@ const SHORTCUTS = [
   ["Space", "Hold and drag to pan", [" "], () => holdSpace(true)],
   ["Page Up", "Previous photo", ["pageup"], click("previous")],
   ["Page Down", "Next photo", ["pagedown"], click("next")],
+  ["F", "Mark the photo as done", ["f"], () => $("done").checkVisibility() && $("done").click()],
   ["Ctrl+Z", "Undo", ["ctrl+z"], click("undo")],
   ["Ctrl+Shift+Z", "Redo", ["ctrl+shift+z", "ctrl+y"], click("redo")],
   ["Ctrl+O", "Open photos", ["ctrl+o"], click("open")],

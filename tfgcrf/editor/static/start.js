@@ -1,49 +1,59 @@
-// What the page shows first, and the start page's list of recent works.
+// What the page shows first, and the start page's list of kept works.
 
-import { keptAlbumOf, openAlbum } from "./album.js";
-import { get, jsonOf } from "./api.js";
+import { openAlbum, openKept } from "./album.js";
+import { get, jsonOf, post } from "./api.js";
 import { $, counted, element, on } from "./dom.js";
-import { flush, setStartId } from "./keeping.js";
-import { dismiss } from "./messages.js";
+import { setSuffixes } from "./files.js";
+import { presentWork, setStartId } from "./keeping.js";
+import { complain, dismiss, tell } from "./messages.js";
 import { state } from "./state.js";
-import { filesOf, forgetWork, keptFile, workOfTab } from "./storage.js";
-import { closeWork, keptWorks, openPhoto, resume } from "./works.js";
+import { forgetUnsaved, recordOfTab, unsavedWorks } from "./storage.js";
+import { upgradeStorage } from "./upgrade.js";
+import { closeWork, saveLeftovers } from "./works.js";
 
 const TIME_STYLE = { dateStyle: "medium", timeStyle: "short" };
 let namedAlbum = null; // on the server's command line
 
-const countOf = ({ hints, strokes, links, reference, scribbles }) =>
-  hints.length + strokes.length + links.length + Boolean(reference) + Boolean(scribbles);
+const isNamed = ({ key }) => Boolean(namedAlbum?.photos.some((photo) => photo.key === key));
 
-/** Go on with a work, within its album if that is still to be had. */
-async function resumeInAlbum(work) {
-  const isNamed = namedAlbum?.photos.some(({ key }) => key === work.entryKey);
-  const album = isNamed ? namedAlbum : await keptAlbumOf(work);
-  if (album) await openAlbum(album, work);
-  else if (!work.photo.entry) await resume(work);
+async function remove({ id }) {
+  await post("kept/remove", { kept: id });
+  for (const work of await unsavedWorks(({ entry }) => entry.kept === id)) await forgetUnsaved(work);
+  await showRecent();
+  $("choose").focus();
+}
+
+function askToRemove(work) {
+  const run = () => remove(work).catch(complain);
+  if (!work.edited) return run();
+  const text = `Remove the edits of “${work.name}” for good? Your own files stay.`;
+  tell(text, { problem: true, actions: { Remove: run, Cancel: dismiss } });
+  $("message-actions").lastChild.focus();
+}
+
+function amountOf({ photos, edited, count }) {
+  if (photos > 1) return `${edited} of ${photos} edited`;
+  return edited ? (count ? counted(count, "edit") : "Edited") : "No edits";
 }
 
 function recentItem(work) {
   const when = new Date(work.time).toLocaleString([], TIME_STYLE);
   const open = element(
     "button",
-    { className: "resume", click: () => resumeInAlbum(work) },
-    element("bdi", { textContent: work.photo.name }),
-    element("small", { textContent: `${counted(countOf(work.edits), "edit")} · ${when}` }),
+    { className: "resume", click: () => openKept(work.id, work.name) },
+    element("bdi", { textContent: work.name }),
+    element("small", { textContent: `${amountOf(work)} · ${when}` }),
   );
-  const click = () => forgetWork(work.id).then(showRecent);
-  const forget = element(
-    "button",
-    { className: "icon", ariaLabel: `Forget ${work.photo.name}`, title: "Forget this work", click },
-    $("close").firstElementChild.cloneNode(true),
-  );
-  return element("li", {}, open, forget);
+  const [ariaLabel, click] = [`Remove ${work.name}`, () => askToRemove(work)];
+  const icon = $("delete").firstElementChild.cloneNode(true);
+  return element("li", {}, open, element("button", { className: "icon", ariaLabel, title: "Remove this work", click }, icon));
 }
 
 async function showRecent() {
-  await flush();
-  const works = (await keptWorks()).filter((work) => !work.photo.entry);
+  const { folder, works } = await get("kept").then(jsonOf);
+  works.sort((a, b) => Boolean(b.edited) - Boolean(a.edited));
   $("recent-works").replaceChildren(...works.map(recentItem));
+  $("kept-folder").textContent = folder;
   $("recent").hidden = works.length === 0;
   $("back-to-album").hidden = !namedAlbum;
 }
@@ -51,23 +61,28 @@ async function showRecent() {
 /** Go on with this tab's work, unless the server has since been started on other photos. */
 export async function startUp() {
   const start = await get("start").then(jsonOf);
-  const work = await workOfTab().catch(() => null);
-  // Held at once, since this work may not be among those that tidying spares.
-  if (work?.photo) await Promise.allSettled(filesOf(work).map(keptFile));
   namedAlbum = start.album;
-  setStartId(start.id);
-  const inAlbum = start.album?.photos.some(({ key }) => key === work?.entryKey);
-  const isNew = start.id && start.id !== work?.startId && start.id !== work?.photo?.id && !inAlbum;
-  if (isNew && start.album) await openAlbum(start.album);
-  else if (isNew) await openPhoto(await (await get("start/content")).blob(), start.name);
-  else if (work?.photo) await resumeInAlbum(work);
-  if (!state.photo) await showRecent();
+  setStartId(namedAlbum?.id ?? null);
+  setSuffixes(start.suffixes);
+  await upgradeStorage(namedAlbum);
+  const own = recordOfTab();
+  if (own?.entry && !own.entry.kept && isNamed(own.entry)) await openAlbum(namedAlbum, own);
+  else if (namedAlbum && namedAlbum.id !== own?.startId) await openAlbum(namedAlbum);
+  else if (own?.entry?.kept) await openKept(own.entry.kept, own.entry.name, own);
+  const canBeSaved = ({ id, entry, refused }) =>
+    id !== presentWork()?.id && !refused && (entry.kept || isNamed(entry));
+  if (state.photo) return void saveLeftovers(canBeSaved);
+  await saveLeftovers(canBeSaved);
+  await showRecent();
+}
+
+async function close() {
+  await closeWork();
+  if (state.photo) return;
+  $("choose").focus();
+  await showRecent();
 }
 
 on("back-to-album", "click", () => openAlbum(namedAlbum));
-on("close", "click", () => {
-  dismiss();
-  closeWork();
-  showRecent();
-  $("choose").focus();
-});
+on("close", "click", () => close().catch(complain));
+on(window, "focus", () => document.body.matches(".empty:not(.starting)") && showRecent().catch(() => null));

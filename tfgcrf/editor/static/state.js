@@ -1,36 +1,20 @@
 // The page's state, and undo. Values are replaced and never changed in place, so that `===` tells
 // whether an answer from the server is still wanted.
 
-// As in an edits file. A mark may also have two fields that only the page knows: `swatch`, the
-// color that its own was toned from, and `awaitsOutline`.
-export const NO_EDITS = Object.freeze({
-  seed: 0,
-  diversity: 1,
-  saturation: 1,
-  warmth: 0,
-  pick: 0,
-  hints: [],
-  strokes: [],
-  links: [],
-  reference: null, // this and scribbles are file ids
-  reference_strength: 1,
-  scribbles: null,
-});
-export const PLAIN_SCAN = Object.freeze({
-  rotate: 0,
-  negative: false,
-  restore: false,
-  print_number: null,
-});
+import { NO_EDITS, editsIn, pageWith } from "./pages.js";
+
 export const FIRST_SAMPLES = 6;
 const UNDO_STEPS = 500;
 const NOTHING_CHOSEN = { selected: null, latest: null, draft: null, spot: null, combine: null };
 
 export const state = {
-  album: null, // { id, photos: [{ key, name, saves, done, file }], exports }
+  album: null, // { id, exports, photos: [{ key, kept, name, folder, page, pages, edited, done }] }
   entry: null, // the album's photo that is open, or being opened
-  photo: null, // { id, name, size, notes, scan, prints, likelyNegative, entry }
-  edits: NO_EDITS,
+  photo: null, // the page or print in view: { id, file, entry, print, size, corners, notes }
+  page: null, // the edits of its whole page, as in pages.js
+  edits: NO_EDITS, // those in view, in the photo's pixels
+  changes: 0, // counts the changes to `page` that are to be saved
+  conflict: null, // { work }, which could not be saved over another tab's
   shownPhoto: null, // `photo`, once its first picture is up
   outlines: "preparing", // or "ready", or "missing"
   outlinesInWork: 0, // lassos that the server has yet to answer
@@ -52,7 +36,7 @@ export const state = {
 };
 
 const watchers = [];
-let past = []; // of { photo, edits }: turning a scan or choosing a print makes another photo
+let past = []; // of { photo, page, edits }: turning a scan or choosing a print makes another photo
 let future = [];
 let lastGesture = null;
 
@@ -68,36 +52,56 @@ export function set(values) {
   }
 }
 
-export function begin(photo, edits = NO_EDITS, sampleCount = FIRST_SAMPLES) {
+const viewOf = ({ photo = null, page = null }) => ({
+  photo,
+  page,
+  edits: photo ? editsIn(photo, page) : NO_EDITS,
+  comparing: false,
+  ...NOTHING_CHOSEN,
+});
+
+export function begin({ photo, page, sampleCount = FIRST_SAMPLES }) {
   [past, future, lastGesture] = [[], [], null];
   const side = photo ? Math.max(...photo.size) : 0;
   const radius = (least, share) => Math.max(least, Math.round(side * share));
   const radii = { hint: radius(3, 0.002), brush: radius(4, 0.008), eraser: radius(8, 0.02) };
-  const views = { comparing: false, largeSamples: false };
-  set({ photo, edits, sampleCount, radii, ...NOTHING_CHOSEN, ...views });
+  set({ ...viewOf({ photo, page }), sampleCount, radii, largeSamples: false });
 }
 
-const present = () => ({ photo: state.photo, edits: state.edits });
+/** Show another view of the same edits, which is no step to undo. */
+export const showView = (opened) => set(viewOf(opened));
+
+const present = () => ({ photo: state.photo, page: state.page, edits: state.edits });
+
+const changed = ({ photo, page, edits }, changes) => ({
+  photo,
+  page: pageWith(photo, page, changes),
+  edits: { ...edits, ...changes },
+});
+
+const change = (values) => set({ ...values, changes: state.changes + 1 });
 
 /** Changes that share a `gesture`, such as the steps of one drag, are undone together. */
 export function edit(changes, { gesture = null, ...others } = {}) {
   if (gesture === null || gesture !== lastGesture) past = [...past, present()].slice(-UNDO_STEPS);
   [future, lastGesture] = [[], gesture];
-  set({ edits: { ...state.edits, ...changes }, ...others });
+  change({ ...changed(state, changes), ...others });
 }
 
 /** An edit after which the marks are no longer where they were in their lists. */
-export const editAfresh = (changes, others) => edit(changes, { ...NOTHING_CHOSEN, ...others });
+export const editAfresh = (changes) => edit(changes, NOTHING_CHOSEN);
+
+/** An edit that the server has opened anew, as { photo, page }. */
+export const editPage = (opened) => edit({}, viewOf(opened));
 
 /** Complete hints that are already made, in the history too, without a further step to undo. */
 export function amendHints(isMeant, amended) {
   const amend = (step) => {
     if (step.photo !== state.photo || !step.edits.hints.some(isMeant)) return step;
-    const hints = step.edits.hints.map((hint) => (isMeant(hint) ? amended(hint) : hint));
-    return { ...step, edits: { ...step.edits, hints } };
+    return changed(step, { hints: step.edits.hints.map((hint) => (isMeant(hint) ? amended(hint) : hint)) });
   };
   [past, future] = [past.map(amend), future.map(amend)];
-  set(amend(present()));
+  change(amend(present()));
 }
 
 export function endGesture() {
@@ -128,16 +132,10 @@ function travel(from, to) {
   if (from.length === 0) return;
   to.push(present());
   lastGesture = null;
-  set({ ...from.pop(), ...NOTHING_CHOSEN });
+  change({ ...from.pop(), ...NOTHING_CHOSEN });
 }
 
 export const undo = () => travel(past, future);
 export const redo = () => travel(future, past);
 export const canUndo = () => past.length > 0;
 export const canRedo = () => future.length > 0;
-
-export const hasDefaults = (values, defaults) =>
-  Object.keys(defaults).every((key) => JSON.stringify(values[key]) === JSON.stringify(defaults[key]));
-
-export const isUntouched = ({ photo, edits }) =>
-  hasDefaults(edits, NO_EDITS) && hasDefaults(photo.scan, PLAIN_SCAN);

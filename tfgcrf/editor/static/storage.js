@@ -1,129 +1,92 @@
-// Work kept in the browser. A tab's own copy is in sessionStorage, which is written at once and
-// which no other tab sees. IndexedDB holds the files, and the works that are listed under Recent.
+// What the browser keeps: where a tab is, and edits that the server has not saved yet. A tab's own
+// record is in sessionStorage, which is written at once and which no other tab sees. IndexedDB holds
+// each unsaved work with its files, for whichever tab opens that photo after this one has closed.
 //
-// A work is { id, photo, edits, sampleCount, time }, and in an album has `albumId` and `entryKey`.
-// The keys and the database carry the format's version. Fields are only ever added to it.
+// A record is { id, entry, print, sampleCount, startId }, and while it is unsaved also has
+// { unsaved, page, base, revision, time, refused }. Fields are only ever added to it.
+// The key and the database carry the format's version; upgrade.js reads the one before.
 
 import { on } from "./dom.js";
-import { NO_EDITS, PLAIN_SCAN } from "./state.js";
+import { filesOf } from "./pages.js";
 
-const KEPT_WORKS = 8; // all the works of one album count as one
-const TAB_KEY = "tfgcrf-work-1";
+const TAB_KEY = "tfgcrf-work-2";
 
-const files = new Map(); // id -> Blob
+/** References and scribbles by their ids, to send again when the server has dropped them. */
+export const files = new Map();
+
+const claims = new Map(); // work id -> a promise of whether it is this tab's
 let database;
 
-const finished = (request) =>
+export const finished = (request) =>
   new Promise((resolve, reject) => {
     on(request, "success complete", () => resolve(request.result));
     on(request, "error abort", () => reject(request.error));
   });
 
-/** A work that an earlier release kept, with the fields that were added since. */
-const completed = (work) =>
-  work && {
-    ...work,
-    photo: { scan: PLAIN_SCAN, prints: [], ...work.photo },
-    edits: { ...NO_EDITS, ...work.edits },
-  };
-
-async function inStore(name, mode, use) {
+async function inStore(mode, use) {
   if (!database) {
-    const opening = indexedDB.open("tfgcrf", 1);
-    on(opening, "upgradeneeded", () => {
-      opening.result.createObjectStore("files");
-      opening.result.createObjectStore("works", { keyPath: "id" });
-    });
+    const opening = indexedDB.open("tfgcrf-unsaved", 2);
+    on(opening, "upgradeneeded", () => opening.result.createObjectStore("works", { keyPath: "id" }));
     database = finished(opening);
   }
-  const transaction = (await database).transaction(name, mode);
-  const request = use(transaction.objectStore(name));
+  const transaction = (await database).transaction("works", mode);
+  const request = use(transaction.objectStore("works"));
   await finished(transaction);
   return request.result;
 }
 
-// While this tab lives, a shared lock on the id keeps other tabs from tidying the file away.
-function hold(id, blob) {
-  files.set(id, blob);
-  return new Promise((granted) => {
-    navigator.locks.request(id, { mode: "shared" }, () => new Promise(() => granted()));
-  });
-}
-
-export async function keepFile(id, blob) {
-  if (!files.has(id)) await hold(id, blob);
-  await inStore("files", "readwrite", (store) => store.put(blob, id));
-}
-
-export async function keptFile(id) {
-  if (!files.has(id)) {
-    const blob = await inStore("files", "readonly", (store) => store.get(id));
-    if (!blob) throw new Error("the browser no longer has this picture: open it again.");
-    await hold(id, blob);
+/** Make a work this tab's for as long as the tab lives. False if another living tab has it. */
+export function claim(id) {
+  if (!claims.has(id)) {
+    const ask = (answer) =>
+      navigator.locks.request(id, { ifAvailable: true }, (lock) => {
+        answer(Boolean(lock));
+        return lock ? new Promise(() => null) : claims.delete(id);
+      });
+    claims.set(id, new Promise(ask));
   }
-  return files.get(id);
+  return claims.get(id);
 }
 
-/** False if the work is too large for the tab's copy, which then points to the kept one. */
+const placeOf = ({ id, entry, print, sampleCount, startId }) => ({ id, entry, print, sampleCount, startId });
+
+function recordOf(work) {
+  const { unsaved, page, base, revision, time, refused } = work;
+  return unsaved ? { ...placeOf(work), unsaved, page, base, revision, time, refused } : placeOf(work);
+}
+
+/** Edits that are too large for sessionStorage are found in IndexedDB by the work's id. */
 export function keepInTab(work) {
   try {
-    sessionStorage.setItem(TAB_KEY, JSON.stringify(work));
-    return true;
+    sessionStorage.setItem(TAB_KEY, JSON.stringify(recordOf(work)));
   } catch {
-    sessionStorage.setItem(TAB_KEY, JSON.stringify({ id: work.id, startId: work.startId }));
-    return false;
+    sessionStorage.setItem(TAB_KEY, JSON.stringify(placeOf(work)));
   }
 }
 
-export async function workOfTab() {
-  const work = JSON.parse(sessionStorage.getItem(TAB_KEY));
-  if (!work?.id) return work;
-  if (work.edits) return completed(work);
-  return completed(await inStore("works", "readonly", (store) => store.get(work.id)));
+export const recordOfTab = () => JSON.parse(sessionStorage.getItem(TAB_KEY));
+
+export function keepUnsaved(work) {
+  const own = filesOf(work.page).map((id) => [id, files.get(id)]);
+  const record = { ...recordOf(work), files: own };
+  return inStore("readwrite", (store) => store.put(record));
 }
 
-export const keepWork = (work) => inStore("works", "readwrite", (store) => store.put(work));
-
-export const forgetWork = (id) => inStore("works", "readwrite", (store) => store.delete(id));
-
-/** Forget a work whose edits are saved elsewhere, unless it has changed since. An edits file holds
- * one print of a page, so a work with the `parts` of others stays. */
-export const forgetSaved = ({ id, time }) =>
-  inStore("works", "readwrite", (store) => {
+/** Forget an unsaved work, unless it has changed since. */
+export const forgetUnsaved = ({ id, time }) =>
+  inStore("readwrite", (store) => {
     const reading = store.get(id);
-    on(reading, "success", () => {
-      const kept = reading.result;
-      if (!kept || kept.time > time) return;
-      if (kept.parts) store.put({ ...kept, unsaved: false });
-      else store.delete(id);
-    });
+    on(reading, "success", () => reading.result?.time <= time && store.delete(id));
     return reading;
   });
 
-export const filesOf = ({ photo, edits }) =>
-  [!photo.entry && photo.id, edits.reference, edits.scribbles].filter(Boolean);
-
-const filesOfParts = ({ parts = {} }) =>
-  Object.values(parts).flatMap(({ edits }) => [edits.reference, edits.scribbles]);
-
-export const groupOf = (work) => work.albumId ?? work.id;
-
-/** The newest works first. Older ones, and files that nothing needs, are removed. A photo in a
- * folder has a work here only for what is not saved beside it, and that work always stays. */
-export async function recentWorks() {
-  const all = (await inStore("works", "readonly", (store) => store.getAll())).map(completed);
-  all.sort((a, b) => b.time - a.time);
-  const groups = new Set(all.filter((work) => !work.photo.entry).map(groupOf));
-  const newest = [...groups].slice(0, KEPT_WORKS);
-  const stays = (work) => work.photo.entry || newest.includes(groupOf(work));
-  for (const { id } of all.filter((work) => !stays(work))) await forgetWork(id);
-  const works = all.filter(stays);
-  const ids = await inStore("files", "readonly", (store) => store.getAllKeys());
-  const { held } = await navigator.locks.query();
-  const used = works.flatMap((work) => [...filesOf(work), ...filesOfParts(work), groupOf(work)]);
-  const needed = new Set([...used, ...held.map((lock) => lock.name)]);
-  for (const id of ids.filter((id) => !needed.has(id))) {
-    await inStore("files", "readwrite", (store) => store.delete(id));
+/** The wanted works that are unsaved, and that no other living tab has. The newest come first. */
+export async function unsavedWorks(isWanted) {
+  const all = await inStore("readonly", (store) => store.getAll()).catch(() => []);
+  const works = [];
+  for (const { files: own, ...work } of all.filter(isWanted)) {
+    for (const [id, file] of own) files.set(id, file);
+    if (await claim(work.id)) works.push(work);
   }
-  return works;
+  return works.sort((a, b) => b.time - a.time);
 }

@@ -1,98 +1,82 @@
-// A work is a photo with its edits. Opening a new one, and resuming one that was kept.
+// A work is a page with its edits. Opening one, from its edits file or from what the browser kept.
 
-import { contentOf, get, openOnServer } from "./api.js";
+import { Unreachable, open, openSaved, settled } from "./api.js";
 import { $ } from "./dom.js";
-import { readEditsFile } from "./edits-file.js";
-import { cannotKeep, flush, switchTo } from "./keeping.js";
-import { sentence, tell, working } from "./messages.js";
-import { setNegative } from "./scan.js";
-import { NO_EDITS, PLAIN_SCAN, set } from "./state.js";
-import * as storage from "./storage.js";
-
-const FORMATS = { jpg: "jpg", jpeg: "jpg", tif: "tif", tiff: "tif", webp: "webp" };
+import { baseOf, flush, newId, save, switchTo } from "./keeping.js";
+import { tell, working } from "./messages.js";
+import { formatFor } from "./names.js";
+import { afterComingOutlines } from "./outlines.js";
+import { awaitsOutlines } from "./pages.js";
+import { set, state } from "./state.js";
+import { claim, unsavedWorks } from "./storage.js";
 
 let lastOpening = null;
 
-export const formatFor = (name) => FORMATS[name.split(".").at(-1).toLowerCase()] ?? "png";
+/** What a wait is called that begins with finishing the present edits. */
+export const waitFor = (label) =>
+  state.page && awaitsOutlines(state.page) && state.outlines === "preparing" ? "Finding outlines…" : label;
+
+/** Resolves once the present work has all its outlines, and is saved if it can be. */
+export const finishWork = () => afterComingOutlines().then(flush);
 
 /** Show the work that `find` resolves to, unless something else has been opened meanwhile.
- * It gives { work, album, entry, said }, where `said` are the arguments of a message. */
+ * It gives { work, album, said }, where `said` are the arguments of a message. */
 export function openWork(name, find) {
   const opening = (lastOpening = Symbol());
   const isWanted = () => opening === lastOpening;
-  return working("Finding colors…", `“${name}” could not be opened.`, async () => {
-    await flush();
+  return working(waitFor("Finding colors…"), `“${name}” could not be opened.`, async (relabel) => {
+    await finishWork();
     if (!isWanted()) return;
-    const found = await find(isWanted).catch((error) => isWanted() && Promise.reject(error));
+    relabel("Finding colors…");
+    const found = await find(relabel).catch((error) => isWanted() && Promise.reject(error));
     if (!isWanted()) return;
-    const { work, album = null, entry = null, said } = found;
-    set({ album, entry });
-    switchTo(work);
-    $("format").value = formatFor(name);
+    const { work, album, said } = found;
+    set({ album, entry: work.entry });
     if (said) tell(...said);
+    switchTo(work);
+    $("format").value = formatFor(work.entry);
   });
 }
 
-export function closeWork() {
-  lastOpening = null;
+export async function closeWork() {
+  const closing = (lastOpening = Symbol());
+  await working(waitFor("Saving…"), "The edits could not be saved.", finishWork);
+  if (closing !== lastOpening) return;
   set({ album: null, entry: null });
   switchTo(null);
 }
 
-export const keptWorks = () => storage.recentWorks().catch(() => []);
-
-const newWork = (photo, edits = NO_EDITS) => ({ id: crypto.randomUUID(), photo, edits });
-
-/** What to say of a photo when it is first opened. */
-function remarksOn({ notes, likelyNegative }) {
-  if (likelyNegative) {
-    const run = () => setNegative(true);
-    return ["This looks like a negative.", { action: "Make it a positive", run }];
+async function resumed(record, entry = record.entry) {
+  let { photo, page } = await open(entry, record.page, record.print);
+  if (awaitsOutlines(record.page)) {
+    ({ photo, page } = await open(entry, await settled(photo, record.page), record.print));
   }
-  return notes.length > 0 ? [notes.map(sentence).join(" ")] : null;
+  return { ...record, entry, photo, page };
 }
 
-export async function resumed(work) {
-  await Promise.all(storage.filesOf(work).map(storage.keptFile));
-  return { ...work, photo: await openOnServer(work.photo, work.photo.scan) };
-}
-
-export async function workOnFile(file, name) {
-  const content = await contentOf(file);
-  const photo = await openOnServer({ name }, PLAIN_SCAN, content);
-  await storage.keepFile(photo.id, content).catch(cannotKeep);
-  return { work: newWork(photo), said: remarksOn(photo) };
-}
-
-/** The work on a photo in a folder, from the edits file beside it. */
-export async function workInFolder({ key, name }) {
-  const source = { name, entry: key };
+/** The work on an entry: one that is still unsaved, or else that in its edits file, which may have
+ * a `fault`. `own` is this tab's record of it, from before a reload. */
+export async function workOn(entry, own) {
+  const left = await unsavedWorks((work) => work.entry.key === entry.key);
+  // A duplicated tab begins with the record of the one that it was made from.
+  const mine = own?.unsaved && { ...own, id: (await claim(own.id)) ? own.id : newId() };
+  const record = mine || (left.find(({ id }) => id === own?.id) ?? left[0]);
   let fault;
   try {
-    const saved = await get("album/edits", { entry: key });
-    const revision = saved.headers.get("X-Revision");
-    if (revision) {
-      const { photo, edits } = await readEditsFile(await saved.blob(), source);
-      return { work: { ...newWork(photo, edits), revision } };
-    }
+    if (record) return await resumed(record, entry);
   } catch (error) {
-    fault = `The edits file beside this photo could not be used. ${sentence(error.message)}`;
+    if (error instanceof Unreachable) throw error;
+    fault = error.message;
   }
-  const photo = await openOnServer(source, PLAIN_SCAN);
-  return { work: newWork(photo), said: fault ? [fault, { problem: true }] : remarksOn(photo) };
+  const saved = await openSaved(entry, own?.print);
+  const kept = { id: newId(), entry, base: baseOf(saved.page), sampleCount: own?.sampleCount };
+  return { ...kept, ...saved, fault: saved.fault ?? fault };
 }
 
-export function resume(work) {
-  return openWork(work.photo.name, async () => ({ work: await resumed(work) }));
-}
-
-export function openPhoto(file, name = file.name) {
-  return openWork(name, async () => {
-    const found = await workOnFile(file, name);
-    const { id, notes } = found.work.photo;
-    const edited = (await keptWorks()).find(({ photo }) => photo.id === id && !photo.entry);
-    if (!edited) return found;
-    const text = ["You have edited this photo before.", ...notes.map(sentence)].join(" ");
-    return { ...found, said: [text, { action: "Continue from there", run: () => resume(edited) }] };
-  });
+/** Try to save what closed tabs, or this one, have left unsaved. Gives the works that still are. */
+export async function saveLeftovers(isWanted) {
+  for (const record of await unsavedWorks(isWanted)) {
+    await resumed(record).then(save, () => null);
+  }
+  return unsavedWorks(isWanted);
 }

@@ -1,0 +1,153 @@
+"""A page's edits: opening it with them, saving them, and edits files that come and go."""
+
+from dataclasses import replace
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, Query, Response
+
+from tfgcrf.colorizer.edits import (
+    SAMPLE_MAY_DIFFER,
+    EditsFile,
+    PageEdits,
+    edits_to_json,
+    parse_edits,
+)
+from tfgcrf.editor.album import Entry
+from tfgcrf.editor.documents import for_browser
+from tfgcrf.editor.routes.common import (
+    AttachmentBody,
+    Body,
+    TheEditor,
+    TheEdits,
+    TheEntry,
+    ThePhoto,
+    as_json,
+    cause_of,
+    described,
+)
+from tfgcrf.editor.saving import Attempt, Conflict, revision_of
+from tfgcrf.editor.session import Editor, View
+from tfgcrf.editor.store import file_id
+from tfgcrf.errors import InputError
+from tfgcrf.imaging.reading import read_colors
+from tfgcrf.jobs.albums import with_earlier_colorings
+
+router = APIRouter()
+PrintNumber = Annotated[int | None, Query(alias="print", ge=1)]
+
+
+@router.post("/open-saved")
+def open_saved(editor: TheEditor, entry: TheEntry, number: PrintNumber = None) -> Response:
+    """With the edits in its edits file. If those cannot be used, it opens without, and says why."""
+    try:
+        saved = entry.saved_edits().page(entry.page)
+        opened = _open_stored(editor, entry, saved, number)
+    except InputError as error:
+        return as_json(_open(editor, entry, PageEdits(), None) | {"fault": cause_of(error)})
+    return as_json(opened | {"revision": revision_of(saved)})
+
+
+@router.post("/open")
+def open_with(
+    editor: TheEditor, entry: TheEntry, edits: TheEdits, number: PrintNumber = None
+) -> Response:
+    return as_json(_open(editor, entry, edits, number))
+
+
+@router.post("/load-edits")
+def load_edits(editor: TheEditor, entry: TheEntry, body: Body) -> Response:
+    """A file that the person chose. The open page's edits go to the tab, and others are saved."""
+    loaded = parse_edits(body, entry.page)
+    if entry.pages == len(loaded.pages) == 1:  # such as those of a PDF's page, on a copy of it
+        loaded = EditsFile({entry.page: next(iter(loaded.pages.values()))})
+    if (last := max(loaded.pages, default=1)) > entry.pages:
+        raise InputError(f"it has edits for page {last}, and the photo has no such page")
+    has_this_page = entry.page in loaded.pages
+    opened = _open_stored(editor, entry, loaded.page(entry.page), None) if has_this_page else None
+    replaced = editor.saver.save_other_pages(entry, loaded)
+    return as_json({"opened": opened, "pages": list(loaded.pages), "replaced": replaced})
+
+
+def _open_stored(
+    editor: Editor, entry: Entry, edits: PageEdits, number: int | None
+) -> dict[str, Any]:
+    """Edits from a file, which may be of an earlier release, or for another photo."""
+    page = editor.open(entry, edits).photo
+    edits = with_earlier_colorings(entry.path, entry.page, page, edits)
+    divided = page.divided(edits)
+    if not edits.is_empty:
+        page.apply(divided)  # fail before the tab gives up the edits that it has
+    opened = _open(editor, entry, divided, number or edits.scan.print_number)
+    if edits.lacks_colorings:
+        opened["photo"]["notes"] += described([SAMPLE_MAY_DIFFER])
+    return opened
+
+
+def _open(editor: Editor, entry: Entry, edits: PageEdits, number: int | None) -> dict[str, Any]:
+    """The print of this number, if the page has one, and otherwise the page."""
+    edits = replace(edits, scan=replace(edits.scan, print_number=None))
+    if number and number > len(edits.prints):  # they may not be divided yet
+        edits = editor.open(entry, edits).photo.divided(edits)
+    view = editor.open(entry, edits, number if number and number <= len(edits.prints) else None)
+    document, files = for_browser(view.photo.divided(edits))
+    return {"photo": _describe(view), "page": document, "files": files}
+
+
+def _describe(view: View) -> dict[str, Any]:
+    return {
+        "id": view.id,
+        "file": view.file,
+        "print": view.print_number,
+        "size": view.photo.size,
+        "corners": view.photo.print_corners,
+        "notes": described(view.photo.notes),
+    }
+
+
+@router.post("/settle")
+def settle(photo: ThePhoto, edits: TheEdits) -> Response:
+    """As they would be stored: each mark with its print, and with the colorings that are shown."""
+    document, files = for_browser(photo.with_colorings(edits))
+    return as_json({"page": document, "files": files})
+
+
+@router.post("/save")
+def save(
+    editor: TheEditor,
+    entry: TheEntry,
+    edits: TheEdits,
+    attempt: Annotated[Attempt, Depends()],
+    photo: str | None = None,
+) -> Response:
+    """Only work from an earlier release comes without its `photo`: its colorings are not known."""
+    if photo:
+        edits = editor.views.get(photo).photo.with_colorings(edits)
+    try:
+        revision = editor.saver.save(entry, edits, attempt)
+    except (InputError, OSError) as error:
+        spare = editor.saver.keep_spare(entry, edits, attempt.writer)
+        status = 412 if isinstance(error, Conflict) else 400
+        return as_json({"detail": cause_of(error), "spare": spare}, status)
+    return as_json({"revision": revision, "page": for_browser(edits)[0]})
+
+
+@router.post("/write-edits")
+def write_edits(entry: TheEntry, photo: ThePhoto, edits: TheEdits) -> Response:
+    """The edits file of all the photo's pages, with the tab's own edits for the open one."""
+    try:
+        saved = entry.saved_edits()
+    except InputError:  # the way out for edits that cannot be saved beside the photo
+        saved = EditsFile()
+    content = edits_to_json(saved.with_page(entry.page, photo.with_colorings(edits)))
+    return Response(content, media_type="application/json")
+
+
+@router.post("/attachments")
+def add_attachment(editor: TheEditor, body: AttachmentBody) -> dict[str, str]:
+    def checked() -> bytes:
+        read_colors(body, max_side=64)
+        return body
+
+    key = file_id(body)
+    editor.attachments.add(key, checked)
+    return {"id": key}

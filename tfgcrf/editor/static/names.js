@@ -1,0 +1,11 @@
+// What an album's entry is called, on the page and in a download.
+
+export function labelOf({ folder, name, page, pages }) {
+  return `${folder ? `${folder}/` : ""}${name}${pages > 1 ? `, page ${page}` : ""}`;
+}
+
+export const stemOf = ({ name }) => name.replace(/\.[^.]*$/, "");
+
+const FORMATS = { jpg: "jpg", jpeg: "jpg", tif: "tif", tiff: "tif", webp: "webp" };
+
+export const formatFor = ({ name }) => FORMATS[name.split(".").at(-1).toLowerCase()] ?? "png";
