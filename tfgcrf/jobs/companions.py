@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from tfgcrf.colorizer.edits import EditsFile, load_edits
+from tfgcrf.colorizer.edits import EditsFile, PageEdits, load_edits
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.metadata import leniently
 from tfgcrf.imaging.reading import page_count
@@ -39,7 +39,8 @@ def saved_edits_paths(photo: Path) -> dict[Path, int]:
 
 def load_saved_edits(photo: Path) -> EditsFile | None:
     """The edits of all its pages; None if it has no edits file."""
-    paths, pages = saved_edits_paths(photo), {}
+    paths = saved_edits_paths(photo)
+    pages: dict[int, PageEdits] = {}
     for path, page in reversed(paths.items()):
         if path.exists() and not path.is_file():
             raise InputError("not a regular file", place=str(path))

@@ -76,8 +76,9 @@ class Inspector:
             pick: self._output(path, fingerprints, fingerprints.result(pick))
             for pick, path in job.results(number).items()
         }
-        sheet, name = job.sheet(number), fingerprints.sheet(job.layout.sample_count)
-        return Outputs(fingerprints, results, sheet and self._output(sheet, fingerprints, name))
+        path, name = job.sheet(number), fingerprints.sheet(job.layout.sample_count)
+        sheet = self._output(path, fingerprints, name) if path else None
+        return Outputs(fingerprints, results, sheet)
 
     def of_prints(self, job: Job, page: Fingerprints, total: int) -> list[Outputs]:
         prints = [PrintNumber(number, total) for number in range(1, total + 1)]
