@@ -9,6 +9,9 @@ class Kind(StrEnum):
 
     FILE = auto()  # how the file was read, or what an output cannot hold
     IN_COLOR = auto()
+    HALFTONE = auto()
+    INK = auto()  # writing or a stamp keeps its own color
+    WRITTEN_PAPER = auto()  # such as the back of a print, which is not colored
     NEGATIVE = auto()
     PRINTS = auto()  # the file was taken for a page of prints
     SIDEWAYS = auto()

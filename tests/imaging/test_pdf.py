@@ -12,7 +12,7 @@ from skimage import data
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.decoders import pdf as decoder
 from tfgcrf.imaging.decoders import pdf_pictures
-from tfgcrf.imaging.reading import page_count, read_colors, read_picture, read_pictures
+from tfgcrf.imaging.reading import page_count, read_colors, read_picture
 
 GRAY = np.ascontiguousarray(data.camera()[:300:2, 100:500:2])  # [150,200]
 JPEG = bytes(imagecodecs.jpeg8_encode(GRAY, 95))
@@ -44,6 +44,10 @@ def pdf(drawing=FULL_PAGE, page="/MediaBox [0 0 48 36]", picture=None, kind="", 
         f"trailer <</Root 1 0 R /Size {len(objects) + 1}>>\nstartxref\n{len(content)}\n%%EOF\n"
     )
     return content + (table + trailer).encode()
+
+
+def read_pictures(content):
+    return [read_picture(content, page + 1) for page in range(page_count(content))]
 
 
 def gray_of(content):
@@ -187,7 +191,7 @@ def test_the_documents_words_go_with_each_page():
 )
 def test_a_pdf_that_cannot_be_used_is_refused_with_its_cause(make, cause):
     with pytest.raises(InputError, match=cause):
-        list(read_pictures(make()))
+        read_pictures(make())
 
 
 def test_pages_are_counted_without_decoding():

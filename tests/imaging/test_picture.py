@@ -1,13 +1,15 @@
 import dataclasses
+import io
 
 import cv2
 import numpy as np
 import pytest
+from PIL import Image
 from skimage import data
 
 from tfgcrf.imaging.metadata import Metadata
-from tfgcrf.imaging.picture import IN_COLOR_NOTE
-from tfgcrf.imaging.reading import read_picture, read_pictures
+from tfgcrf.imaging.picture import COLORS_SIDE, IN_COLOR_NOTE
+from tfgcrf.imaging.reading import read_picture
 
 TONES = {  # the colors of a print's shadows, middle tones and paper
     "gray": [(0, 0, 0), (128, 128, 128), (255, 255, 255)],
@@ -37,7 +39,7 @@ def test_a_toned_and_stained_print_is_not_in_color(tone, ground):
 
 @pytest.mark.parametrize("photo", [data.astronaut, data.coffee, data.rocket])
 def test_a_color_photo_gets_a_note(photo):
-    (picture,) = read_pictures(photo())
+    picture = read_picture(photo())
     assert picture.in_color and picture.notes == (IN_COLOR_NOTE,)
 
 
@@ -46,6 +48,17 @@ def test_each_print_of_a_page_is_judged_by_itself():
     left, right = (page.warped([[1, 0, -x], [0, 1, 0]], (512, 512)) for x in (0, 512))
     assert (page.in_color, left.in_color, right.in_color) == (True, False, True)
     assert (left.notes, right.notes) == ((), (IN_COLOR_NOTE,))
+
+
+@pytest.mark.parametrize("orientation", [1, 3, 6])
+def test_a_large_files_own_colors_lie_where_its_lightness_does(orientation):
+    exif, file = Image.Exif(), io.BytesIO()
+    exif[0x112] = orientation
+    Image.fromarray(data.coffee()).resize((2600, 500)).save(file, "JPEG", exif=exif)
+    picture = read_picture(file.getvalue())
+    assert max(picture.colors.shape) == COLORS_SIDE
+    small = cv2.resize(picture.gray, picture.colors.shape[1::-1], interpolation=cv2.INTER_AREA)
+    assert np.abs(read_picture(picture.colors).gray / 257 - small / 257).mean() < 2
 
 
 def test_real_prints_and_real_color_photos_are_told_apart(data_folder):

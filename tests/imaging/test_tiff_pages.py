@@ -8,7 +8,7 @@ from PIL import Image
 from skimage import data
 
 from tfgcrf.errors import InputError
-from tfgcrf.imaging.reading import page_count, read_colors, read_picture, read_pictures
+from tfgcrf.imaging.reading import page_count, read_colors, read_picture
 from tfgcrf.notes import Kind
 
 CAMERA, COINS, MOON = (
@@ -25,13 +25,17 @@ def tiff(*pages):
     return file.getvalue()
 
 
+def read_pictures(content):
+    return [read_picture(content, page + 1) for page in range(page_count(content))]
+
+
 def shrunk(page, factor):
     return cv2.resize(page, None, fx=1 / factor, fy=1 / factor, interpolation=cv2.INTER_AREA)
 
 
 def test_each_page_is_read_and_knows_its_place():
     content = tiff(CAMERA, COINS, MOON)
-    pictures = list(read_pictures(content))
+    pictures = read_pictures(content)
     assert [(p.page, p.page_count, p.notes) for p in pictures] == [(n, 3, ()) for n in (1, 2, 3)]
     for picture, page in zip(pictures, (CAMERA, COINS, MOON), strict=True):
         assert np.array_equal(picture.gray // 257, page)

@@ -44,7 +44,7 @@ class Page:
 
     def __init__(self, model: ColorModel, model_id: str, scan: Scan, crf: bool) -> None:
         self.divider, self._scan = Divider(scan), scan
-        gray, frame = scan.picture.gray, scan.frame
+        gray, frame = scan.surface.tones(scan.picture.gray), scan.frame
         self._grids = {GROUND: frame} if scan.shows_ground else {}
         for index, view in scan.views.items():
             fills = view.is_same(frame)

@@ -357,7 +357,8 @@ class Photo:
         return Explanation(unary, smoothed, similarity)
 
     def _result(self, coloring: PageColoring) -> Result:
-        return Result(self.picture, coloring, self._provenance, self._gray_within)
+        surface = self._scan.surface
+        return Result(self.picture, coloring, self._provenance, self._gray_within, surface)
 
     def _hints_by_print(self, hints: Iterable[Hint]) -> Mapping[int, Sequence[Hint]]:
         shares = self._page.shares(Edits(hints=_listed(hints)))

@@ -13,6 +13,7 @@ from tfgcrf.colorizer.page_coloring import PageColoring
 from tfgcrf.imaging.picture import Picture
 from tfgcrf.imaging.writing import Provenance, encode_picture, write_picture
 from tfgcrf.notes import Note
+from tfgcrf.scans.surface import Surface
 
 _NOTEBOOK_SIDE = 768
 
@@ -35,6 +36,7 @@ class Result:
     _coloring: PageColoring = field(repr=False)
     _provenance: Provenance
     _gray_within: Callable[[int], np.ndarray] = field(repr=False)
+    _surface: Surface = field(repr=False)
 
     @property
     def notes(self) -> tuple[Note, ...]:
@@ -42,7 +44,7 @@ class Result:
         return self._coloring.notes()
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
-        rgb = self._coloring.render(self._picture.gray, self._picture.depth)
+        rgb = self._surface.render(self._coloring.render, self._picture.gray, self._picture.depth)
         return rgb if dtype is None else rgb.astype(dtype, copy=False)
 
     def preview(self, max_side: int) -> np.ndarray:
@@ -62,7 +64,7 @@ class Result:
         >>> photo.result(0).preview(128).shape
         (128, 128, 3)
         """
-        return self._coloring.render(self._gray_within(max_side))
+        return self._surface.render(self._coloring.render, self._gray_within(max_side))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the picture at full size, with the photo's depth, transparency and metadata.

@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 from PIL import Image
 
 from tfgcrf.imaging.metadata import Metadata
-from tfgcrf.imaging.toning import THUMBNAIL_SIDE, is_in_color
+from tfgcrf.imaging.toning import is_in_color
 from tfgcrf.imaging.warping import warp
 from tfgcrf.notes import Kind, Note
 
 ImageSource: TypeAlias = str | os.PathLike[str] | bytes | Image.Image | np.ndarray
+COLORS_SIDE = 2048  # a fine pen's line on an A4 page is two pixels of this
 IN_COLOR_NOTE = Note(
     "it is already in color; its own colors are replaced by the model's", Kind.IN_COLOR
 )
@@ -29,7 +30,7 @@ class Picture:
     notes: tuple[Note, ...] = ()  # for the person
     metadata: Metadata = field(default_factory=Metadata)
     path: Path | None = None
-    thumbnail: np.ndarray | None = None  # its own colors, squeezed square; None for a gray file
+    colors: np.ndarray | None = None  # its own: sRGB uint8, up to COLORS_SIDE long. None if gray
     page: int = 1  # of its file, from 1
     page_count: int = 1
 
@@ -41,13 +42,13 @@ class Picture:
     @property
     def in_color(self) -> bool:
         """Whether it was a color photo. Sepia, cyanotype and yellowed prints are not."""
-        return self.thumbnail is not None and is_in_color(self.thumbnail)
+        return any(note.kind == Kind.IN_COLOR for note in self.notes)
 
-    def with_thumbnail(self, thumbnail: np.ndarray) -> "Picture":
+    def with_colors(self, colors: np.ndarray | None) -> "Picture":
         """The picture with these as its own colors, and with the note that they call for."""
         notes = [note for note in self.notes if note.kind != Kind.IN_COLOR]
-        notes += [IN_COLOR_NOTE] * is_in_color(thumbnail)
-        return replace(self, thumbnail=thumbnail, notes=tuple(notes))
+        notes += [IN_COLOR_NOTE] * (colors is not None and is_in_color(colors))
+        return replace(self, colors=colors, notes=tuple(notes))
 
     def warped(self, matrix: ArrayLike, size: tuple[int, int]) -> "Picture":
         """The picture turned or cut, with its alpha, resolution and face regions following.
@@ -65,14 +66,16 @@ class Picture:
             alpha=None if self.alpha is None else warp(self.alpha, affine, size),
             metadata=self.metadata.warped(affine, self.size, size),
         )
-        if self.thumbnail is None:
+        if self.colors is None:
             return picture
-        to_new = np.vstack([affine, (0, 0, 1)]) @ _from_thumbnail(self.size)
-        between = np.linalg.solve(_from_thumbnail(size), to_new)[:2]
-        return picture.with_thumbnail(warp(self.thumbnail, between, (THUMBNAIL_SIDE,) * 2))
+        scale = max(self.colors.shape[:2]) / max(self.size)
+        small = max(1, round(scale * size[0])), max(1, round(scale * size[1]))
+        to_new = np.vstack([affine, (0, 0, 1)]) @ _enlarging(self.colors.shape[1::-1], self.size)
+        between = np.linalg.solve(_enlarging(small, size), to_new)[:2]
+        return picture.with_colors(warp(self.colors, between, small))
 
 
-def _from_thumbnail(size: tuple[int, int]) -> np.ndarray:
-    """The [3,3] map from a thumbnail's pixels to those of a picture of `size`."""
-    x, y = np.divide(size, THUMBNAIL_SIDE)
+def _enlarging(small: tuple[int, ...], size: tuple[int, int]) -> np.ndarray:
+    """The [3,3] map from the pixels of a `small` copy to those of a picture of `size`."""
+    x, y = np.divide(size, small)
     return np.array([[x, 0, (x - 1) / 2], [0, y, (y - 1) / 2], [0, 0, 1]])

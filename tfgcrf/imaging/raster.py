@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Literal
 
+import cv2
 import numpy as np
 
 from tfgcrf.imaging.color import lab_to_rgb
@@ -31,6 +32,21 @@ class Raster:
     def note_pages(self, count: int) -> None:
         if count > 1:
             self.notes.append(f"only the first of {count} pages was used")
+
+
+class Reduction:
+    """A copy of at most `longest` pixels a side, which is made from a picture's bands."""
+
+    def __init__(self, width: int, height: int, longest: int) -> None:
+        scale = min(1, longest / max(width, height))
+        size = max(1, round(scale * height)), max(1, round(scale * width))
+        self.rgb, self._height = np.zeros((*size, 3), np.uint8), height
+
+    def add(self, rows: slice, band: np.ndarray) -> None:
+        top, bottom = (round(row * len(self.rgb) / self._height) for row in (rows.start, rows.stop))
+        if bottom > top:
+            size = self.rgb.shape[1], bottom - top
+            self.rgb[top:bottom] = cv2.resize(band, size, interpolation=cv2.INTER_AREA)
 
 
 def bands(width: int, height: int) -> Iterator[slice]:

@@ -18,21 +18,14 @@ from tfgcrf.imaging.decoders.pillow import from_pillow
 from tfgcrf.imaging.formats import SIGNATURE_BYTES, check_page, check_pixel_count, identify
 from tfgcrf.imaging.metadata.gathering import gather, stated_orientation
 from tfgcrf.imaging.orientation import SIDEWAYS, as_stored
-from tfgcrf.imaging.picture import ImageSource, Picture
+from tfgcrf.imaging.picture import COLORS_SIDE, ImageSource, Picture
 from tfgcrf.imaging.profiles import conversion_to_srgb
-from tfgcrf.imaging.raster import CHANNELS, Raster, bands, from_array
+from tfgcrf.imaging.raster import CHANNELS, Raster, Reduction, bands, from_array
 from tfgcrf.imaging.sidecars import sidecars_of
-from tfgcrf.imaging.toning import THUMBNAIL_SIDE, thumbnail_places
 from tfgcrf.notes import Note
 
 _LINEAR = {size: to_linear(np.linspace(0, 1, 256**size)).astype(np.float32) for size in (1, 2)}
 _FILES = (str, os.PathLike, bytes, bytearray, memoryview)
-
-
-def read_pictures(source: ImageSource) -> Iterator[Picture]:
-    """Every page, each read when it is asked for."""
-    for page in range(1, page_count(source) + 1):
-        yield read_picture(source, page)
 
 
 def page_count(source: ImageSource) -> int:
@@ -61,14 +54,13 @@ def read_picture(source: ImageSource, page: int | None = None) -> Picture:
         alpha = stored_alpha = None
         if first.shape[-1] > CHANNELS[raster.space]:
             alpha, stored_alpha = _upright_array(raster, first.dtype)
-        sample_rows, sample_columns = map(thumbnail_places, (raster.height, raster.width))
-        samples = []
+        reduced = Reduction(raster.width, raster.height, COLORS_SIDE)
         for rows, colors, opacity in _srgb_bands(raster):
             stored_gray[rows] = _gray_of(colors)
             if stored_alpha is not None:
                 stored_alpha[rows] = opacity
-            here = sample_rows[(sample_rows >= rows.start) & (sample_rows < rows.stop)] - rows.start
-            samples.append(to_8_bits(colors[here].take(sample_columns, 1)))
+            if raster.space != "gray":
+                reduced.add(rows, to_8_bits(colors))
         sidecars = sidecars_of(source) if isinstance(source, str | os.PathLike) else []
         size = gray.shape[1], gray.shape[0]
         metadata = gather(raster.embedded, sidecars, orientation, size, raster.notes)
@@ -80,12 +72,9 @@ def read_picture(source: ImageSource, page: int | None = None) -> Picture:
     notes = tuple(map(Note, raster.notes))
     picture = Picture(gray, alpha, 8 * first.itemsize, format, notes, metadata, path)
     picture = replace(picture, page=page or 1, page_count=raster.page_count)
-    sampled = np.concatenate(samples)
-    if _is_gray(sampled):
+    if raster.space == "gray" or _is_gray(reduced.rgb):
         return picture
-    thumbnail = np.empty((THUMBNAIL_SIDE, THUMBNAIL_SIDE, 3), np.uint8)
-    as_stored(thumbnail, 1 if raster.is_upright else orientation)[:] = sampled
-    return picture.with_thumbnail(thumbnail)
+    return picture.with_colors(_upright(reduced.rgb, 1 if raster.is_upright else orientation))
 
 
 def read_colors(source: ImageSource, max_side: int | None = None, page: int = 1) -> np.ndarray:
@@ -182,6 +171,15 @@ def _upright_array(raster: Raster, dtype: Any, *channels: int) -> tuple[np.ndarr
     shape = raster.height, raster.width
     upright = np.empty((*(shape[::-1] if orientation in SIDEWAYS else shape), *channels), dtype)
     return upright, as_stored(upright, orientation)
+
+
+def _upright(stored: np.ndarray, orientation: int) -> np.ndarray:
+    if orientation == 1:
+        return stored
+    shape = (stored.swapaxes(0, 1) if orientation in SIDEWAYS else stored).shape
+    upright = np.empty(shape, stored.dtype)
+    as_stored(upright, orientation)[:] = stored
+    return upright
 
 
 def _srgb_bands(raster: Raster) -> Iterator[tuple[slice, np.ndarray, np.ndarray | None]]:

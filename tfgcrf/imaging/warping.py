@@ -1,5 +1,6 @@
 """Turning and cutting the planes of a picture."""
 
+import cv2
 import numpy as np
 
 _TILE = 2048  # OpenCV holds coordinates in 16 bits, so a large plane is warped in tiles
@@ -8,8 +9,6 @@ _KERNEL_REACH = 3  # pixels around a place that cubic interpolation reads, and o
 
 def warp(plane: np.ndarray, matrix: np.ndarray, size: tuple[int, int]) -> np.ndarray:
     """[H,W,...] -> [size[1],size[0],...]. `matrix` [2,3] takes old pixel centers to new ones."""
-    import cv2
-
     inverse = cv2.invertAffineTransform(matrix)
     on_whole_pixels = np.allclose(inverse, np.rint(inverse), rtol=0, atol=1e-9)
     interpolation = cv2.INTER_NEAREST if on_whole_pixels else cv2.INTER_CUBIC

@@ -15,6 +15,7 @@ from tfgcrf.scans.finder import find_prints
 from tfgcrf.scans.layout import Layout
 from tfgcrf.scans.placement import Placement, fitted
 from tfgcrf.scans.settings import Opening
+from tfgcrf.scans.surface import Surface, surface_of
 from tfgcrf.scans.tones import retoned
 
 _AS_IS = "if it is one upright photo, use --as-is (as_is=True in Python)"
@@ -34,6 +35,7 @@ class Scan:
     cuts: Sequence[Placement]  # all the page's prints, as each would be cut out
     views: Mapping[int, Placement]  # the picture's prints as the model sees them, by their indices
     shows_ground: bool
+    surface: Surface
     notes: tuple[Note, ...]
 
 
@@ -67,8 +69,9 @@ def whole_page(picture: Picture, opening: Opening) -> Scan:
         views = [seen[0].view if seen[0].view.quarter_turns else frame]
         notes += _sideways_notes(views[0].seen_from(frame))
     picture = _cut(picture, frame)
-    told = _all_notes(picture, notes, settings.negative)
-    return Scan(picture, frame, layout, cuts, dict(enumerate(views)), bool(found), told)
+    surface = surface_of(picture, [view.seen_from(frame) for view in views], settings.as_is)
+    told = _all_notes(picture, notes, surface, settings.negative)
+    return Scan(picture, frame, layout, cuts, dict(enumerate(views)), bool(found), surface, told)
 
 
 def cut_prints(picture: Picture, opening: Opening) -> tuple[Layout, list[Callable[[], Scan]]]:
@@ -94,8 +97,9 @@ def _cut_print(page: Picture, opening: Opening, layout: Layout, index: int) -> S
     if not layout.has_ground and frame is layout.prints[0]:
         notes += _sideways_notes(frame)
     view = frame.turned(90 * own.quarter_turns)
-    told = _all_notes(picture, notes, settings.negative)
-    return Scan(picture, frame, layout, cuts, {index: view}, False, told)
+    surface = surface_of(picture, [own], settings.as_is)
+    told = _all_notes(picture, notes, surface, settings.negative)
+    return Scan(picture, frame, layout, cuts, {index: view}, False, surface, told)
 
 
 def _upright(
@@ -118,10 +122,7 @@ def _restored_prints(layout: Layout, opening: Opening) -> set[int]:
 
 def _retoned(picture: Picture, found: list[Placement], negative: bool, restore: bool) -> Picture:
     picture = replace(picture, gray=retoned(picture.gray, found, negative, restore))
-    if negative:  # its own colors were not the scene's
-        notes = tuple(note for note in picture.notes if note.kind != Kind.IN_COLOR)
-        picture = replace(picture, thumbnail=None, notes=notes)
-    return picture
+    return picture.with_colors(None) if negative else picture  # they were not the scene's
 
 
 def _cut(picture: Picture, part: Placement) -> Picture:
@@ -141,5 +142,10 @@ def _sideways_notes(view: Placement) -> list[Note]:
     return [Note(f"it was taken to lie {lying}; {_AS_IS}", Kind.SIDEWAYS)] if lying else []
 
 
-def _all_notes(picture: Picture, own: list[Note], inverted: bool) -> tuple[Note, ...]:
-    return (*picture.notes, *(note for note in own if not inverted or note.kind != Kind.NEGATIVE))
+def _all_notes(
+    picture: Picture, own: list[Note], surface: Surface, inverted: bool
+) -> tuple[Note, ...]:
+    untrue = {Kind.NEGATIVE} if inverted else set()
+    if any(note.kind == Kind.WRITTEN_PAPER for note in surface.notes):
+        untrue |= {Kind.IN_COLOR, Kind.NEGATIVE, Kind.SIDEWAYS}  # these speak of a photo
+    return tuple(n for n in (*picture.notes, *own, *surface.notes) if n.kind not in untrue)
