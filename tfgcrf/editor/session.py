@@ -56,6 +56,10 @@ class Editor:
             raise InputError("the editor was started without this photo")
         return self.album
 
+    def add_file(self, kept_id: str, name: str, content: bytes) -> None:
+        self.works[kept_id].add(name, content)
+        self._kept_album.cache_clear()
+
     def open(self, entry: Entry, edits: PageEdits, print_number: int | None = None) -> View:
         """Runs the networks on a page or on one of its prints, unless that is done."""
         content = read_photo_file(entry.path)

@@ -88,7 +88,7 @@ def begin_work(editor: TheEditor, name: str) -> str:
 
 @router.post("/kept/add")
 def add_file(editor: TheEditor, body: Body, kept: str, name: str) -> None:
-    editor.works[kept].add(name, body)
+    editor.add_file(kept, name, body)
 
 
 @router.post("/kept/remove")

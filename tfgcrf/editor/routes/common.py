@@ -5,7 +5,6 @@ Dependencies on a click's path are async, so that it hops to a worker thread onc
 
 import io
 import json
-import re
 from collections.abc import Iterable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated, Any
@@ -20,7 +19,7 @@ from tfgcrf.editor import guard
 from tfgcrf.editor.album import Album, Entry
 from tfgcrf.editor.documents import from_browser, give_outlines, waiting_hints
 from tfgcrf.editor.session import Editor
-from tfgcrf.errors import DownloadError
+from tfgcrf.errors import DownloadError, InputError
 from tfgcrf.notes import Note
 
 if TYPE_CHECKING:
@@ -87,10 +86,10 @@ def described(notes: Iterable[Note]) -> list[dict[str, Any]]:
 
 
 def cause_of(error: Exception) -> str:
-    """The message without "image", which stands for the name of a picture read from bytes."""
+    """The message without the name of the photo, which the page knows better."""
     if isinstance(error, OSError) and error.strerror:
         return error.strerror
-    return re.sub(r"^(\w+: )?image: ", r"\1", str(error))
+    return error.cause if isinstance(error, InputError) and error.place == "image" else str(error)
 
 
 def as_json(value: Any, status: int = 200) -> Response:

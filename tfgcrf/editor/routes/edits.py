@@ -1,7 +1,8 @@
 """A page's edits: opening it with them, saving them, and edits files that come and go."""
 
+from contextlib import suppress
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from fastapi import APIRouter, Depends, Query, Response
 
@@ -31,6 +32,10 @@ from tfgcrf.editor.store import file_id
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.reading import read_colors
 from tfgcrf.jobs.albums import with_earlier_colorings
+from tfgcrf.jobs.fingerprint import ask_the_same
+
+if TYPE_CHECKING:
+    from tfgcrf import Photo
 
 router = APIRouter()
 PrintNumber = Annotated[int | None, Query(alias="print", ge=1)]
@@ -120,15 +125,32 @@ def save(
     photo: str | None = None,
 ) -> Response:
     """Only work from an earlier release comes without its `photo`: its colorings are not known."""
+    stored = edits
     if photo:
-        edits = editor.views.get(photo).photo.with_colorings(edits)
+        shown = editor.views.get(photo).photo
+        edits = shown.divided(edits)
+        stored = _to_store(entry, shown, edits)
     try:
-        revision = editor.saver.save(entry, edits, attempt)
+        revision = editor.saver.save(entry, stored, attempt)
     except (InputError, OSError) as error:
-        spare = editor.saver.keep_spare(entry, edits, attempt.writer)
+        spare = editor.saver.keep_spare(entry, stored, attempt.writer)
         status = 412 if isinstance(error, Conflict) else 400
         return as_json({"detail": cause_of(error), "spare": spare}, status)
     return as_json({"revision": revision, "page": for_browser(edits)[0]})
+
+
+def _to_store(entry: Entry, photo: "Photo", edits: PageEdits) -> PageEdits:
+    """Marking an older file's page as done must not make its result out of date.
+
+    Dividing its marks among the prints would, so they stay, and the result keeps the coloring.
+    """
+    with suppress(InputError):  # saving says why
+        saved = entry.saved_edits().page(entry.page)
+        if saved.lacks_colorings:
+            divided = photo.divided(saved)
+            if ask_the_same(edits, divided) and not ask_the_same(saved, divided):
+                return replace(saved, done=edits.done)
+    return photo.with_colorings(edits)
 
 
 @router.post("/write-edits")

@@ -51,6 +51,7 @@ function keepPlace() {
   Object.assign(work, { photo, page, sampleCount, startId, print: photo.print });
   keepInTab(work);
   showSaving();
+  markEntry(work.entry.key, { edited: !isUntouched(page), done: page.done });
 }
 
 function keepChange() {
@@ -58,7 +59,6 @@ function keepChange() {
   Object.assign(work, { unsaved: true, time: Math.max(Date.now(), (work.time ?? 0) + 1) });
   keepPlace();
   keepUnsaved(work).catch(() => null); // the server is about to be asked, and says if it cannot
-  markEntry(work.entry.key, { edited: !isUntouched(work.page), done: work.page.done });
   saveSoon(SAVE_DELAY_MS);
 }
 

@@ -54,7 +54,7 @@ export const isUntouched = ({ scan, whole, prints }) =>
 /** The mark with each of its places sent through `move`. */
 export function moved(mark, move) {
   if (Array.isArray(mark)) return mark.map(move);
-  const within = mark.within?.map((ring) => ring.map(move));
+  const within = Array.isArray(mark.within) ? mark.within.map((ring) => ring.map(move)) : mark.within;
   if (mark.points) return { ...mark, points: mark.points.map(move), within };
   const [x, y] = move([mark.x, mark.y]);
   return { ...mark, x, y, within };
@@ -86,16 +86,22 @@ function placement([origin, right, , bottom], [width, height]) {
 const placementsOn = (photo, { prints }) =>
   prints.map(({ size }, index) => placement(photo.corners[index], size));
 
-const editsOf = (part) => Object.fromEntries(Object.keys(NO_EDITS).map((key) => [key, part[key]]));
+/** A file may name a mark's thing in place of its outline, which is then found as for a click. */
+const withRings = (mark) => (mark.within === "thing" ? { ...mark, within: undefined, awaitsOutline: true } : mark);
+
+function editsOf(part) {
+  const edits = Object.fromEntries(Object.keys(NO_EDITS).map((key) => [key, part[key]]));
+  return { ...edits, hints: edits.hints.map(withRings), strokes: edits.strokes.map(withRings) };
+}
 
 /** The edits in the pixels of the photo in view. Where prints have different picks, it has none. */
 export function editsIn(photo, page) {
   if (photo.print) return editsOf(page.prints[photo.print - 1]);
   const edits = editsOf(page.whole);
   if (page.prints.length === 0) return edits;
-  const placements = placementsOn(photo, page);
+  const [placements, prints] = [placementsOn(photo, page), page.prints.map(editsOf)];
   for (const key of Object.keys(edits)) {
-    const values = page.prints.map((print) => print[key]);
+    const values = prints.map((print) => print[key]);
     if (MARKS.includes(key)) {
       const onPage = (marks, print) =>
         marks.map((mark) => moved(key === "links" ? mark : { ...mark, print }, placements[print].toPage));
