@@ -14,6 +14,7 @@ from tfgcrf.imaging.color import rgb_to_lab
 # On the cat: colors muted enough for sRGB to hold at the lightness of these places.
 GREEN, BLUE = "#5f8a55", "#5a78a8"
 BROW, CHEEK, EYE = (230, 50), (100, 220), (150, 122)
+SQUARE = [(60, 170), (160, 170), (160, 270), (60, 270)]
 HINTED = {"version": 1, "hints": [{"x": 230, "y": 50, "color": BLUE}]}
 SLOW_MS = 300_000
 
@@ -47,6 +48,15 @@ def shows(picture, place, color):
 
 def saved_hints(path, page=1):
     return [(hint.x, hint.y, hint.color) for hint in load_edits(path).page(page).whole.hints]
+
+
+def area(outline):
+    return max(abs(np.linalg.det(np.stack([r, np.roll(r, 1, 0)], 1)).sum()) / 2 for r in outline)
+
+
+def moved(tab, before, place):
+    x, y = place
+    return np.abs(tab.picture()[y, x].astype(int) - before[y, x]).max() > 3
 
 
 class Tab:

@@ -81,6 +81,8 @@ def test_a_phone_taps_pinches_and_paints(tab):
     assert tab.page.locator("#frame").bounding_box()["width"] == pytest.approx(2 * width, rel=0.05)
     edits = tab.edits()
     assert (len(edits["hints"]), len(edits["strokes"])) == (1, 1)
+    for name in ("Save edits", "Undo", "Download"):  # the first has scrolled the page down
+        expect(tab.button(name)).to_be_in_viewport(ratio=1)
 
 
 def test_the_page_fits_each_window_and_passes_axe(new_tab, editor_url, cat):

@@ -72,6 +72,17 @@ def test_the_page_and_its_prints_show_one_set_of_edits(new_tab, serve, tmp_path,
     assert tab.hints(1) == [(*BROW, GREEN)]
 
 
+def test_an_older_pages_result_stays_up_to_date_when_it_is_done(new_tab, serve, tmp_path, page_png):
+    (tmp_path / "page.png").write_bytes(page_png)
+    (tmp_path / "page-edits.json").write_text(json.dumps(HINTED).replace('"y": 50', '"y": 150'))
+    tab = new_tab(serve(tmp_path))
+    tab.export()
+    with tab.page.expect_response("**/api/save?*"):
+        tab.button("Mark as done").click()
+    assert load_edits(tmp_path / "page-edits.json").page(1).done
+    assert "1 already done" in tab.export()
+
+
 def test_each_page_of_a_tiff_is_edited_beside_older_edits_files(new_tab, serve, tmp_path, cat):
     write_two_pages(cat, tmp_path / "a.tif")
     (tmp_path / "a-page2-edits.json").write_text(json.dumps(HINTED))

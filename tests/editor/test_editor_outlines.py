@@ -1,5 +1,6 @@
 """Coloring one thing at a time, in real Chromium with the real segmenter."""
 
+import json
 import threading
 
 import numpy as np
@@ -7,26 +8,15 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.editor.tab import BLUE, BROW, CHEEK, EYE, GREEN, SLOW_MS, difference
+from tests.editor.tab import BLUE, BROW, CHEEK, EYE, GREEN, SLOW_MS, SQUARE, area, difference, moved
 from tfgcrf.colorizer.edits import load_edits
 from tfgcrf.editor.regions import combine
 from tfgcrf.outlines.finder import OutlineFinder
-
-SQUARE = [(60, 170), (160, 170), (160, 270), (60, 270)]
 
 
 def inside(outline, place):
     """Whether `combine` leaves a hint at `place` where it is."""
     return combine([], outline, "new", (451, 300), place)[1] == place
-
-
-def area(outline):
-    return max(abs(np.linalg.det(np.stack([r, np.roll(r, 1, 0)], 1)).sum()) / 2 for r in outline)
-
-
-def moved(tab, before, place):
-    x, y = place
-    return np.abs(tab.picture()[y, x].astype(int) - before[y, x]).max() > 3
 
 
 @pytest.fixture
@@ -88,6 +78,13 @@ def test_an_early_click_gets_its_outline_though_the_tab_is_closed(gate, new_tab,
     new_tab(url).export()
     [hint] = load_edits(folder / "1-edits.json").page(1).whole.hints
     assert inside(hint.within.polygons, EYE)
+
+
+def test_a_file_may_name_a_hints_thing(tab):
+    hint = {"x": EYE[0], "y": EYE[1], "color": "blue eyes", "within": "thing"}
+    tab.drop("a.json", json.dumps({"version": 3, "pages": [{"whole": {"hints": [hint]}}]}).encode())
+    tab.wait_for_outlines()
+    assert inside(tab.edits()["hints"][0]["within"], EYE)
 
 
 def test_the_outline_shows_on_hover_and_steps_by_key_and_button(tab):

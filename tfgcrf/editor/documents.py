@@ -1,7 +1,7 @@
 """One page's edits as the browser holds them: an element of an edits file's "pages".
 
 Three things differ. References and scribbles are ids, so that a click sends little. Colors are hex
-codes. A hint that was clicked before the outlines were ready has the field `awaitsOutline`.
+codes. A mark that was made before the outlines were ready has the field `awaitsOutline`.
 """
 
 import base64
@@ -40,8 +40,8 @@ def from_browser(document: Document, attachment: Callable[[str], bytes]) -> Page
     """Uses up `document`."""
     parts = parts_of(document)
     ids = iter([{name: part.pop(name, None) for name in _ATTACHMENTS} for part in parts])
-    for hint in waiting_hints(document):
-        del hint[_AWAITS]
+    for mark in waiting_marks(document):
+        del mark[_AWAITS]
 
     def attached(edits: Edits) -> Edits:
         held: dict[str, Any] = {name: attachment(id) for name, id in next(ids).items() if id}
@@ -60,24 +60,30 @@ def for_browser(edits: PageEdits) -> tuple[Document, dict[str, str]]:
         for name in part.keys() & _ATTACHMENTS:
             id = file_id(base64.b64decode(part[name]))
             files[id], part[name] = part[name], id
-        for mark in (*part.get("hints", ()), *part.get("strokes", ())):
+        for mark in _marks_of(part):
             mark.setdefault("radius", DEFAULT_RADIUS)
             if mark["color"] != ERASE:
                 mark["color"] = to_hex(mark["color"])
     return document, files
 
 
-def waiting_hints(document: Document) -> Iterator[Document]:
+def waiting_marks(document: Document) -> Iterator[Document]:
     """They are all in the pixels of the photo that is in view, since a change of view waits."""
-    hints = (hint for part in parts_of(document) for hint in part.get("hints", ()))
-    return (hint for hint in hints if _AWAITS in hint)
+    return (mark for part in parts_of(document) for mark in _marks_of(part) if _AWAITS in mark)
 
 
 def give_outlines(document: Document, photo: "Photo") -> None:
-    for hint in waiting_hints(document):
-        if outlines := photo.outlines(int(hint["x"]), int(hint["y"])):
-            meant = min(outlines, key=_area) if hint[_AWAITS] == "smallest" else outlines[0]
-            hint["within"] = meant.polygons
+    width, height = photo.size
+    for mark in waiting_marks(document):
+        points = mark.get("points") or [(mark["x"], mark["y"])]
+        start = next(((x, y) for x, y in points if 0 <= x < width and 0 <= y < height), None)
+        if outlines := start and photo.outlines(*map(int, start)):
+            meant = min(outlines, key=_area) if mark[_AWAITS] == "smallest" else outlines[0]
+            mark["within"] = meant.polygons
+
+
+def _marks_of(part: Document) -> list[Document]:
+    return [*part.get("hints", ()), *part.get("strokes", ())]
 
 
 def _area(outline: Outline) -> float:

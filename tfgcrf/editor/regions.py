@@ -1,4 +1,4 @@
-"""The geometry behind the lasso: adding to an outline, and cutting from one."""
+"""The geometry behind the lasso and the eraser: adding to an outline, and cutting from one."""
 
 import functools
 from collections.abc import Sequence
@@ -29,9 +29,27 @@ def combine(
         region = _region(outline) | region
     elif operation == "subtract":
         region = (_region(outline) if outline else photo) - region
-    parts = [part for part in shapely.get_parts(region & photo) if part.area >= _LEAST_AREA]
+    if combined := _as_outline(region & photo, size, place):
+        return combined
+    raise InputError("that would leave nothing inside the outline")
+
+
+def erased(
+    outline: Rings, path: Sequence[Point], radius: float, size: tuple[int, int], place: Point | None
+) -> tuple[Rings, Point | None] | None:
+    """As `combine` gives it, without what an eraser has touched. None if that is all of it."""
+    region, touched = _region(outline), shapely.LineString([path[0], *path]).buffer(radius + 0.5)
+    if not region.intersects(touched):
+        return outline, place
+    return _as_outline(region - touched, size, place)
+
+
+def _as_outline(
+    region: BaseGeometry, size: tuple[int, int], place: Point | None
+) -> tuple[Rings, Point] | None:
+    parts = [part for part in shapely.get_parts(region) if part.area >= _LEAST_AREA]
     if not parts:
-        raise InputError("that would leave nothing inside the outline")
+        return None
     if place is None or not any(shapely.contains_xy(part, *place) for part in parts):
         largest = max(parts, key=lambda part: part.area)
         x, y = shapely.maximum_inscribed_circle(largest).coords[0]

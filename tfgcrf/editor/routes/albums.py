@@ -7,13 +7,15 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 from PIL import Image
 
+from tfgcrf.colorizer.edits import named_colors, to_hex
 from tfgcrf.editor.album import kept_album
 from tfgcrf.editor.guard import read_photo_file
 from tfgcrf.editor.kept import Kept
 from tfgcrf.editor.routes.common import Body, Side, TheAlbum, TheEditor, TheEntry, as_jpeg, as_json
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.formats import IMAGE_SUFFIXES
-from tfgcrf.imaging.reading import read_colors
+from tfgcrf.imaging.reading import read_colors, read_picture
+from tfgcrf.notes import Kind
 
 router = APIRouter()
 Rotation = Annotated[int, Query(ge=0, le=270, multiple_of=90)]
@@ -21,9 +23,14 @@ Rotation = Annotated[int, Query(ge=0, le=270, multiple_of=90)]
 
 @router.get("/start")
 def start(editor: TheEditor) -> Response:
-    """What the command line named, and which of a dropped folder's files are worth sending."""
-    album = editor.album and editor.album.describe()
-    return as_json({"album": album, "suffixes": [*IMAGE_SUFFIXES, ".json", ".xmp"]})
+    """What the command line named, which files of a folder are worth sending, and the swatches."""
+    colors = {
+        f"{name} {material}": to_hex(rgb)
+        for material, names in named_colors.table().items()
+        for name, rgb in names.items()
+    }
+    album, suffixes = editor.album and editor.album.describe(), [*IMAGE_SUFFIXES, ".json", ".xmp"]
+    return as_json({"album": album, "suffixes": suffixes, "colors": colors})
 
 
 @router.get("/album")
@@ -41,6 +48,11 @@ def original(entry: TheEntry, side: Side, rotate: Rotation = 0) -> Response:
 @router.post("/shrink")
 def shrink(body: Body, side: Side) -> Response:
     return as_jpeg(_shrunk(body, side))
+
+
+@router.post("/in-color")
+def in_color(body: Body) -> bool:
+    return any(note.kind == Kind.IN_COLOR for note in read_picture(body, 1).notes)
 
 
 def _shrunk(content: bytes, side: int, page: int = 1) -> Image.Image:

@@ -7,9 +7,10 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from fastapi import APIRouter, Query, Request, Response
 from PIL import Image
-from pydantic import BaseModel, FiniteFloat
+from pydantic import BaseModel, Field, FiniteFloat
 
-from tfgcrf.editor.regions import Operation, combine
+from tfgcrf.colorizer.edits import to_hex
+from tfgcrf.editor.regions import Operation, combine, erased
 from tfgcrf.editor.routes.common import (
     Side,
     TheEditor,
@@ -56,6 +57,11 @@ def likely_colors(photo: ThePhoto, x: int, y: int) -> list[str]:
     return list(photo.likely_colors(x, y))
 
 
+@router.get("/color")
+def color(name: str) -> str:
+    return to_hex(name)
+
+
 @router.post("/suggest")
 def suggest(photo: ThePhoto, edits: TheEdits, skip: Annotated[int, Query(ge=0)] = 0) -> Any:
     """`skip` counts the suggestions that the person has passed over."""
@@ -91,3 +97,14 @@ class _Combination(BaseModel):
 def combine_outlines(photo: ThePhoto, asked: _Combination) -> Any:
     rings, (x, y) = combine(asked.outline, asked.drawn, asked.operation, photo.size, asked.place)
     return {"within": rings, "x": x, "y": y}
+
+
+class _Erasure(BaseModel):
+    marks: list[tuple[list[list[_Point]], _Point]]  # each one's outline and place
+    path: Annotated[list[_Point], Field(min_length=1)]
+    radius: FiniteFloat
+
+
+@router.post("/erase-outlines")
+def erase_outlines(photo: ThePhoto, asked: _Erasure) -> Any:
+    return [erased(rings, asked.path, asked.radius, photo.size, at) for rings, at in asked.marks]

@@ -17,7 +17,7 @@ from tfgcrf.colorizer.edits import PageEdits
 from tfgcrf.colorizer.edits.file import parse_json
 from tfgcrf.editor import guard
 from tfgcrf.editor.album import Album, Entry
-from tfgcrf.editor.documents import from_browser, give_outlines, waiting_hints
+from tfgcrf.editor.documents import from_browser, give_outlines, waiting_marks
 from tfgcrf.editor.session import Editor
 from tfgcrf.errors import DownloadError, InputError
 from tfgcrf.notes import Note
@@ -64,9 +64,9 @@ async def _photo(editor: TheEditor, photo: str) -> "Photo":
 async def _edits(
     editor: TheEditor, body: Body, photo: str | None = None, finish: bool = False
 ) -> PageEdits:
-    """With `finish`, hints that await their outlines get them first, even if the tab closes."""
+    """With `finish`, marks that await their outlines get them first, even if the tab closes."""
     document = parse_json(body)
-    if finish and photo and any(waiting_hints(document)):
+    if finish and photo and any(waiting_marks(document)):
         shown = editor.views.get(photo).photo
         with suppress(DownloadError):  # then they stay plain, as they do on the page
             await editor.outlining.prepare(shown)

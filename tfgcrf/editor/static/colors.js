@@ -1,7 +1,8 @@
 // Choosing a color: named swatches, the picker, the text field and recent colors.
 
+import { get, jsonOf } from "./api.js";
 import { $, element, makeTabStop, moveByArrows, on } from "./dom.js";
-import { complain } from "./messages.js";
+import { complain, dismiss } from "./messages.js";
 import { endGesture, markOf, replaceMark, set, state, watch } from "./state.js";
 import { SWATCHES } from "./swatches.js";
 import { painted } from "./tone.js";
@@ -9,7 +10,8 @@ import { painted } from "./tone.js";
 const GRAY = "#808080";
 const RECENT_KEY = "tfgcrf-colors-1";
 const RECENT_COLORS = 8;
-const NAMES = new Map(SWATCHES.flatMap(([, all]) => all.map(({ name, color }) => [color, name])));
+const names = new Map(); // of the colors that are toned, by their hex codes
+const typed = new Map(); // text -> its hex code, or a promise of that
 
 let recent = JSON.parse(sessionStorage.getItem(RECENT_KEY)) ?? [];
 let unused = false;
@@ -24,7 +26,7 @@ export function chooseColor(color, { toned = false, gesture = null } = {}) {
     if (changed.color !== mark.color) replaceMark(state.selected, changed, { gesture });
     if (!gesture) paintWasUsed(paint);
   }
-  set({ paint });
+  set({ paint, combine: null }); // a new color is for a new edit
 }
 
 /** Whether the person has chosen a color, and not put it anywhere yet. */
@@ -66,41 +68,67 @@ function parseColor(text) {
   return pen.fillStyle.startsWith("#") ? pen.fillStyle : null;
 }
 
-function useTypedColor() {
-  const text = $("hex").value;
-  const named = [...NAMES].find(([, name]) => name.toLowerCase() === text.trim().toLowerCase());
-  const color = parseColor(text);
-  if (color) return chooseColor(color);
-  if (named) return chooseColor(named[0], { toned: true });
-  $("hex").ariaInvalid = true;
-  complain(new Error(`“${text}” is not a color. Try #b22222, or a name such as olive.`));
+const capitalized = (name) => name.trim().replace(/^./, (letter) => letter.toUpperCase());
+
+/** Asked as the person types, so that a click right after has the color. */
+function lookUp(text) {
+  if (!typed.has(text)) {
+    const asking = get("color", { name: text }).then(jsonOf);
+    typed.set(text, asking);
+    asking.then((color) => typed.set(text, color), () => typed.delete(text));
+  }
+  return typed.get(text);
+}
+
+async function useTypedColor() {
+  const [text, { paint }] = [$("hex").value, state];
+  if (parseColor(text)) return chooseColor(parseColor(text));
+  try {
+    const found = lookUp(text);
+    const color = typeof found === "string" ? found : await found;
+    if (paint !== state.paint) return;
+    if (!names.has(color)) names.set(color, capitalized(text));
+    chooseColor(color, { toned: true });
+  } catch (error) {
+    if (paint !== state.paint) return;
+    $("hex").ariaInvalid = true;
+    complain(error);
+  }
 }
 
 function showPaint() {
   const { color, toned } = state.paint;
   $("picker").value = $("hex").value = color;
+  if ($("hex").ariaInvalid === "true") dismiss();
   $("hex").ariaInvalid = false;
-  $("color-name").textContent = (toned && NAMES.get(color)) || "";
+  $("color-name").textContent = (toned && names.get(color)) || "";
   for (const button of $("swatches").querySelectorAll("button")) {
     button.ariaPressed = toned && button.dataset.color === color;
   }
 }
 
-for (const [group, colors] of SWATCHES) {
-  const buttons = colors.map(({ name, color }) =>
-    swatch(color, name, () => chooseColor(color, { toned: true })),
-  );
-  const row = element("div", { className: "swatches", role: "group", ariaLabel: group }, ...buttons);
-  makeTabStop(row, buttons[0]);
-  moveByArrows(row);
-  $("swatches").append(element("div", { className: "palette" }, element("span", {}, group), row));
+/** `table` has the hex code of each of the library's names. */
+export function showPalette(table) {
+  for (const [group, members] of Object.entries(SWATCHES)) {
+    for (const name of members) names.set(table[name], capitalized(name));
+    const buttons = members.map((name) =>
+      swatch(table[name], capitalized(name), () => chooseColor(table[name], { toned: true })),
+    );
+    const row = element("div", { className: "swatches", role: "group", ariaLabel: group }, ...buttons);
+    makeTabStop(row, buttons[0]);
+    moveByArrows(row);
+    $("swatches").append(element("div", { className: "palette" }, element("span", {}, group), row));
+  }
+  set({ paint: { color: table[SWATCHES.Cloth[0]], toned: true } });
 }
+
 moveByArrows($("recent-colors"));
 
 watch(["paint"], showPaint);
 on("picker", "input", ({ target }) => chooseColor(target.value, { gesture: "picker" }));
 on("picker", "change", endGesture);
 on("hex", "focus", ({ target }) => target.select());
+on("hex", "input", ({ target: { value } }) => parseColor(value) ?? lookUp(value));
 on("hex", "change", useTypedColor);
 on("hex", "keydown", (event) => {
   if (event.key !== "Enter" && event.key !== "Escape") return;
@@ -108,5 +136,4 @@ on("hex", "keydown", (event) => {
   $("stage").focus({ preventScroll: true }); // leaving the field commits it
 });
 on("gray", "click", () => chooseColor(GRAY));
-set({ paint: { color: SWATCHES.at(-1)[1][0].color, toned: true } });
 showRecent();

@@ -3,7 +3,13 @@
 import { $, clamp, enable, on } from "./dom.js";
 import { sentence, tell } from "./messages.js";
 import { labelOf } from "./names.js";
-import { prepareOutlines, stepOutline, toggleEverything, whyOutlinesAreMissing } from "./outlines.js";
+import {
+  canSubtractFrom,
+  prepareOutlines,
+  stepOutline,
+  toggleEverything,
+  whyOutlinesAreMissing,
+} from "./outlines.js";
 import { NO_EDITS, hasDefaults, partsOf } from "./pages.js";
 import {
   active,
@@ -27,7 +33,7 @@ const ADVICE = {
   hint: "Choose a color, then click the thing that should have it.",
   lasso: "Draw around something to color it. Shift adds to the last outline, and Alt takes away.",
   brush: "Drag to paint.",
-  eraser: "Drag over paint or an edit's ring to remove it.",
+  eraser: "Drag over a color that spilled, or over an edit's ring, to remove it.",
   copy: "Drag from a place whose color is right to one that should match it.",
   dropper: "Click the photo, or the reference, to take a color.",
   move: "Click an edit to select it, and drag to move it. Drag elsewhere to pan.",
@@ -75,7 +81,7 @@ function advice() {
 function showToolOptions() {
   for (const button of toolButtons) button.ariaPressed = button.dataset.tool === state.tool;
   for (const option of document.querySelectorAll("[data-for-tool]")) {
-    option.hidden = option.dataset.forTool !== state.tool;
+    option.hidden = !option.dataset.forTool.split(" ").includes(state.tool);
   }
   const radius = currentRadius();
   $("radius").closest("label").hidden = radius === undefined;
@@ -96,7 +102,7 @@ function showEditBar() {
   enable("everything", colors && (!everything || state.outlines !== "missing"));
   $("everything").ariaPressed = everything;
   for (const operation of ["add", "subtract"]) {
-    enable(operation, colors);
+    enable(operation, operation === "add" ? colors : canSubtractFrom(mark));
     $(operation).ariaPressed = state.combine === operation;
   }
   enable("strength", colors);

@@ -6,10 +6,16 @@ import { working } from "./messages.js";
 import { stemOf } from "./names.js";
 import { afterComingOutlines } from "./outlines.js";
 import { editsIn } from "./pages.js";
-import { state } from "./state.js";
+import { state, watch } from "./state.js";
 import { waitFor } from "./works.js";
 
 const LINK_LIFE_MS = 60_000;
+const FORMAT_KEY = "tfgcrf-format-1";
+const FORMATS = { jpg: "jpg", jpeg: "jpg", tif: "tif", tiff: "tif", webp: "webp" };
+
+/** The one that the person chose last, or else the photo's own. */
+export const formatFor = ({ name }) =>
+  localStorage.getItem(FORMAT_KEY) ?? FORMATS[name.split(".").at(-1).toLowerCase()] ?? "png";
 
 async function download(route, { photo, page }, query, ending) {
   const blob = await (await askWithEdits(route, photo, page, { ...query, finish: true })).blob();
@@ -31,5 +37,7 @@ const downloadEdits = () => download("write-edits", state, about(state.photo.ent
 const preparing = (run) => () =>
   working(waitFor("Preparing the file…"), "The file could not be made.", () => afterComingOutlines().then(run));
 
+watch(["photo"], () => state.photo && ($("format").value = formatFor(state.photo.entry)));
+on("format", "change", ({ target }) => localStorage.setItem(FORMAT_KEY, target.value));
 on("download", "click", preparing(() => downloadPicture(state, $("format").value)));
 on("save-edits", "click", preparing(downloadEdits));

@@ -2,10 +2,10 @@
 
 import { get, jsonOf, open, post } from "./api.js";
 import { $, counted, element, on } from "./dom.js";
-import { downloadPicture } from "./downloads.js";
+import { downloadPicture, formatFor } from "./downloads.js";
 import { presentWork } from "./keeping.js";
 import { sentence } from "./messages.js";
-import { formatFor, labelOf } from "./names.js";
+import { labelOf } from "./names.js";
 import { isUntouched } from "./pages.js";
 import { state } from "./state.js";
 import { finishWork, saveLeftovers, workOn } from "./works.js";

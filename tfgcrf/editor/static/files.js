@@ -1,7 +1,7 @@
 // Files that come in by choosing, dropping and pasting: photos, attachments and edits files.
 
 import { openFiles } from "./album.js";
-import { about, askWithEdits, bitmapOf, contentOf, get, jsonOf, openedFrom, post } from "./api.js";
+import { about, askWithEdits, bitmapOf, contentOf, get, jsonOf, openedFrom, post, requireSmallEnough } from "./api.js";
 import { $, colorOn, on, show } from "./dom.js";
 import { markEntry } from "./keeping.js";
 import { complain, tell, working } from "./messages.js";
@@ -60,6 +60,17 @@ const loadEdits = (file) =>
     };
   });
 
+/** A color photo that is dropped on an open one is more likely meant to lend its colors. */
+function openOrOffer(file) {
+  const open = () => openFiles(file.name, [[file.name, file]]);
+  const actions = { "Use as reference": () => attach("reference", file), "Open it": open };
+  return working("Reading the file…", `“${file.name}” could not be opened.`, async () => {
+    requireSmallEnough(file);
+    if (await post("in-color", {}, file).then(jsonOf)) tell(`“${file.name}” is in color.`, { actions });
+    else await open();
+  });
+}
+
 /** `files` is a list of [path, file], and `folder` the name of the one that they came in, if any. */
 function receive(files, target, folder) {
   const attachment = target?.closest?.(".attachment");
@@ -71,6 +82,7 @@ function receive(files, target, folder) {
   if (isLone && /\.json$/i.test(files[0][0])) loadEdits(files[0][1]);
   else if (photos.length === 0) complain(new Error("there is no photo among these files."));
   else if (attachment) attach(attachment.id, photos[0]);
+  else if (isLone && target && state.photo) openOrOffer(photos[0]);
   else openFiles(folder ?? (names.length > 1 ? `${names[0]} and ${names.length - 1} more` : names[0]), wanted);
 }
 

@@ -5,7 +5,3 @@ export function labelOf({ folder, name, page, pages }) {
 }
 
 export const stemOf = ({ name }) => name.replace(/\.[^.]*$/, "");
-
-const FORMATS = { jpg: "jpg", jpeg: "jpg", tif: "tif", tiff: "tif", webp: "webp" };
-
-export const formatFor = ({ name }) => FORMATS[name.split(".").at(-1).toLowerCase()] ?? "png";

@@ -2,22 +2,27 @@
 
 import { Unreachable, ask, jsonOf } from "./api.js";
 import { $ } from "./dom.js";
-import { areaOf, contains, distance, placeOf } from "./geometry.js";
+import { areaOf, contains, distance, distanceToPath, placeOf } from "./geometry.js";
 import { announce, complain, tell } from "./messages.js";
+import { same } from "./pages.js";
 import { hideReach, showReachSoon } from "./reach.js";
-import { active, addMark, amendHints, markOf, replaceMark, set, state, watch } from "./state.js";
-import { painted, retoned } from "./tone.js";
+import { active, addMark, amendMarks, editAfresh, markOf, replaceMark, set, state, watch } from "./state.js";
+import { paintOf, painted, retoned } from "./tone.js";
+import { isInside } from "./viewport.js";
 
 const REST_MS = 70;
 const RETRY_MS = 2000;
 const SAME_PLACE = 3; // screen pixels
 const SAME_AREA = 1.02; // outlines whose areas differ by less are one step
 const KEPT_OFFERS = 200;
+const SPREAD_STAYS =
+  "A color that has spread to everything like it cannot be rubbed out. Select its ring, and press Smaller.";
 
 let offers = new Map(); // "x,y" -> a promise of the outlines there
 let preparation = new AbortController();
 let missingReason = "";
 let pointer = null;
+let subtracting = false; // a click would then take out the smallest thing there
 let restTimer;
 let asking = false;
 let fitting = false;
@@ -60,6 +65,11 @@ function offersAt(point) {
   return kept.get(key);
 }
 
+const smallestOf = (outlines) => outlines.toSorted((a, b) => areaOf(a) - areaOf(b))[0];
+
+/** The place of a mark's thing: a stroke keeps to the one that it began on. */
+const startOf = (mark) => mark.points?.find(isInside) ?? placeOf(mark);
+
 function hoverHolds(point) {
   const { hover, view } = state;
   if (!hover) return false;
@@ -68,8 +78,9 @@ function hoverHolds(point) {
 }
 
 /** Show what a click at this point would color, or nothing if the point is null. */
-export function hoverAt(point) {
-  pointer = point;
+export function hoverAt(point, subtracts = subtracting) {
+  if (subtracts !== subtracting) set({ hover: null });
+  [pointer, subtracting] = [point, subtracts];
   if (point && hoverHolds(point)) return;
   clearTimeout(restTimer);
   hideReach();
@@ -87,7 +98,7 @@ async function findHover() {
   const outlines = await offersAt(point);
   asking = false;
   if (point !== pointer || photo !== state.photo) hoverAt(pointer);
-  else if (outlines) showHover({ point, outline: outlines[0] });
+  else if (outlines) showHover({ point, outline: subtracting ? smallestOf(outlines) : outlines[0] });
 }
 
 function showHover(hover) {
@@ -113,33 +124,33 @@ export function hintOnSmallest(point, paint) {
   return painted(usesOutlines() ? { ...hint, awaitsOutline: "smallest" } : hint, paint);
 }
 
-/** A hint that was moved out of its outline takes that of the thing that it is now on. */
-export function movedHint(hint) {
-  if (!hint.within || contains(hint.within, [hint.x, hint.y])) return hint;
-  return { ...hint, within: undefined, awaitsOutline: true };
+/** A mark that was moved out of its outline takes that of the thing that it is now on. */
+export function movedMark(mark) {
+  if (!mark.within || mark.reach !== undefined || contains(mark.within, startOf(mark))) return mark;
+  return { ...mark, within: undefined, awaitsOutline: true };
 }
 
-const waitingHint = () => state.edits.hints.find((hint) => hint.awaitsOutline);
+const waitingMark = () => [...state.edits.hints, ...state.edits.strokes].find((mark) => mark.awaitsOutline);
 
 /** Whether an outline is a moment away, so that the picture should wait for it. */
 export const outlineIsComing = () =>
-  state.outlinesInWork > 0 || (state.outlines === "ready" && Boolean(waitingHint()));
+  state.outlinesInWork > 0 || (state.outlines === "ready" && Boolean(waitingMark()));
 
 /** Resolves once no outline is a moment away. The server can fit those that are further off. */
 export const afterComingOutlines = () =>
   new Promise((resolve) => (outlineIsComing() ? waiters.push(resolve) : resolve()));
 
-async function fitWaitingHints() {
+async function fitWaitingMarks() {
   if (fitting) return;
   fitting = true;
-  while (state.outlines !== "preparing" && waitingHint()) {
-    const [{ x, y }, { photo }] = [waitingHint(), state];
-    const outlines = state.outlines === "ready" ? await offersAt([x, y]) : [];
+  while (state.outlines !== "preparing" && waitingMark()) {
+    const [waiting, { photo }] = [waitingMark(), state];
+    const start = startOf(waiting);
+    const outlines = state.outlines === "ready" ? await offersAt(start) : [];
     if (!outlines || photo !== state.photo) continue;
-    const isMeant = (hint) => hint.awaitsOutline && hint.x === x && hint.y === y;
-    const [smallest] = [...outlines].sort((a, b) => areaOf(a) - areaOf(b));
-    const meant = (hint) => (hint.awaitsOutline === "smallest" ? smallest : outlines[0]);
-    amendHints(isMeant, (hint) => confined(hint, meant(hint)));
+    const isMeant = (mark) => mark.awaitsOutline && distance(startOf(mark), start) === 0;
+    const meant = (mark) => (mark.awaitsOutline === "smallest" ? smallestOf(outlines) : outlines[0]);
+    amendMarks(waiting.points ? "strokes" : "hints", isMeant, (mark) => confined(mark, meant(mark)));
   }
   fitting = false;
 }
@@ -159,7 +170,7 @@ export async function stepOutline(direction, wraps = false) {
   const [{ hover }, target] = [state, active()];
   const mark = markOf(target);
   if (state.outlines !== "ready" || !(hover || mark?.color)) return;
-  const outlines = await offersAt(hover?.point ?? placeOf(mark));
+  const outlines = await offersAt(hover?.point ?? startOf(mark));
   if (!outlines || hover !== state.hover || (!hover && mark !== markOf(active()))) return;
   const choice = nextChoice(outlines, hover ? hover.outline : mark.within, direction, wraps);
   if (!choice) return tell("No smaller thing was found here. Draw one with the lasso.");
@@ -171,45 +182,91 @@ export async function stepOutline(direction, wraps = false) {
 export function toggleEverything() {
   const { within, awaitsOutline, ...mark } = markOf(active());
   if (within || awaitsOutline) replaceMark(active(), confined(mark, undefined));
-  else if (mark.points) stepOutline(-1);
   else replaceMark(active(), { ...mark, awaitsOutline: true });
 }
 
-let combining = Promise.resolve();
+let changing = Promise.resolve();
 
-/** Color what is `drawn`, or "add" it to the active mark's outline, or "subtract" it from that.
- * Each waits for the one before, whose result it may need. */
+/** Each change that the server works out waits for the one before, whose result it may need. */
+function changeOutlines(change) {
+  const count = (step) => set({ outlinesInWork: state.outlinesInWork + step });
+  count(1);
+  changing = changing.then(change).catch(complain).then(() => count(-1));
+}
+
+function askGeometry(route, photo, question) {
+  const body = new Blob([JSON.stringify(question)], { type: "application/json" });
+  return ask(route, photo, {}, { body }).then(jsonOf);
+}
+
+/** Color what is `drawn`, or "add" it to the active mark's outline, or "subtract" it from that. */
 export function combineOutline(drawn, operation) {
   const { photo, paint } = state;
-  const combine = async () => {
-    const [target, rings] = [active(), await drawn];
+  changeOutlines(async () => {
+    const rings = await drawn;
+    const target = active();
     const mark = markOf(target);
     if (!rings || photo !== state.photo) return;
-    if (!mark?.color && operation === "subtract") {
-      throw new Error("select the edit to take this from, then try again.");
+    if (operation === "subtract" && !canSubtractFrom(mark)) {
+      throw new Error("select an edit that has an outline to take this from, then try again.");
     }
-    const changes = mark?.color && operation;
+    const changes = operation === "subtract" || (operation && mark?.within);
     const asked = changes
       ? { outline: mark.within, place: mark.points ? null : placeOf(mark), operation }
       : { operation: "new" };
-    const body = new Blob([JSON.stringify({ drawn: rings, ...asked })], { type: "application/json" });
-    const { within, x, y } = await ask("combine-outlines", photo, {}, { body }).then(jsonOf);
+    const { within, x, y } = await askGeometry("combine-outlines", photo, { drawn: rings, ...asked });
     if (photo !== state.photo) return;
-    if (!changes) addMark("hints", painted({ x, y, radius: state.radii.hint, within }, paint));
-    else if (mark === markOf(target)) {
+    if (!changes) {
+      // An outline would hem in a mark that has none, so what is added to it is a mark of its own.
+      const like = operation && mark?.color ? mark : null;
+      const hint = { x, y, radius: state.radii.hint, within, strength: like?.strength };
+      addMark("hints", painted(hint, like ? paintOf(like) : paint));
+    } else if (mark === markOf(target)) {
       replaceMark(target, confined(mark.points ? mark : { ...mark, x, y }, within));
     }
-  };
-  const count = (step) => set({ outlinesInWork: state.outlinesInWork + step });
-  count(1);
-  combining = combining.then(combine).catch(complain).then(() => count(-1));
+  });
 }
 
-/** The same for the thing at a point. */
+/** A mark fills its outline, so the rest of the photo is no outline for one that may reach it all. */
+export const canSubtractFrom = (mark) => Boolean(mark?.color && (mark.within || mark.reach !== undefined));
+
+/** The same for the thing at a point. What is taken out is the smallest thing there. */
 export function combineThing(point, operation) {
   if (state.outlines !== "ready") return tell("Outlines are not ready. Use the lasso for this.");
-  const hovered = hoverHolds(point) && state.hover.outline;
-  combineOutline(hovered || offersAt(point).then((outlines) => outlines?.[0]), operation);
+  const subtracts = operation === "subtract";
+  const hovered = hoverHolds(point) && (state.hover.stepped || subtracts === subtracting) && state.hover.outline;
+  const meant = (outlines) => (subtracts ? smallestOf(outlines ?? []) : outlines?.[0]);
+  combineOutline(hovered || offersAt(point).then(meant), operation);
+}
+
+/** Rub out the rings that this eraser's stroke touches, the paint under it, and its part of each
+ * outline, in one step of undo. */
+export function erase(eraser) {
+  const [{ photo }, { points: path, radius }] = [state, eraser];
+  const spared = (point) => distanceToPath(point, path) > radius;
+  changeOutlines(async () => {
+    for (let done = false; !done && photo === state.photo; ) {
+      const { edits } = state;
+      const hints = edits.hints.filter(({ x, y }) => spared([x, y]));
+      const outlined = [...hints, ...edits.strokes].filter((mark) => mark.within && mark.color !== "erase");
+      const marks = outlined.map((mark) => [mark.within, startOf(mark)]);
+      const left = marks.length > 0 ? await askGeometry("erase-outlines", photo, { marks, path, radius }) : [];
+      done = edits === state.edits;
+      const rubbed = (mark) => {
+        const rest = left[outlined.indexOf(mark)];
+        if (rest === null) return [];
+        return rest && !same(rest[0], mark.within) ? { ...mark, within: rest[0] } : mark;
+      };
+      const kept = {
+        hints: hints.flatMap(rubbed),
+        links: edits.links.filter((ends) => ends.every(spared)),
+        strokes: edits.strokes.flatMap(rubbed),
+      };
+      if (kept.strokes.length > 0 || edits.scribbles) kept.strokes.push(eraser);
+      if (done && Object.keys(kept).some((kind) => !same(kept[kind], edits[kind]))) editAfresh(kept);
+      else if (done && hints.some((hint) => !hint.within)) tell(SPREAD_STAYS);
+    }
+  });
 }
 
 watch(["photo"], () => {
@@ -220,7 +277,7 @@ watch(["photo"], () => {
 watch(["shownPhoto"], () => state.shownPhoto && prepareOutlines());
 watch(["photo", "tool", "comparing"], () => hoverAt(null));
 watch(["outlines"], () => hoverAt(pointer));
-watch(["edits", "outlines"], fitWaitingHints);
+watch(["edits", "outlines"], fitWaitingMarks);
 watch(["edits", "outlines", "outlinesInWork"], () => {
   if (!outlineIsComing()) for (const resolve of waiters.splice(0)) resolve();
 });

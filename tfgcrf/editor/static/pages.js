@@ -39,7 +39,7 @@ export const filesOf = (page) =>
   partsOf(page).flatMap((part) => ATTACHMENTS.map((name) => part[name]).filter(Boolean));
 
 export const awaitsOutlines = (page) =>
-  partsOf(page).some(({ hints }) => hints.some((hint) => hint.awaitsOutline));
+  partsOf(page).some(({ hints, strokes }) => [...hints, ...strokes].some((mark) => mark.awaitsOutline));
 
 export const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
 

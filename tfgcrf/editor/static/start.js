@@ -2,6 +2,7 @@
 
 import { openAlbum, openKept } from "./album.js";
 import { get, jsonOf, post } from "./api.js";
+import { showPalette } from "./colors.js";
 import { $, counted, element, on } from "./dom.js";
 import { setSuffixes } from "./files.js";
 import { presentWork, setStartId } from "./keeping.js";
@@ -64,6 +65,7 @@ export async function startUp() {
   namedAlbum = start.album;
   setStartId(namedAlbum?.id ?? null);
   setSuffixes(start.suffixes);
+  showPalette(start.colors);
   await upgradeStorage(namedAlbum);
   const own = recordOfTab();
   if (own?.entry && !own.entry.kept && isNamed(own.entry)) await openAlbum(namedAlbum, own);

@@ -36,7 +36,7 @@ export const state = {
 };
 
 const watchers = [];
-let past = []; // of { photo, page, edits }: turning a scan or choosing a print makes another photo
+let past = []; // of { photo, page, edits, latest }: turning a scan or choosing a print makes another photo
 let future = [];
 let lastGesture = null;
 
@@ -71,7 +71,7 @@ export function begin({ photo, page, sampleCount = FIRST_SAMPLES }) {
 /** Show another view of the same edits, which is no step to undo. */
 export const showView = (opened) => set(viewOf(opened));
 
-const present = () => ({ photo: state.photo, page: state.page, edits: state.edits });
+const present = () => ({ photo: state.photo, page: state.page, edits: state.edits, latest: active() });
 
 const changed = ({ photo, page, edits }, changes) => ({
   photo,
@@ -94,14 +94,14 @@ export const editAfresh = (changes) => edit(changes, NOTHING_CHOSEN);
 /** An edit that the server has opened anew, as { photo, page }. */
 export const editPage = (opened) => edit({}, viewOf(opened));
 
-/** Complete hints that are already made, in the history too, without a further step to undo. */
-export function amendHints(isMeant, amended) {
-  const amend = (step) => {
-    if (step.photo !== state.photo || !step.edits.hints.some(isMeant)) return step;
-    return changed(step, { hints: step.edits.hints.map((hint) => (isMeant(hint) ? amended(hint) : hint)) });
+/** Complete marks that are already made, in the history too, without a further step to undo. */
+export function amendMarks(kind, isMeant, amended) {
+  const amendment = (step) => {
+    if (step.photo !== state.photo || !step.edits[kind].some(isMeant)) return {};
+    return changed(step, { [kind]: step.edits[kind].map((mark) => (isMeant(mark) ? amended(mark) : mark)) });
   };
-  [past, future] = [past.map(amend), future.map(amend)];
-  change(amend(present()));
+  [past, future] = [past, future].map((steps) => steps.map((step) => ({ ...step, ...amendment(step) })));
+  change(amendment(state));
 }
 
 export function endGesture() {
@@ -132,7 +132,7 @@ function travel(from, to) {
   if (from.length === 0) return;
   to.push(present());
   lastGesture = null;
-  change({ ...from.pop(), ...NOTHING_CHOSEN });
+  change({ ...NOTHING_CHOSEN, ...from.pop() });
 }
 
 export const undo = () => travel(past, future);

@@ -19,6 +19,8 @@ const FROM_XYZ = [
 const KNEE = 6 / 29; // of Lab's cube root
 const GRID = 16; // a place's color is read at this many points across and down
 const PATCH_SHARE = 0.004; // of the photo's side: half the patch that is read around a bare point
+const GOOD_LIGHT = 65; // a lightness above which a highlight has washed some of a color out
+const MOST_REGAINED = 3; // times its chroma; near white, the rest is noise
 const pen = new OffscreenCanvas(GRID, GRID).getContext("2d", { willReadFrequently: true });
 
 const times = (matrix, vector) =>
@@ -32,7 +34,7 @@ function labOf(rgb) {
 }
 
 /** The color's hex code, with as much of its chroma as sRGB can show. */
-export function hexOfLab([lightness, a, b]) {
+function hexOfLab([lightness, a, b]) {
   const cube = (t) => (t > KNEE ? t ** 3 : 3 * KNEE ** 2 * (t - 4 / 29));
   const encoded = (v) => (v <= 0.0031308 ? 12.92 * v : 1.055 * v ** (1 / 2.4) - 0.055);
   const y = (Math.min(Math.max(lightness, 1), 99) + 16) / 116;
@@ -73,6 +75,14 @@ function toned(swatch, lightness) {
   const share =
     lightness <= own ? (lightness + 16) / (own + 16) : Math.sqrt((100 - lightness) / (100 - own));
   return hexOfLab([lightness, share * a, share * b]);
+}
+
+/** The swatch of a material that has this color in the picture. It undoes `toned` for a highlight,
+ * whose pale color would otherwise turn gray in a shadow. */
+export function inGoodLight([lightness, a, b]) {
+  if (lightness <= GOOD_LIGHT) return hexOfLab([lightness, a, b]);
+  const gain = Math.min(Math.sqrt((100 - GOOD_LIGHT) / Math.max(100 - lightness, 1)), MOST_REGAINED);
+  return hexOfLab([GOOD_LIGHT, gain * a, gain * b]);
 }
 
 /** The hint or stroke in this paint, { color, toned }. */

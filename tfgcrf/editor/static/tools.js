@@ -2,14 +2,23 @@
 // A press returns the { move, end } of its drag.
 
 import { chooseColor, paintIsUnused, paintWasUsed } from "./colors.js";
-import { $, colorOn } from "./dom.js";
-import { areaOf, distance, distanceToPath } from "./geometry.js";
+import { $, colorOn, on } from "./dom.js";
+import { areaOf, distance } from "./geometry.js";
 import { askAbout } from "./guidance.js";
 import { markAt } from "./marks.js";
 import { announce } from "./messages.js";
-import { combineOutline, combineThing, hintAt, hintOnSmallest, hoverAt, movedHint } from "./outlines.js";
-import { addMark, editAfresh, markOf, replaceMark, set, state } from "./state.js";
-import { hexOfLab, labAt, paintOf, painted, retoned } from "./tone.js";
+import {
+  combineOutline,
+  combineThing,
+  erase,
+  hintAt,
+  hintOnSmallest,
+  hoverAt,
+  movedMark,
+  usesOutlines,
+} from "./outlines.js";
+import { addMark, markOf, replaceMark, set, state } from "./state.js";
+import { inGoodLight, labAt, paintOf, painted, retoned } from "./tone.js";
 import { isInside, keptInside, pan, putAt, toStage } from "./viewport.js";
 
 export const PATH_TOOLS = ["lasso", "brush", "eraser"];
@@ -17,6 +26,7 @@ const GRABS = { hint: ["hints"], copy: ["links"], move: ["hints", "links", "stro
 const SHORTEST_LINK = 8; // screen pixels
 const PATH_STEP = 2; // screen pixels between the points of a path
 const LEAST_LASSO_AREA = 2; // square pixels of the photo
+let pressesSinceHint = Infinity;
 
 export function chooseTool(tool) {
   const lastTool = state.tool === "dropper" ? state.lastTool : state.tool;
@@ -42,12 +52,12 @@ export function shifted({ kind, end }, mark, dx, dy) {
   if (kind === "links") return mark.with(end, shift(mark[end]));
   if (kind === "hints") {
     const [x, y] = shift([mark.x, mark.y]);
-    return retoned(movedHint({ ...mark, x, y }));
+    return retoned(movedMark({ ...mark, x, y }));
   }
   // A stroke may run over the edge, so long as one of its points stays on the photo.
   const anchor = mark.points.find(isInside);
   [dx, dy] = shift(anchor).map((moved, axis) => moved - anchor[axis]);
-  return { ...mark, points: mark.points.map(([x, y]) => [x + dx, y + dy]) };
+  return movedMark({ ...mark, points: mark.points.map(([x, y]) => [x + dx, y + dy]) });
 }
 
 /** A click selects the mark, or gives it a color that was just chosen. A drag moves it. */
@@ -77,6 +87,7 @@ export const dragView = () => ({ move: (point, [right, down]) => pan(right, down
 // The new hint is not selected, or choosing the next hint's color would recolor this one.
 function placeHint(point, paint, hintOf = hintAt) {
   addMark("hints", hintOf(point, paint));
+  pressesSinceHint = 0;
   hoverAt(null);
   paintWasUsed(paint);
   askAbout(point);
@@ -106,24 +117,15 @@ function brush(start) {
   const reach = $("exact-brush").checked ? radius : undefined;
   const stroke = (points) => ({ points, color: state.paint.color, radius, reach });
   return dragPath(start, (points) => ({ stroke: stroke(points) }), (points) => {
-    addMark("strokes", painted(stroke(points), state.paint));
+    const awaitsOutline = (reach === undefined && usesOutlines()) || undefined;
+    addMark("strokes", painted({ ...stroke(points), awaitsOutline }, state.paint));
     paintWasUsed(state.paint);
   });
 }
 
 function eraser(start) {
   const stroke = (points) => ({ points, color: "erase", radius: state.radii.eraser });
-  return dragPath(start, (points) => ({ stroke: stroke(points) }), (points) => {
-    const { hints, links, strokes, scribbles } = state.edits;
-    const spared = (point) => distanceToPath(point, points) > state.radii.eraser;
-    const kept = {
-      hints: hints.filter(({ x, y }) => spared([x, y])),
-      links: links.filter((ends) => ends.every(spared)),
-      strokes: strokes.length > 0 || scribbles ? [...strokes, stroke(points)] : strokes,
-    };
-    const differs = (kind) => kept[kind].length !== state.edits[kind].length;
-    if (Object.keys(kept).some(differs)) editAfresh(kept);
-  });
+  return dragPath(start, (points) => ({ stroke: stroke(points) }), (points) => erase(stroke(points)));
 }
 
 function lasso(start, operation) {
@@ -145,7 +147,7 @@ function copyColor(point) {
       if (!link || distance(...link.map(toStage)) <= SHORTEST_LINK) return;
       if ($("both-ways").checked) return addMark("links", link);
       const lab = labAt(start);
-      if (lab) placeHint(link[1], { color: hexOfLab(lab), toned: true }, hintOnSmallest);
+      if (lab) placeHint(link[1], { color: inGoodLight(lab), toned: true }, hintOnSmallest);
     },
   };
 }
@@ -178,6 +180,7 @@ export function grabbable(point, keys = {}) {
 }
 
 export function press(point, keys) {
+  pressesSinceHint++;
   const target = grabbable(point, keys);
   if (target) return grab(target, point);
   const operation = operationOf(keys);
@@ -192,7 +195,7 @@ export function hover(point, keys) {
   if (point && copying) set({ draft: { link: [copying[0], keptInside(point)] } });
   const colorsThing = state.tool === "hint" || (copying && !$("both-ways").checked);
   const onThing = point && isInside(point) && !grabbable(point, keys);
-  hoverAt(colorsThing && onThing ? point : null);
+  hoverAt(colorsThing && onThing ? point : null, operationOf(keys ?? {}) === "subtract");
   showFootprint(point);
 }
 
@@ -204,3 +207,8 @@ export function showFootprint(point) {
   Object.assign($("footprint").style, { width: side, height: side });
   putAt($("footprint"), point);
 }
+
+// A double click is one click. Its second press has selected the hint that its first one made.
+on("stage", "dblclick", () => {
+  if (pressesSinceHint === 1 && state.selected) set({ selected: null, latest: state.selected });
+});

@@ -1,10 +1,8 @@
 // A work is a page with its edits. Opening one, from its edits file or from what the browser kept.
 
 import { Unreachable, open, openSaved, settled } from "./api.js";
-import { $ } from "./dom.js";
 import { baseOf, flush, newId, save, switchTo } from "./keeping.js";
 import { tell, working } from "./messages.js";
-import { formatFor } from "./names.js";
 import { afterComingOutlines } from "./outlines.js";
 import { awaitsOutlines } from "./pages.js";
 import { set, state } from "./state.js";
@@ -34,7 +32,6 @@ export function openWork(name, find) {
     set({ album, entry: work.entry });
     if (said) tell(...said);
     switchTo(work);
-    $("format").value = formatFor(work.entry);
   });
 }
 
