@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from skimage import data
 
 from tests.editor.tab import BLUE, BROW, CHEEK, GREEN, difference, png_of
-from tfgcrf.colorizer.edits import load_edits
+from tfgcrf.colorizer.edits import Hint, load_edits
 from tfgcrf.editor import session
 from tfgcrf.editor.album import named_album
 from tfgcrf.editor.listening import serving_in_background
@@ -90,12 +90,17 @@ def test_guidance_comes_from_the_model(tab, colorizer, cat):
     swatches = tab.page.get_by_role("group", name="Likely colors").get_by_role("button")
     tab.click(*CHEEK, button="right")
     expect(swatches.first).to_have_accessible_name(photo.likely_colors(*CHEEK)[0])
-    tab.button("Where would a hint help?").click()
+    first = photo.suggest()
+    second = photo.suggest([Hint(first.x, first.y, "gray")])
+    for place in (first, second):
+        tab.button("Where would a hint help?").click()
+        expect(tab.page.locator("#announcement")).to_contain_text(f"at {place.x}, {place.y}")
     expect(tab.page.locator("#spot")).to_have_class("suggested")
     swatches.first.click()
     swatches.last.click()
     [(x, y, color)] = tab.hints()
-    assert (x, y) != CHEEK and color == photo.likely_colors(x, y)[-1]
+    assert (x, y) == (second.x, second.y) != (first.x, first.y)
+    assert color == photo.likely_colors(x, y)[-1]
 
 
 def test_the_download_is_the_preview_and_the_edits_reproduce_it(tab, colorizer, cat):

@@ -3,17 +3,16 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 from safetensors.numpy import load_file
-from scipy.special import softmax
 from skimage import data
 
-from recipes import people, scan_probe
+from recipes import scan_probe
 from recipes.outlines import __main__ as outlines
 from tfgcrf.scans import probe
 
 
 @pytest.mark.parametrize(
     ("recipe", "arguments"),
-    [(scan_probe, "."), (people, "."), (outlines, "--portraits . --scenes . --faces .")],
+    [(scan_probe, "."), (outlines, "--portraits . --scenes . --faces .")],
 )
 def test_no_recipe_chooses_where_to_write(recipe, arguments):
     refused = CliRunner().invoke(recipe.main, arguments)
@@ -34,15 +33,3 @@ def test_the_probe_s_recipe_writes_weights_like_the_shipped_ones(tmp_path):
     trained, shipped = load_file(out), load_file(probe.WEIGHTS_FILE)
     assert {k: v.shape for k, v in trained.items()} == {k: v.shape for k, v in shipped.items()}
     assert all(np.isfinite(value).all() for value in trained.values())
-
-
-def test_the_people_regression_minimizes_the_weighted_cross_entropy():
-    rng = np.random.default_rng(0)
-    features = np.c_[rng.normal(size=(300, 4)), np.ones(300)]
-    shares = softmax(features @ rng.normal(0, 2, (5, 3)), axis=1).round(1)
-    weights = people.regress(features, shares)
-    targets = shares / np.sqrt(shares.mean(0))
-    targets /= targets.sum()
-    excess = softmax(features @ weights, axis=1) * targets.sum(1, keepdims=True) - targets
-    assert np.abs(weights).max() > 0.1
-    np.testing.assert_allclose(features.T @ excess, -0.3 * weights, atol=1e-3)

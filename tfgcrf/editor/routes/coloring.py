@@ -5,11 +5,11 @@ import json
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Request, Response
 from PIL import Image
 from pydantic import BaseModel, Field, FiniteFloat
 
-from tfgcrf.colorizer.edits import to_hex
+from tfgcrf.colorizer.edits import Hint, to_hex
 from tfgcrf.editor.regions import Operation, combine, erased
 from tfgcrf.editor.routes.common import (
     Side,
@@ -20,7 +20,6 @@ from tfgcrf.editor.routes.common import (
     as_jpeg,
     described,
 )
-from tfgcrf.editor.suggesting import place_to_check
 from tfgcrf.errors import DownloadError
 
 router = APIRouter()
@@ -63,10 +62,9 @@ def color(name: str) -> str:
 
 
 @router.post("/suggest")
-def suggest(photo: ThePhoto, edits: TheEdits, skip: Annotated[int, Query(ge=0)] = 0) -> Any:
-    """`skip` counts the suggestions that the person has passed over."""
-    x, y = place_to_check(photo, edits, skip)
-    return {"x": x, "y": y, "colors": photo.likely_colors(x, y)}
+def suggest(photo: ThePhoto, settled: list[_Point]) -> Any:
+    """The best place for a hint, given those that the person has colored or passed over."""
+    return photo.suggest([Hint(x, y, "gray") for x, y in settled])
 
 
 @router.post("/prepare-outlines")

@@ -77,6 +77,11 @@ export function askWithEdits(route, photo, page, query = {}) {
   return ask(route, photo, query, { body });
 }
 
+export function askJson(route, photo, question) {
+  const body = new Blob([JSON.stringify(question)], { type: "application/json" });
+  return ask(route, photo, {}, { body }).then(jsonOf);
+}
+
 function pageOf({ page, files: encoded }) {
   for (const [id, text] of Object.entries(encoded).filter(([id]) => !files.has(id))) {
     files.set(id, new Blob([Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0))]));

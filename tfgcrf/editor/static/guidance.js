@@ -1,18 +1,19 @@
 // The model's advice: likely colors for a spot, and which spot to look at next.
 
-import { ask, askWithEdits, jsonOf } from "./api.js";
+import { ask, askJson, jsonOf } from "./api.js";
 import { paintWasUsed, showSwatches } from "./colors.js";
 import { $, moveByArrows, on } from "./dom.js";
+import { placeOf } from "./geometry.js";
 import { announce, complain } from "./messages.js";
 import { hintAt } from "./outlines.js";
 import { addMark, replaceMark, set, state, watch } from "./state.js";
 import { painted } from "./tone.js";
-import { bringIntoView, putAt } from "./viewport.js";
+import { bringIntoView, isInside, putAt } from "./viewport.js";
 
 const SPOT_DELAY_MS = 400; // the click's own picture goes first
 
 let spotTimer;
-let passedOver = 0; // suggestions since the last edit
+let passedOver = []; // suggestions since the last edit
 
 /** Offer the likely colors of this place. */
 export function askAbout(point) {
@@ -39,10 +40,12 @@ function useLikelyColor(color) {
 }
 
 async function suggest() {
-  const { photo, page } = state;
+  const { photo, edits } = state;
+  const colored = [...edits.hints, ...edits.strokes].filter(({ color }) => color !== "erase").map(placeOf);
   try {
-    const spot = await askWithEdits("suggest", photo, page, { skip: passedOver++ }).then(jsonOf);
+    const spot = await askJson("suggest", photo, [...colored.filter(isInside), ...passedOver]);
     if (photo !== state.photo) return;
+    passedOver.push([spot.x, spot.y]);
     const view = { comparing: false, largeSamples: false, showMarks: true };
     set({ spot: { ...spot, suggested: true }, selected: null, ...view });
     bringIntoView([spot.x, spot.y]);
@@ -52,7 +55,7 @@ async function suggest() {
   }
 }
 
-watch(["photo", "edits"], () => (passedOver = 0));
+watch(["photo", "edits"], () => (passedOver = []));
 watch(["spot"], () => showSwatches($("likely-colors"), state.spot?.colors ?? [], useLikelyColor));
 watch(["spot", "edits", "view", "comparing", "showMarks"], () => {
   const { spot, edits } = state;

@@ -1,6 +1,6 @@
 // The things in the photo: the outline under the pointer, a click's own, and changes to one.
 
-import { Unreachable, ask, jsonOf } from "./api.js";
+import { Unreachable, ask, askJson, jsonOf } from "./api.js";
 import { $ } from "./dom.js";
 import { areaOf, contains, distance, distanceToPath, placeOf } from "./geometry.js";
 import { announce, complain, tell } from "./messages.js";
@@ -194,11 +194,6 @@ function changeOutlines(change) {
   changing = changing.then(change).catch(complain).then(() => count(-1));
 }
 
-function askGeometry(route, photo, question) {
-  const body = new Blob([JSON.stringify(question)], { type: "application/json" });
-  return ask(route, photo, {}, { body }).then(jsonOf);
-}
-
 /** Color what is `drawn`, or "add" it to the active mark's outline, or "subtract" it from that. */
 export function combineOutline(drawn, operation) {
   const { photo, paint } = state;
@@ -214,7 +209,7 @@ export function combineOutline(drawn, operation) {
     const asked = changes
       ? { outline: mark.within, place: mark.points ? null : placeOf(mark), operation }
       : { operation: "new" };
-    const { within, x, y } = await askGeometry("combine-outlines", photo, { drawn: rings, ...asked });
+    const { within, x, y } = await askJson("combine-outlines", photo, { drawn: rings, ...asked });
     if (photo !== state.photo) return;
     if (!changes) {
       // An outline would hem in a mark that has none, so what is added to it is a mark of its own.
@@ -250,7 +245,7 @@ export function erase(eraser) {
       const hints = edits.hints.filter(({ x, y }) => spared([x, y]));
       const outlined = [...hints, ...edits.strokes].filter((mark) => mark.within && mark.color !== "erase");
       const marks = outlined.map((mark) => [mark.within, startOf(mark)]);
-      const left = marks.length > 0 ? await askGeometry("erase-outlines", photo, { marks, path, radius }) : [];
+      const left = marks.length > 0 ? await askJson("erase-outlines", photo, { marks, path, radius }) : [];
       done = edits === state.edits;
       const rubbed = (mark) => {
         const rest = left[outlined.indexOf(mark)];
