@@ -1,6 +1,5 @@
 """Coloring one thing at a time, in real Chromium with the real segmenter."""
 
-import json
 import threading
 
 import numpy as np
@@ -78,13 +77,6 @@ def test_an_early_click_gets_its_outline_though_the_tab_is_closed(gate, new_tab,
     new_tab(url).export()
     [hint] = load_edits(folder / "1-edits.json").page(1).whole.hints
     assert inside(hint.within.polygons, EYE)
-
-
-def test_a_file_may_name_a_hints_thing(tab):
-    hint = {"x": EYE[0], "y": EYE[1], "color": "blue eyes", "within": "thing"}
-    tab.drop("a.json", json.dumps({"version": 3, "pages": [{"whole": {"hints": [hint]}}]}).encode())
-    tab.wait_for_outlines()
-    assert inside(tab.edits()["hints"][0]["within"], EYE)
 
 
 def test_the_outline_shows_on_hover_and_steps_by_key_and_button(tab):

@@ -68,11 +68,14 @@ def test_the_brush_keeps_to_its_thing_and_subtract_takes_the_smallest(tab):
     tab.drag((1, 1), (449, 1), (449, 298), (1, 298))
     tab.press("h")
     tab.button("Subtract").click()
-    with tab.page.expect_request("**/api/combine-outlines?*") as combining:
+    for place in (NOSE, BROW, CHEEK, (320, 130), (380, 60), (200, 180)):
         with tab.page.expect_response("**/api/outlines?*") as offers:
-            tab.page.mouse.move(*tab.on_screen(*NOSE))
-        tab.click(*NOSE)
-    areas = [area(outline) for outline in offers.value.json()]
+            tab.page.mouse.move(*tab.on_screen(*place))
+        areas = [area(outline) for outline in offers.value.json()]
+        if min(areas) < areas[0]:  # here the likeliest thing is not the smallest
+            break
+    with tab.page.expect_request("**/api/combine-outlines?*") as combining:
+        tab.click(*place)
     assert area(combining.value.post_data_json["drawn"]) == min(areas) < areas[0]
     assert len(tab.edits()["hints"][0]["within"]) > 1
 

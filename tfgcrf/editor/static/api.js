@@ -78,8 +78,8 @@ export function askWithEdits(route, photo, page, query = {}) {
 }
 
 export function askJson(route, photo, question) {
-  const body = new Blob([JSON.stringify(question)], { type: "application/json" });
-  return ask(route, photo, {}, { body }).then(jsonOf);
+  const options = { body: JSON.stringify(question), headers: { "Content-Type": "application/json" } };
+  return ask(route, photo, {}, options).then(jsonOf);
 }
 
 function pageOf({ page, files: encoded }) {

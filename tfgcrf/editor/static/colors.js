@@ -133,6 +133,7 @@ on("hex", "change", useTypedColor);
 on("hex", "keydown", (event) => {
   if (event.key !== "Enter" && event.key !== "Escape") return;
   if (event.key === "Escape") showPaint();
+  else if ($("hex").value === state.paint.color) chooseColor(state.paint.color, state.paint); // no change follows
   $("stage").focus({ preventScroll: true }); // leaving the field commits it
 });
 on("gray", "click", () => chooseColor(GRAY));

@@ -10,7 +10,7 @@ import {
   toggleEverything,
   whyOutlinesAreMissing,
 } from "./outlines.js";
-import { NO_EDITS, hasDefaults, partsOf } from "./pages.js";
+import { NO_EDITS, hasDefaults, printsFound } from "./pages.js";
 import {
   active,
   canRedo,
@@ -131,7 +131,7 @@ watch(["photo"], () => {
 
 watch(["photo", "edits"], () => {
   const { photo, page, edits } = state;
-  const inView = photo && !photo.print ? partsOf(page) : [edits];
+  const inView = photo && !photo.print ? [page.whole, ...printsFound(photo, page)] : [edits];
   enable("undo", canUndo());
   enable("redo", canRedo());
   enable("clear", inView.some((part) => !hasDefaults(part, CLEARED)));

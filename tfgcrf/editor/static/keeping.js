@@ -45,13 +45,15 @@ export function switchTo(next) {
   if (next?.unsaved) saveSoon(0);
 }
 
+const marksOf = (page) => ({ edited: !isUntouched(page), done: page.done });
+
 function keepPlace() {
   const { photo, page, sampleCount } = state;
   if (!photo) return keepInTab({ startId });
   Object.assign(work, { photo, page, sampleCount, startId, print: photo.print });
   keepInTab(work);
   showSaving();
-  markEntry(work.entry.key, { edited: !isUntouched(page), done: page.done });
+  markEntry(work.entry.key, marksOf(page));
 }
 
 function keepChange() {
@@ -97,6 +99,7 @@ async function write(changed, { finish = false, force = false } = {}) {
     report(changed, error);
   }
   if (changed === work) keepPlace();
+  else markEntry(entry.key, marksOf(page));
   await (changed.unsaved ? keepUnsaved(changed) : forgetUnsaved(changed)).catch((error) => {
     if (changed.refused && !changed.refused.spare) complain(error, "Use Save edits, or they are lost.");
   });

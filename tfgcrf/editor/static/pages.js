@@ -33,7 +33,7 @@ export const completed = (page) => ({
   prints: (page.prints ?? []).map((print) => ({ ...PLAIN_PRINT, ...print })),
 });
 
-export const partsOf = ({ whole, prints }) => [whole, ...prints];
+const partsOf = ({ whole, prints }) => [whole, ...prints];
 
 export const filesOf = (page) =>
   partsOf(page).flatMap((part) => ATTACHMENTS.map((name) => part[name]).filter(Boolean));
@@ -54,7 +54,7 @@ export const isUntouched = ({ scan, whole, prints }) =>
 /** The mark with each of its places sent through `move`. */
 export function moved(mark, move) {
   if (Array.isArray(mark)) return mark.map(move);
-  const within = Array.isArray(mark.within) ? mark.within.map((ring) => ring.map(move)) : mark.within;
+  const within = mark.within?.map((ring) => ring.map(move));
   if (mark.points) return { ...mark, points: mark.points.map(move), within };
   const [x, y] = move([mark.x, mark.y]);
   return { ...mark, x, y, within };
@@ -86,19 +86,16 @@ function placement([origin, right, , bottom], [width, height]) {
 const placementsOn = (photo, { prints }) =>
   prints.map(({ size }, index) => placement(photo.corners[index], size));
 
-/** A file may name a mark's thing in place of its outline, which is then found as for a click. */
-const withRings = (mark) => (mark.within === "thing" ? { ...mark, within: undefined, awaitsOutline: true } : mark);
+const editsOf = (part) => Object.fromEntries(Object.keys(NO_EDITS).map((key) => [key, part[key]]));
 
-function editsOf(part) {
-  const edits = Object.fromEntries(Object.keys(NO_EDITS).map((key) => [key, part[key]]));
-  return { ...edits, hints: edits.hints.map(withRings), strokes: edits.strokes.map(withRings) };
-}
+/** None on a page that is taken as it is, though its edits keep what was chosen for each print. */
+export const printsFound = (photo, page) => (photo.print || photo.corners.length > 0 ? page.prints : []);
 
 /** The edits in the pixels of the photo in view. Where prints have different picks, it has none. */
 export function editsIn(photo, page) {
   if (photo.print) return editsOf(page.prints[photo.print - 1]);
   const edits = editsOf(page.whole);
-  if (page.prints.length === 0) return edits;
+  if (printsFound(photo, page).length === 0) return edits;
   const [placements, prints] = [placementsOn(photo, page), page.prints.map(editsOf)];
   for (const key of Object.keys(edits)) {
     const values = prints.map((print) => print[key]);
@@ -121,7 +118,7 @@ export function pageWith(photo, page, changes) {
     return { ...page, prints: page.prints.with(index, { ...page.prints[index], ...changes }) };
   }
   const whole = { ...page.whole, ...changes };
-  if (page.prints.length === 0) return { ...page, whole };
+  if (printsFound(photo, page).length === 0) return { ...page, whole };
   const prints = page.prints.map((print) => ({
     ...print,
     ...changes,

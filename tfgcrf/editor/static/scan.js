@@ -6,7 +6,7 @@ import { $, counted, element, on } from "./dom.js";
 import { presentWork } from "./keeping.js";
 import { sentence, working } from "./messages.js";
 import { afterComingOutlines } from "./outlines.js";
-import { isUntouched, moved } from "./pages.js";
+import { isUntouched, moved, printsFound } from "./pages.js";
 import { editPage, showView, state, watch } from "./state.js";
 import { putAt } from "./viewport.js";
 import { waitFor } from "./works.js";
@@ -82,7 +82,8 @@ const choosePrint = (number) => changeView((page) => ({ page, print: number || n
 const hasNote = ({ notes }, kind) => notes.some((note) => note.kind === kind);
 
 /** What the library took the scan for, if not for one upright photo. */
-function guessAbout({ photo, page: { prints } }) {
+function guessAbout({ photo, page }) {
+  const prints = printsFound(photo, page);
   if (prints.length > 0) return `This was taken for a page with ${counted(prints.length, "print")}.`;
   return hasNote(photo, "sideways") ? "This seems to lie turned, and is colored as if upright." : "";
 }
@@ -111,10 +112,10 @@ function showSettings() {
   $("as-is").checked = page.scan.as_is;
   $("guess").textContent = guessAbout(state);
   $("as-is").closest("label").hidden = !page.scan.as_is && !guessAbout(state);
-  const names = ["Whole page", ...page.prints.map((_, index) => `Print ${index + 1}`)];
+  const names = ["Whole page", ...printsFound(photo, page).map((_, index) => `Print ${index + 1}`)];
   $("print").replaceChildren(...names.map((name, number) => new Option(name, number)));
   $("print").value = photo.print ?? 0;
-  $("print").closest("label").hidden = page.prints.length === 0;
+  $("print").closest("label").hidden = names.length === 1;
 }
 
 function labelPrints() {
