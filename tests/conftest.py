@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests.graphs import without_grappler
+
 # Runs in this process are compared with the commands', so both must round alike: the same
 # kernels, and sums that are not split among threads.
 os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "1")
@@ -62,15 +64,8 @@ def data_folder():
 
 @pytest.fixture(scope="module")
 def unoptimized_graphs():
-    """For modules whose runs take a few steps, after Grappler took far longer to rewrite them.
-
-    The shipped model's own run, in tests/training/test_sites_training.py, keeps Grappler.
-    """
-    import tensorflow as tf
-
-    tf.config.optimizer.set_experimental_options({"disable_meta_optimizer": True})
-    yield
-    tf.config.optimizer.set_experimental_options({"disable_meta_optimizer": False})
+    with without_grappler():
+        yield
 
 
 @pytest.fixture

@@ -1,78 +1,23 @@
-import json
-import os
-import socket
-import subprocess
-import sys
-from contextlib import ExitStack
-from dataclasses import dataclass
-from pathlib import Path
+import multiprocessing
 
-import numpy as np
 import pytest
 
-WORKER = Path(__file__).with_name("worker.py")
-
-
-@dataclass
-class Outcome:
-    status: int
-    pid: int
-    printed: str
-    said: str  # on standard error
-    report: Path
-
-    @property
-    def weights(self):
-        assert self.status == 0, self.said
-        return dict(np.load(self.report))
-
-    @property
-    def written(self):
-        lines = self.printed.splitlines()
-        return {Path(line.removeprefix("wrote ")) for line in lines if line.startswith("wrote ")}
-
-
-def _free_addresses(count):
-    with ExitStack() as stack:
-        servers = [
-            stack.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(count)
-        ]
-        return [f"127.0.0.1:{server.getsockname()[1]}" for server in servers]
+from tests.distributed import worker
+from tests.distributed.launching import free_addresses, run_here
 
 
 @pytest.fixture
 def two_addresses():
-    return _free_addresses(2)
+    return free_addresses(2)
 
 
 @pytest.fixture(scope="session")
-def launch(tmp_path_factory):
-    """Run a module once for each list of arguments, as a cluster on loopback if there are several.
+def with_two_devices():
+    """Calls a function where there are two CPUs, which only a new process can be given."""
+    with multiprocessing.get_context("spawn").Pool(1, worker.prepare, [2]) as process:
+        yield lambda function, *arguments: process.apply_async(function, arguments).get(600)
 
-    With `kill_after`, the last worker is killed once it has done that many steps.
-    """
 
-    def run(module, *argument_lists, cpus=1, kill_after=-1):
-        folder, count = tmp_path_factory.mktemp("workers"), len(argument_lists)
-        cluster, workers = {"worker": _free_addresses(count)}, []
-        with ExitStack() as stack:
-            for index, arguments in enumerate(argument_lists):
-                config = {"cluster": cluster, "task": {"type": "worker", "index": index}}
-                env = {"TF_CONFIG": json.dumps(config) * (count > 1), "no_grpc_proxy": "127.0.0.1"}
-                files = [folder / f"{index}.{kind}" for kind in ("out", "err", "npz")]
-                options = [files[2], cpus, kill_after if index == count - 1 else -1]
-                process = subprocess.Popen(
-                    [sys.executable, WORKER, *map(str, [*options, module, *arguments])],
-                    env=os.environ | env,
-                    stdout=stack.enter_context(files[0].open("w")),
-                    stderr=stack.enter_context(files[1].open("w")),
-                )
-                stack.callback(process.wait)
-                stack.callback(process.kill)
-                workers.append((process, *files))
-            return [
-                Outcome(process.wait(600), process.pid, out.read_text(), err.read_text(), report)
-                for process, out, err, report in workers
-            ]
-
-    return run
+@pytest.fixture
+def launch_on_two_devices(with_two_devices, tmp_path):
+    return lambda *command: with_two_devices(run_here, *command, tmp_path / "report.npz")

@@ -11,11 +11,12 @@ from skimage import data
 
 from extensions import trainer
 from extensions.config import configure
+from tests.paper.small_run import STEPS, two_replicas_against_one
 from tfgcrf import Colorizer
 from tfgcrf.engine.checkpoint import CHECKPOINT_FILE
 from tfgcrf.model.folder import CONFIG_FILE
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.usefixtures("unoptimized_graphs")
 
 SMALL = ["width=2", "code_width=4", "steps=4", "batch_size=4"]
 
@@ -28,12 +29,15 @@ def faces(tmp_path_factory):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["vae", "began"])
-def test_a_structured_face_model_on_two_devices_matches_one(launch, faces, family, tmp_path):
+def test_a_structured_face_model_on_two_devices_matches_one(
+    launch_on_two_devices, faces, family, tmp_path
+):
     """BEGAN asks the most of the loop: two optimizers, and a variable set after each step."""
     small = [*SMALL, "average_share=0.5"] if family == "began" else SMALL
     arguments = ["--data", faces, "--out", tmp_path / "two", *(f"--set={one}" for one in small)]
-    (worker,) = launch(f"extensions.{family}_gcrf", arguments, cpus=2)
+    worker = launch_on_two_devices(f"extensions.{family}_gcrf", arguments)
     assert "strategy MirroredStrategy" in worker.printed, worker.said
     trainer.train(*configure(family, "structured", small), faces, tmp_path / "one")
     alone = load_file(tmp_path / "one" / CHECKPOINT_FILE)
@@ -41,17 +45,14 @@ def test_a_structured_face_model_on_two_devices_matches_one(launch, faces, famil
         np.testing.assert_allclose(values, alone[name], atol=2e-4, err_msg=name)
 
 
-def test_began_on_two_workers(launch, faces, tmp_path):
-    arguments = ["--data", faces, "--out", tmp_path / "run", "--smoke"]
-    arguments += ["--variant", "plain", "--set", "width=2", "--set", "gamma=1"]
-    chief, other = launch("extensions.began_gcrf", arguments, arguments)
-    np.testing.assert_equal(chief.weights, other.weights)
-    assert chief.weights["k"] > 0
-    assert tmp_path / "run" / CONFIG_FILE in chief.written and not other.written
+def test_two_replicas_of_the_papers_model_get_the_gradients_and_statistics_of_one(with_two_devices):
+    differences = with_two_devices(two_replicas_against_one)
+    assert len(differences) == 2 * len(STEPS)
+    assert max(differences) < 1e-2
 
 
-def test_the_papers_model_goes_through_its_stages_on_two_devices(launch, tmp_path):
-    """tests/paper compares its gradients with one replica's."""
+@pytest.mark.slow
+def test_the_papers_model_goes_through_its_stages_on_two_devices(launch_on_two_devices, tmp_path):
     (tmp_path / "photos").mkdir()
     for i in range(5):
         Image.fromarray(data.astronaut()[30 * i :][:256, :256]).save(tmp_path / f"photos/{i}.png")
@@ -59,7 +60,7 @@ def test_the_papers_model_goes_through_its_stages_on_two_devices(launch, tmp_pat
     arguments = ["--config", "paper", "--smoke", "--data", tmp_path / "photos", "--out", out]
     changes = [f"data.cache={tmp_path / 'cache'}", "batch_size=2"]
     changes += [f"stages.{stage}.max_steps=2" for stage in ("unary", "structure", "mdn")]
-    (worker,) = launch("tfgcrf.train", [*arguments, *(f"--set={one}" for one in changes)], cpus=2)
+    worker = launch_on_two_devices("tfgcrf.train", arguments + [f"--set={one}" for one in changes])
     assert out / CONFIG_FILE in worker.written, worker.said
     record = json.loads((out / "record.json").read_text())
     assert record["replicas"] == 2 and set(record["steps"].values()) == {2}

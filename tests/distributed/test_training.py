@@ -9,11 +9,14 @@ import pytest
 from PIL import Image
 from skimage import data
 
+from tests.distributed.launching import launch
 from tfgcrf.engine.weights import named_variables, values_of
 from tfgcrf.model.assembly import new_model
 from tfgcrf.model.folder import read_folder
 from tfgcrf.training import trainer
 from tfgcrf.training.config import load_config
+
+pytestmark = pytest.mark.usefixtures("unoptimized_graphs")
 
 CONFIG = """
 model:
@@ -70,10 +73,11 @@ def distance_from_one_replica(folder):
 
 
 @pytest.fixture(scope="module")
-def two_workers(folder, launch):
+def two_workers(folder):
     """The outcomes of a run whose second worker is killed, and of its restart."""
     both = [arguments(folder, "two", f"cache-{index}") for index in (0, 1)]
-    return launch("tfgcrf.train", *both, kill_after=3), launch("tfgcrf.train", *both)
+    killed = launch(folder / "killed", "tfgcrf.train", *both, kill_after=3)
+    return killed, launch(folder / "restarted", "tfgcrf.train", *both)
 
 
 def test_the_survivor_stops_and_says_why(two_workers):
@@ -122,8 +126,8 @@ def test_only_the_chief_writes_to_the_run(two_workers, folder):
 
 
 @pytest.mark.slow
-def test_two_devices_match_one(folder, launch, distance_from_one_replica):
-    (worker,) = launch("tfgcrf.train", arguments(folder, "mirrored", "cache-m"), cpus=2)
+def test_two_devices_match_one(folder, launch_on_two_devices, distance_from_one_replica):
+    worker = launch_on_two_devices("tfgcrf.train", arguments(folder, "mirrored", "cache"))
     distances = distance_from_one_replica(worker.weights)
     assert "strategy MirroredStrategy" in worker.printed
     assert max(distances.values()) < 0.02, distances

@@ -1,10 +1,4 @@
 import json
-import os
-import socket
-import subprocess
-import sys
-from contextlib import ExitStack
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -18,7 +12,11 @@ from extensions import began_gcrf, trainer, vae_gcrf
 from extensions.config import configure
 from extensions.folders import PRETRAINED
 from extensions.sampler import FaceSampler, grid
+from tests.distributed.launching import launch
 from tfgcrf.engine.checkpoint import Checkpoint
+from tfgcrf.model.folder import CONFIG_FILE
+
+pytestmark = pytest.mark.usefixtures("unoptimized_graphs")
 
 SMALL = ["width=2", "code_width=4", "steps=6", "batch_size=4", "checkpoint_every=3"]
 SMALL += ["average_share=0.5"]  # the default's share of so few steps would be the last alone
@@ -149,22 +147,12 @@ def test_a_finished_run_is_never_written_over(command, began_run, mat_file):
 
 
 def test_two_workers_reach_the_weights_of_one(began_run, mat_file, tmp_path):
-    with ExitStack() as stack:
-        sockets = [stack.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(2)]
-        cluster = {"worker": [f"127.0.0.1:{s.getsockname()[1]}" for s in sockets]}
-    program = [sys.executable, "-m", "extensions.began_gcrf", "--data", mat_file, *SMALL_BEGAN]
-    with ExitStack() as stack:
-        workers = []
-        for index in range(2):
-            config = json.dumps({"cluster": cluster, "task": {"type": "worker", "index": index}})
-            worker = subprocess.Popen(
-                [*program, "--out", tmp_path / str(index)],
-                env=os.environ | {"TF_CONFIG": config},
-                cwd=Path(__file__).parents[2],
-            )
-            workers.append(stack.enter_context(worker))
-            stack.callback(worker.kill)
-        assert [worker.wait(300) for worker in workers] == [0, 0]
+    both = [["--data", mat_file, "--out", tmp_path / out, *SMALL_BEGAN] for out in "01"]
+    # With Grappler, which also rewrites how workers exchange their gradients.
+    chief, other = launch(tmp_path / "reports", "extensions.began_gcrf", *both, optimized=True)
+    np.testing.assert_equal(chief.weights, other.weights)
+    assert chief.weights["k"] > 0
+    assert tmp_path / "0" / CONFIG_FILE in chief.written and not other.written
     assert not (tmp_path / "1").exists()
     assert json.loads((tmp_path / "0" / "record.json").read_text())["data"]["used"] == 120
     assert_same_state(began_run, tmp_path / "0", 2e-4)

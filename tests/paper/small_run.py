@@ -1,4 +1,4 @@
-"""A narrow model and a random batch. As a script, it compares a step on two replicas with one."""
+"""A narrow model and a random batch."""
 
 import keras
 import numpy as np
@@ -58,10 +58,11 @@ def gradients_and_statistics(strategy):
         yield joined(statistics) - before
 
 
-if __name__ == "__main__":
-    cpu = tf.config.list_physical_devices("CPU")[0]
-    tf.config.set_logical_device_configuration(cpu, [tf.config.LogicalDeviceConfiguration()] * 2)
+def two_replicas_against_one():
+    """The relative differences of each stage's gradients and statistics. It needs two devices."""
     one = list(gradients_and_statistics(tf.distribute.get_strategy()))
     two = gradients_and_statistics(tf.distribute.MirroredStrategy(["CPU:0", "CPU:1"]))
-    for alone, shared in zip(one, two, strict=True):
-        print(float(tf.norm(alone - shared) / tf.norm(alone)))
+    return [
+        float(tf.norm(alone - shared) / tf.norm(alone))
+        for alone, shared in zip(one, two, strict=True)
+    ]

@@ -1,7 +1,4 @@
 import json
-import subprocess
-import sys
-from pathlib import Path
 
 import keras
 import numpy as np
@@ -19,6 +16,8 @@ from tfgcrf.networks.paper.blocks import dense_input
 from tfgcrf.training.config import load_config
 from tfgcrf.training.paper_recipe import draw_mask, nearest_component_loss, shown_share
 from tfgcrf.training.trainer import train
+
+pytestmark = pytest.mark.usefixtures("unoptimized_graphs")
 
 VAE = {"encoder", "gray_encoder", "decoder_body", "decoder_top"}
 
@@ -79,17 +78,6 @@ def test_a_stage_moves_its_own_networks_alone(crf, number, trained):
     assert all(np.any(gradient) for gradient in tape.gradient(loss, weights))
     keras.utils.set_random_seed(99)
     np.testing.assert_array_equal(stage.metrics(batch, tf.constant(0.9), True)["loss"], loss)
-
-
-def test_two_replicas_get_the_gradients_and_statistics_of_one():
-    # Devices can be split only before TensorFlow starts, so this needs its own process.
-    done = subprocess.run(
-        [sys.executable, Path(__file__).with_name("small_run.py")], capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
-    differences = [float(line) for line in done.stdout.split()]
-    assert len(differences) == 2 * len(STEPS)
-    assert max(differences) < 1e-2
 
 
 def test_the_baseline_has_the_same_weights_so_that_start_from_can_share_them():

@@ -1,8 +1,6 @@
 import json
 import shutil
-import subprocess
-import sys
-import time
+import signal
 from pathlib import Path
 
 import numpy as np
@@ -12,11 +10,14 @@ from safetensors.numpy import load_file
 from skimage import data
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
+from tests.distributed.launching import launch
 from tfgcrf import Colorizer, InputError
 from tfgcrf.engine.checkpoint import CHECKPOINT_FILE, Checkpoint
 from tfgcrf.model.folder import read_folder
 from tfgcrf.training.config import load_config
 from tfgcrf.training.trainer import train
+
+pytestmark = pytest.mark.usefixtures("unoptimized_graphs")
 
 FIXTURES = Path(__file__).parent.parent / "fixtures"
 CONFIG = str(FIXTURES / "training-v1.yaml")
@@ -80,14 +81,13 @@ def test_it_learns_and_draws_curves_and_grids(run):
 
 @pytest.mark.slow
 def test_a_killed_run_resumes_to_the_same_weights(run, photos, changes, tmp_path):
-    command = [sys.executable, "-m", "tfgcrf.train", "--config", CONFIG, "--set", *changes]
-    with subprocess.Popen([*command, "--data", photos, "--out", tmp_path]) as process:
-        while process.poll() is None and not (tmp_path / CHECKPOINT_FILE).exists():
-            time.sleep(0.01)
-        process.kill()
-    assert 0 < Checkpoint.read(tmp_path, _settings(changes)).step < 65
-    train(load_config(CONFIG, changes), str(photos), tmp_path)
-    resumed, unbroken = (load_file(out / "weights.safetensors") for out in (tmp_path, run))
+    out = tmp_path / "run"
+    arguments = ["--config", CONFIG, "--set", *changes, "--data", photos, "--out", out]
+    (killed,) = launch(tmp_path / "reports", "tfgcrf.train", arguments, kill_after=13)
+    assert killed.status == -signal.SIGKILL, killed.said
+    assert Checkpoint.read(out, _settings(changes)).step == 10
+    train(load_config(CONFIG, changes), str(photos), out)
+    resumed, unbroken = (load_file(folder / "weights.safetensors") for folder in (out, run))
     # It shifts all points alike, so its gradient is rounding noise, which Adam blows up.
     del unbroken["slot_finder.embed.bias"]
     for name, weight in unbroken.items():
@@ -138,17 +138,6 @@ def test_a_compact_run_from_the_shipped_weights_resumes_but_none_starts(photos, 
 
 def _settings(changes):
     return load_config(CONFIG, changes).settings() | {"photos": 9, "round": 1}
-
-
-@pytest.mark.slow
-def test_training_goes_on_from_the_shipped_weights(photos, changes, tmp_path):
-    few_steps = ["stages.unary.epochs=0", "stages.mdn.epochs=0", "stages.structure.max_steps=3"]
-    config = load_config(
-        "sites", [*changes, *few_steps, "start_from=shipped", "batch_size=2"], True
-    )
-    train(config, str(photos), tmp_path)
-    before, after = (read_folder(folder).weights for folder in (None, tmp_path))
-    assert 0 < max(np.abs(after[key] - before[key]).max() for key in before) < 0.01
 
 
 def test_further_views_of_a_subfolder_are_other_crops(photos, changes, tmp_path):
