@@ -1,4 +1,5 @@
 import doctest
+from pathlib import Path
 
 import keras
 import numpy as np
@@ -144,15 +145,32 @@ def test_a_window_runs_at_256():
 def test_an_unsolvable_system_says_why(form, which, value, cause):
     given = [x.numpy() for x in inputs()]
     given[which][1] = value
-    with pytest.raises(tf.errors.InvalidArgumentError, match=cause):
+    with pytest.raises(tf.errors.InvalidArgumentError, match=f"image 1: .*{cause}"):
         GaussianCRF(**form)(*given)
+
+
+def test_an_error_names_the_image_and_the_cause_and_no_more():
+    given = [x.numpy() for x in inputs(batch=4)[:3]]
+    given[2][2:] = 0
+    symbols = [keras.Input(x.shape[1:]) for x in given]
+    model = keras.Model(symbols, GaussianCRF()(symbols))
+    expected = "the G-CRF cannot be solved for image 2: it has no positive weight"
+    for call in (GaussianCRF(), model):
+        with pytest.raises(tf.errors.InvalidArgumentError) as raised:
+            call(given)
+        assert str(raised.value) == expected
+    # In a graph, TensorFlow puts the place in the source before it.
+    with pytest.raises(tf.errors.InvalidArgumentError, match=rf"\[{expected}\]"):
+        model.predict(given, verbose=0)
 
 
 @pytest.mark.parametrize("form", SOLVERS, ids=str)
 def test_a_region_cut_off_from_every_weight_is_an_error_not_gray(form):
-    left = np.broadcast_to(np.arange(6)[:, None] < 3, (1, 4, 6, 1))
-    with pytest.raises(tf.errors.InvalidArgumentError, match="not connected"):
-        GaussianCRF(**form)(np.ones((1, 4, 6, 2)), np.where(left, 9.0, -9.0), left * 1.0)
+    left = np.broadcast_to(np.arange(6)[:, None] < 3, (2, 4, 6, 1))
+    weight = left * 1.0
+    weight[0] = 1
+    with pytest.raises(tf.errors.InvalidArgumentError, match=r"image 1: .*not connected"):
+        GaussianCRF(**form)(np.ones((2, 4, 6, 2)), np.where(left, 9.0, -9.0), weight)
 
 
 def test_cg_says_when_it_does_not_converge():
@@ -167,16 +185,37 @@ def test_a_wrong_option_is_named(option):
 
 
 def test_grids_that_differ_are_named():
-    with pytest.raises(ValueError, match="`embedding`"):
-        GaussianCRF()(inputs()[0], inputs(rows=5, columns=4)[1])
+    with pytest.raises(ValueError, match="`embedding`") as raised:
+        GaussianCRF()(inputs()[0].numpy(), inputs(rows=5, columns=4)[1])
+    assert "\n" not in str(raised.value)
 
 
-@pytest.mark.parametrize("form", SOLVERS, ids=str)
-def test_trains_saves_and_loads_in_a_keras_model(form, tmp_path):
+@pytest.mark.parametrize("count", [2, 3, 4])
+def test_a_list_means_what_separate_arguments_do(count):
+    given, layer = inputs()[:count], GaussianCRF()
+    named = dict(zip(("weight", "row_scale"), given[2:], strict=False))
+    for x in (layer(given), layer(tuple(x.numpy() for x in given)), layer(given[:2], **named)):
+        np.testing.assert_array_equal(x, layer(*given))
+
+
+def test_a_list_of_the_wrong_length_is_named():
+    given, layer = inputs(), GaussianCRF()
+    for wrong in (given[0], given[:1], given + given[:1], keras.Input((4, 5, 2))):
+        with pytest.raises(ValueError, match="expects a unary, an embedding"):
+            layer(wrong)
+    with pytest.raises(ValueError, match="`weight`"):
+        layer(given, weight=given[2])
+
+
+@pytest.mark.parametrize(
+    ("form", "listed"), [(form, form != SOLVERS[1]) for form in SOLVERS], ids=str
+)
+def test_trains_saves_and_loads_in_a_keras_model(form, listed, tmp_path):
     keras.utils.set_random_seed(0)
     image = keras.Input((4, 5, 2))
     layer = GaussianCRF(beta=0.5, **form)
-    model = keras.Model(image, layer(image, keras.layers.Dense(3)(image), None))
+    given = [image, keras.layers.Dense(3)(image), None]
+    model = keras.Model(image, layer(given) if listed else layer(*given))
     x = inputs()[0].numpy()
     model.compile(keras.optimizers.Adam(0.05), "mse")
     losses = model.fit(x, x, epochs=8, verbose=0).history["loss"]
@@ -185,6 +224,12 @@ def test_trains_saves_and_loads_in_a_keras_model(form, tmp_path):
     loaded = keras.saving.load_model(tmp_path / "model.keras")
     assert loaded.layers[-1].get_config() == layer.get_config()
     np.testing.assert_array_equal(loaded(x), model(x))
+
+
+def test_a_model_that_an_earlier_release_saved_gives_what_it_gave():
+    stored = Path(__file__).parents[1] / "fixtures" / "layer-v1.keras"
+    x = keras.saving.load_model(stored)(inputs()[0])
+    np.testing.assert_allclose(x, np.load(stored.with_suffix(".npy")), atol=1e-5)
 
 
 def test_the_docstrings_example_runs():
@@ -198,6 +243,7 @@ def test_the_output_shape_is_the_unarys():
     layer = GaussianCRF()
     assert layer.compute_output_shape(shapes[0]) == shapes[0]
     assert layer.compute_output_shape(*shapes) == shapes[0]
+    assert layer.compute_output_shape(shapes) == shapes[0]
     assert layer.compute_output_shape(unary_shape=shapes[0], embedding_shape=shapes[1]) == shapes[0]
 
 

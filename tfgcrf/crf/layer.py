@@ -1,6 +1,7 @@
 """The Gaussian CRF as a Keras layer."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 from numbers import Integral, Real
 from typing import Any
@@ -40,12 +41,15 @@ class GaussianCRF(keras.layers.Layer):
         window: If given, a place attends only to those within this many rows and columns. Time and
             memory are then linear in height × width, and the solver is always `"cg"`.
         metric: The logits of S: `"dot"` products, or `"distance"` for minus the squared distance.
+            To train a new model, take `"distance"`, and join each place's row and column, times
+            about 0.3, to its embedding. Dot products draw all places to the longest embeddings.
         attend_self: `False` masks each place from itself, so that S cannot become I.
         max_iterations: Where `"cg"` gives up.
         **kwargs: Those of any layer, such as `name` and `dtype`.
 
     Call arguments:
-        unary: The first guess, of shape `(batch, height, width, channels)`.
+        unary: The first guess, of shape `(batch, height, width, channels)`. Or a list
+            that holds it and the other inputs, in their order: `[unary, embedding, weight]`.
         embedding: E, of shape `(batch, height, width, any size)`.
         weight: w ≥ 0, of shape `(batch, height, width, 1)`, or `None` for ones. A place whose
             weight is 0 takes its value from the others.
@@ -57,7 +61,8 @@ class GaussianCRF(keras.layers.Layer):
     Raises:
         ValueError: If an argument is out of range, or the inputs' grids differ.
         tf.errors.InvalidArgumentError: From a call, if an input is not finite, a weight is
-            negative, some places are connected to no positive weight, or `"cg"` gives up.
+            negative, some places are connected to no positive weight, or `"cg"` gives up. It
+            names the image by its index in the batch.
 
     Example:
         A row of four places has two regions, and one known value in each. It fills its region.
@@ -101,10 +106,24 @@ class GaussianCRF(keras.layers.Layer):
 
     def call(
         self,
-        unary: tf.Tensor,
-        embedding: tf.Tensor,
+        unary: tf.Tensor | Sequence[tf.Tensor],
+        embedding: tf.Tensor | None = None,
         weight: tf.Tensor | None = None,
         row_scale: tf.Tensor | None = None,
+    ) -> tf.Tensor:
+        try:
+            return self._smooth(*_unpacked(unary, embedding, weight, row_scale))
+        except (ValueError, tf.errors.InvalidArgumentError) as error:
+            # Keras would append every argument to the message, and NumPy arrays in full.
+            error._keras_call_info_injected = True  # type: ignore[union-attr]
+            raise
+
+    def _smooth(
+        self,
+        unary: tf.Tensor,
+        embedding: tf.Tensor,
+        weight: tf.Tensor | None,
+        row_scale: tf.Tensor | None,
     ) -> tf.Tensor:
         unary, embedding = self._cast(unary), self._cast(embedding)
         _expect(unary.shape.rank == 4, "unary", "of shape [B,H,W,C]", unary.shape)
@@ -150,19 +169,39 @@ class GaussianCRF(keras.layers.Layer):
 
     def compute_output_shape(
         self,
-        unary_shape: Shape,
+        unary_shape: Any,
         embedding_shape: Shape | None = None,
         weight_shape: Shape | None = None,
         row_scale_shape: Shape | None = None,
     ) -> Shape:
-        return tuple(unary_shape)
+        first = unary_shape[0]  # a whole shape, if the inputs came as a list
+        return tuple(unary_shape if first is None or isinstance(first, Integral) else first)
 
-    def compute_output_spec(self, unary: Any, *args: Any, **kwargs: Any) -> keras.KerasTensor:
+    def compute_output_spec(self, *args: Any, **kwargs: Any) -> keras.KerasTensor:
+        unary, *_ = _unpacked(*args, **kwargs)
         return keras.KerasTensor(unary.shape, dtype=self.compute_dtype)
 
     def get_config(self) -> dict[str, Any]:
         options = ("beta", "solver", "window", "metric", "attend_self", "max_iterations")
         return {**super().get_config(), **{name: getattr(self, name) for name in options}}
+
+
+def _unpacked(unary: Any, embedding: Any = None, weight: Any = None, row_scale: Any = None) -> list:
+    """A call's four inputs, of which the first two or more may have come as one list."""
+    if embedding is not None:
+        return [unary, embedding, weight, row_scale]
+    listed = list(unary) if isinstance(unary, list | tuple) else [unary]
+    if not 2 <= len(listed) <= 4 or listed[1] is None:
+        raise ValueError(
+            "GaussianCRF expects a unary, an embedding and at most a weight and a row_scale, "
+            f"as arguments or in one list. Received: {sum(x is not None for x in listed)} of them"
+        )
+    inputs = [*listed, None, None][:4]
+    for place, name, given in ((2, "weight", weight), (3, "row_scale", row_scale)):
+        if given is not None:
+            _expect(inputs[place] is None, name, "in the list or beside it", "both")
+            inputs[place] = given
+    return inputs
 
 
 def _is_count(value: object) -> bool:

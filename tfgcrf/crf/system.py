@@ -25,7 +25,7 @@ class System:
     ) -> None:
         weight = require(tf.math.is_finite(weight), "a weight is NaN or infinite", weight)
         weight = require(weight >= 0, "a weight is negative", weight)
-        weight = require(tf.reduce_max(weight, 1) > 0, "an image has no positive weight", weight)
+        weight = require(tf.reduce_max(weight, 1) > 0, "it has no positive weight", weight)
         self.similarity, self.row_scale, self.weight = similarity, row_scale, weight
         self._shade: tf.Tensor | None = None
         # The solvers see constants: `_solve` supplies the gradients.
@@ -36,8 +36,10 @@ class System:
         )
         self._inverse_with = invert(self._precision)
         self._inverse = self._inverse_with(self._precision.weight)
-        self._connected = tf.cond(
-            tf.reduce_min(weight) < _TINY_WEIGHT, self._is_connected, lambda: tf.constant(True)
+        self._connected = tf.cond(  # [B,P,1]
+            tf.reduce_min(weight) < _TINY_WEIGHT,
+            self._is_connected,
+            lambda: tf.ones_like(weight, tf.bool),
         )
 
     def with_weights_scaled(self, factor: float) -> "System":
@@ -57,7 +59,7 @@ class System:
     def _is_connected(self) -> tf.Tensor:
         # M·1 = 0, so A⁻¹c = 1. Places cut off from every weight fail this, and would come out gray.
         ones = self._inverse(self._precision.weight)
-        return tf.reduce_all(tf.abs(ones - 1) < _CONNECTED_TOLERANCE)
+        return tf.abs(ones - 1) < _CONNECTED_TOLERANCE
 
     def solve(self, rhs: tf.Tensor) -> tf.Tensor:
         """X = A⁻¹R for R [B,P,C], with gradients for R, S, r and c."""
