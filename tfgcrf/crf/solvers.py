@@ -66,9 +66,10 @@ def cholesky_inverse(precision: Precision) -> Callable[[tf.Tensor], Inverse]:
 def _lower_gram(m: tf.Tensor) -> tf.Tensor:
     """MᵀM without its upper right quarter, which the factorization never reads."""
     half = tf.shape(m)[-1] // 2
-    left, right = m[..., :half], m[..., half:]
-    corner = tf.pad(tf.matmul(right, right, transpose_a=True), [[0, 0], [half, 0], [0, 0]])
-    return tf.concat([tf.matmul(m, left, transpose_a=True), corner], -1)
+    columns = tf.linalg.matrix_transpose(m)  # once, since a product would transpose its left side
+    left, right = columns[:, :half], columns[:, half:]
+    corner = tf.pad(tf.matmul(right, right, transpose_b=True), [[0, 0], [half, 0], [0, 0]])
+    return tf.concat([tf.matmul(columns, left, transpose_b=True), corner], -1)
 
 
 def cg_inverse(precision: Precision, max_iterations: int) -> Callable[[tf.Tensor], Inverse]:

@@ -1,6 +1,8 @@
 """What the colorizer, the exporter and the trainer need from a model, whatever its networks."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 import tensorflow as tf
@@ -22,10 +24,15 @@ class EncodedPhoto:
     guide: tf.Tensor  # [1,4H,4W,1]: the gray picture, as given, at the size of the color field
     mean: tf.Tensor  # [1,P,2]: the least-error guess
     skin: tf.Tensor  # [1,P,1]: how likely each cell is to be skin-colored; 0 if not known
-    tokens: tf.Tensor  # [1,h,w,T]: the backbone's, for matching a reference photo
+    read_tokens: Callable[[], tf.Tensor]
 
     # Whether an edit replaces the color that a thing drew, or is only added to it.
     edits_replace_draws: ClassVar[bool] = False
+
+    @cached_property
+    def tokens(self) -> tf.Tensor:
+        """The backbone's [1,h,w,T]. Only references and films match them, so they may come late."""
+        return self.read_tokens()
 
 
 class ColorModel(Network):

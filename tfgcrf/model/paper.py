@@ -100,7 +100,7 @@ class PaperModel(ColorModel):
             guide=guide,
             mean=tf.tensordot(tf.nn.softmax(mixture.logits), components, 1),
             skin=0 * flatten(ones),
-            tokens=tokens,
+            read_tokens=lambda: tokens,
             maps=maps,
             mixture=mixture,
             unary_system=unary_system,

@@ -1,5 +1,6 @@
 """The sites model: an MDN draws the colors of a few places, and the G-CRF spreads them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ from tfgcrf.networks.pixel_decoder import PixelDecoder
 from tfgcrf.networks.site_mdn import Prior, SiteMdn
 from tfgcrf.networks.structure_encoder import Structure, StructureEncoder
 from tfgcrf.networks.style import STYLE_WIDTH, StyleGuess, StyleHead
+from tfgcrf.networks.tracing import traced
 from tfgcrf.networks.trunk import Features, SceneTrunk
 from tfgcrf.networks.tuned_backbone import FROZEN_BLOCKS, FrozenTokens
 from tfgcrf.networks.upsampler import Upsampling
@@ -38,6 +40,17 @@ class TrunkOutputs(NamedTuple):
     features: Features
     structure: Structure
     guide: tf.Tensor  # [B,4H,4W,1]
+
+
+class BeforeCrf(NamedTuple):
+    """What the networks make of one photo before the G-CRF is solved."""
+
+    outputs: TrunkOutputs
+    mix: tf.Tensor  # of `Upsampling`
+    candidate_rows: tf.Tensor  # [1,P/4,P]: of H, for each place that may become a site
+    style: StyleGuess
+    skin: tf.Tensor
+    doubt: tf.Tensor
 
 
 @dataclass(frozen=True)
@@ -72,6 +85,7 @@ class SitesModel(ColorModel):
         self.mdn = SiteMdn(config.mdn_width)
         self.decoder = Mlp(config.cell_width // 2, 2, start_at_zero=True)
         self.crf = GaussianCRF(metric="distance", attend_self=False)
+        self._traced_before_crf, self._traced_mdn = traced(self._before_crf), traced(self.mdn.call)
 
     def create_weights(self) -> None:
         tokens = tf.zeros([1, 2, 2, backbone.WIDTH * len(FROZEN_BLOCKS)])
@@ -130,33 +144,40 @@ class SitesModel(ColorModel):
             3 * rows @ mean,
             tf.math.log(tf.concat([area + 0.1, variance, noise[..., None]], -1)),
         ]
-        return self.mdn(tf.concat(features, -1), rows @ mean, covariance)
+        mdn = self._traced_mdn if self.mdn.built else self.mdn
+        return mdn(tf.concat(features, -1), rows @ mean, covariance)
 
     def decode(self, cells: tf.Tensor, mean: tf.Tensor, spread: tf.Tensor) -> tf.Tensor:
         """The sites' colors as the G-CRF `spread` them [B,P,2], each cell moved as its kind is."""
         return spread + 0.3 * self.decoder(tf.concat([flatten(cells), 6 * spread, 6 * mean], -1))
 
     def tokens(self, gray: tf.Tensor) -> tf.Tensor:
-        return _read_by_backbone(gray, self.config.backbone_tokens)[1]
+        return _read_by_backbone(gray, self.config.backbone_tokens)[1]()
 
     def encode(self, gray: tf.Tensor, crf: bool = True) -> SitesEncoding:
         side = self.config.backbone_tokens
         small = resize(gray, TOKEN * token_layout(gray, side))
-        frozen, last = _read_by_backbone(gray, side)
+        frozen, read_tokens = _read_by_backbone(gray, side)
         encoded = self.encode_tokens(frozen, stretch_levels(small), crf, fineness=2 * side / GRID)
-        return replace(encoded, guide=pool(small, 2), tokens=last)
+        return replace(encoded, guide=pool(small, 2), read_tokens=read_tokens)
+
+    def _before_crf(self, frozen: FrozenTokens, gray: tf.Tensor, fineness: float) -> BeforeCrf:
+        outputs = self.read(frozen, gray, fineness)
+        upsampling, bins = self.upsampling(outputs), self.bins(flatten(outputs.features.cells))
+        rows = upsampling.mean_rows(_lattice(upsampling.rows, upsampling.columns))
+        style = self.likely_style(outputs)
+        return BeforeCrf(outputs, upsampling.mix, rows, style, skin_share(bins), doubt(bins))
 
     def encode_tokens(
         self, frozen: FrozenTokens, gray: tf.Tensor, crf: bool = True, fineness: float = 1.0
     ) -> SitesEncoding:
-        outputs = self.read(frozen, gray, fineness)
-        system, upsampling = self.system(outputs.structure, crf), self.upsampling(outputs)
+        outputs, mix, rows, style, skin, doubts = self._traced_before_crf(frozen, gray, fineness)
+        system, config = self.system(outputs.structure, crf), self.config
+        upsampling = Upsampling(mix, *tf.unstack(tf.shape(outputs.features.cells)[1:3]))
         mean, noise = system.smooth(flatten(outputs.structure.color)), outputs.structure.hint_noise
-        rows = upsampling.mean_rows(_lattice(upsampling.rows, upsampling.columns))
         candidates = Observations.of(system, rows, (rows @ flatten(noise))[..., 0])
-        sites = select(candidates, choose_sites(candidates, self.config.sites))
-        prior, style = self.prior(outputs, mean, sites), self.likely_style(outputs)
-        config, bins = self.config, self.bins(flatten(outputs.features.cells))
+        sites = select(candidates, choose_sites(candidates, config.sites))
+        prior = self.prior(outputs, mean, sites)
         asked, no_bias = self._asked(style), tf.zeros_like(prior.mean)
         picked = self.mdn.likeliest(prior, asked, no_bias, config.tilt, config.temperature)
         return SitesEncoding(
@@ -166,14 +187,14 @@ class SitesModel(ColorModel):
             hint_noise=1.0,
             guide=outputs.guide,
             mean=mean,
-            skin=skin_share(bins),
-            tokens=frozen.tokens,
+            skin=skin,
+            read_tokens=lambda: frozen.tokens,
             outputs=outputs,
             sites=sites,
             prior=prior,
             style=style,
             picked=picked,
-            doubt=doubt(bins),
+            doubt=doubts,
         )
 
     def pick(self, encoded: EncodedPhoto) -> tf.Tensor:
@@ -241,12 +262,16 @@ def _boost(encoded: SitesEncoding, gain: float) -> tf.Tensor:
     return 1 + (gain - 1) * encoded.doubt
 
 
-def _read_by_backbone(gray: tf.Tensor, side: int) -> tuple[FrozenTokens, tf.Tensor]:
-    """What the trunk reads, and the untuned last block's tokens, which match things by kind."""
+def _read_by_backbone(gray: tf.Tensor, side: int) -> tuple[FrozenTokens, Callable[[], tf.Tensor]]:
+    """What the trunk reads, and a way to the untuned last block's tokens, which match by kind."""
     network = backbone.load_backbone()
     small = stretch_levels(resize(gray, backbone.PATCH * token_layout(gray, side)))
-    *streams, last = network.streams(small, (*FROZEN_BLOCKS, backbone.BLOCKS))
-    return FrozenTokens.of(streams, small), network.patch_tokens([last], small)
+    *earlier, last = network.streams(small, FROZEN_BLOCKS)
+
+    def read_tokens() -> tf.Tensor:
+        return network.patch_tokens([network.continued(last, FROZEN_BLOCKS[-1])], small)
+
+    return FrozenTokens.of([*earlier, last], small), read_tokens
 
 
 def _grid_shape(cells: tf.Tensor, rows: tf.Tensor) -> list:

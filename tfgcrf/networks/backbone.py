@@ -1,7 +1,7 @@
 """DINOv2-small (Oquab et al. 2023), frozen, reading a gray picture."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import tensorflow as tf
@@ -14,6 +14,7 @@ from tfgcrf.networks.frozen import (
     Weights,
     cubic_matrix,
     gelu,
+    linear,
     standardize,
     weight_and_bias,
 )
@@ -61,12 +62,28 @@ class Block(Frozen):
         self.contract = before_scale("mlp.fc2", "layer_scale2")
 
     def apply(self, x: tf.Tensor, batch: tf.Tensor) -> tf.Tensor:  # x [B·T,384]
-        normed = tf.cast(standardize(x), self.query.dtype)
-        query, key, value = (part.apply(normed) for part in (self.query, self.key, self.value))
-        mixed = attend(query, key, value, batch)
-        x += tf.cast(self.project.apply(mixed), tf.float32)
-        hidden = gelu(self.expand.apply(standardize(x)))
-        return x + tf.cast(self.contract.apply(hidden), tf.float32)
+        parts = self.query, self.key, self.value, self.project, self.expand, self.contract
+        weights = [(part.kernel.value, part.bias.value) for part in parts]
+        tensors = tf.nest.map_structure(tf.convert_to_tensor, weights)
+        return _traced_block(self.query.dtype)(x, batch, tensors)
+
+
+@functools.cache
+def _traced_block(dtype: str) -> Callable[..., tf.Tensor]:
+    """One graph for all twelve blocks and all sizes, which takes a twelfth of the time to trace."""
+    shapes = [(WIDTH, WIDTH)] * 4 + [(4 * WIDTH, WIDTH), (WIDTH, 4 * WIDTH)]
+    specs = [(tf.TensorSpec(shape, dtype), tf.TensorSpec(shape[:1], dtype)) for shape in shapes]
+
+    def block(x: tf.Tensor, batch: tf.Tensor, weights: list[tuple[tf.Tensor, ...]]) -> tf.Tensor:
+        *attention, project, expand, contract = weights
+        normed = tf.cast(standardize(x), dtype)
+        query, key, value = (linear(normed, *part) for part in attention)
+        x += tf.cast(linear(attend(query, key, value, batch), *project), tf.float32)
+        hidden = gelu(linear(standardize(x), *expand))
+        return x + tf.cast(linear(hidden, *contract), tf.float32)
+
+    signature = [tf.TensorSpec([None, WIDTH]), tf.TensorSpec([], tf.int32), specs]
+    return tf.function(block, signature, autograph=False).get_concrete_function()
 
 
 class Backbone(Frozen):
@@ -110,13 +127,18 @@ class Backbone(Frozen):
 
     def streams(self, gray: tf.Tensor, blocks: Sequence[int]) -> list[tf.Tensor]:
         """The residual stream after each of `blocks`."""
-        batch, x = tf.shape(gray)[0], tf.reshape(self.embedded(gray), [-1, WIDTH])
-        streams = []
-        for number, block in enumerate(self.blocks[: max(blocks)], start=1):
+        streams, done = [self.embedded(gray)], 0
+        for number in sorted(set(blocks)):
+            streams.append(self.continued(streams[-1], done, number))
+            done = number
+        return streams[1:]
+
+    def continued(self, stream: tf.Tensor, done: int, last: int = BLOCKS) -> tf.Tensor:
+        """From the residual stream after `done` blocks to that after `last`."""
+        batch, x = tf.shape(stream)[0], tf.reshape(stream, [-1, WIDTH])
+        for block in self.blocks[done:last]:
             x = block.apply(x, batch)
-            if number in blocks:
-                streams.append(tf.reshape(x, [batch, -1, WIDTH]))
-        return streams
+        return tf.reshape(x, [batch, -1, WIDTH])
 
 
 def patch_grid(stream: tf.Tensor, gray: tf.Tensor) -> tf.Tensor:

@@ -35,8 +35,11 @@ class Linear(Frozen):
         self.kernel, self.bias = self.hold(kernel), self.hold(bias)
 
     def apply(self, x: tf.Tensor) -> tf.Tensor:
-        product = tf.matmul(tf.cast(x, self.dtype), self.kernel.value, transpose_b=True)
-        return tf.nn.bias_add(product, self.bias.value)
+        return linear(x, self.kernel.value, self.bias.value)
+
+
+def linear(x: tf.Tensor, kernel: tf.Tensor, bias: tf.Tensor) -> tf.Tensor:
+    return tf.nn.bias_add(tf.matmul(tf.cast(x, kernel.dtype), kernel, transpose_b=True), bias)
 
 
 def weight_and_bias(weights: Weights, name: str) -> tuple[np.ndarray, np.ndarray]:

@@ -5,7 +5,6 @@ recipes.scan_probe` trains it.
 """
 
 import functools
-from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -70,19 +69,9 @@ def logits(squares: np.ndarray) -> np.ndarray:
 
 def tokens(squares: np.ndarray) -> np.ndarray:
     """[B,SIDE,SIDE] -> [B,1+patches,features]; the class token is first."""
-    return _traced_backbone()(tf.constant(squares[..., None], tf.float32)).numpy()
-
-
-@functools.cache
-def _traced_backbone() -> Callable[[tf.Tensor], tf.Tensor]:
-    """On so few tokens, an eager pass spends over half of its time in Python."""
-    backbone = load_backbone()
-
-    def read(squares: tf.Tensor) -> tf.Tensor:
-        streams = backbone.streams(stretch_levels(squares), BLOCKS)
-        return tf.concat([standardize(stream) for stream in streams], -1)
-
-    return tf.function(read, [tf.TensorSpec([None, SIDE, SIDE, 1])], autograph=False)
+    gray = stretch_levels(tf.constant(squares[..., None], tf.float32))
+    streams = standardize(tf.stack(load_backbone().streams(gray, BLOCKS)))
+    return np.concatenate(streams.numpy(), -1)
 
 
 @functools.cache

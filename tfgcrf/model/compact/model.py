@@ -122,7 +122,7 @@ class CompactModel(ColorModel):
             guide=guide,
             mean=system.smooth(flatten(reading.structure.color)),
             skin=skin_share(reading.bin_logits),
-            tokens=tokens,
+            read_tokens=lambda: tokens,
             reading=reading,
             firm_system=system.with_weights_scaled(self.config.firmness),
             crf=crf,
