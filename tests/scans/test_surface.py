@@ -6,6 +6,7 @@ import pytest
 
 from tfgcrf.imaging.color import rgb_to_lab
 from tfgcrf.imaging.ink import ink_opacity
+from tfgcrf.imaging.lab_ops import colorize_pixels
 from tfgcrf.imaging.reading import read_picture
 from tfgcrf.notes import Kind
 from tfgcrf.scans.backs import is_written_paper
@@ -65,7 +66,9 @@ def test_a_halftone_gets_the_colors_of_its_tones_and_keeps_its_dots(colorizer, p
     assert kinds(photo) == [Kind.HALFTONE]
     result = photo.result(0)
     rgb, smooth = np.asarray(result), colorizer.open(cv2.GaussianBlur(dots, (0, 0), 3)).result(0)
-    assert distance(cv2.GaussianBlur(rgb, (0, 0), 3), np.asarray(smooth)).mean() < 3
+    a, b = rgb_to_lab(np.asarray(smooth)).reshape(-1, 3)[:, 1:].T
+    on_dots = colorize_pixels(dots.ravel() / np.float32(255), a, b).numpy().reshape(rgb.shape)
+    assert distance(rgb, on_dots).mean() < 2
     assert distance(result.preview(100), smooth.preview(100)).mean() < 3
     assert np.abs(read_picture(rgb).gray / 257 - dots).max() < 1.5
 

@@ -87,7 +87,7 @@ def _parts(mask: np.ndarray, is_kept: Callable[[np.ndarray], np.ndarray]) -> np.
     _, parts, stats, _ = cv2.connectedComponentsWithStats(mask.view(np.uint8))
     kept = is_kept(stats)
     kept[0] = False
-    return kept[parts]
+    return kept.take(np.asarray(parts, np.intp))
 
 
 def _around(ink: np.ndarray, distance: np.ndarray) -> np.ndarray:

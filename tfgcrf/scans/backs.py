@@ -19,7 +19,7 @@ _MOST_SHADING = 0.05  # of it is a little darker than the paper, and far from an
 
 def is_written_paper(gray: np.ndarray) -> bool:
     """`gray` is uint16, of any size."""
-    levels = _inner(reduced(gray, _SIDE), _MARGIN).astype(np.float32) / 257
+    levels: np.ndarray = _inner(reduced(gray, _SIDE), _MARGIN).astype(np.float32) / 257
     if min(size_of(levels)) < 4 * len(_STROKE):
         return False
     levels = cv2.GaussianBlur(levels, (3, 3), 0.6)

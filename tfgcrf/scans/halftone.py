@@ -18,7 +18,8 @@ _DOTS_SHARE, _LINES_SHARE = 0.35, 0.85
 _BLUR = 0.5  # periods; this leaves under 1% of the screen
 
 _WINDOW = np.outer(*[np.hanning(_TILE)] * 2).astype(np.float32)
-_CYCLES = np.hypot(*np.indices((_TILE, _TILE)) - _TILE // 2)
+_FREQUENCIES: np.ndarray = np.mgrid[:_TILE, :_TILE] - _TILE // 2  # down and across
+_CYCLES = np.hypot(*_FREQUENCIES)
 
 
 def screen_period(gray: np.ndarray) -> float:
@@ -60,8 +61,9 @@ def _peak(tiles: np.ndarray) -> tuple[float, float]:
     usual = np.median(power[:, np.abs(_CYCLES - cycles) < 2], axis=1)
     least = np.maximum(_LEAST_AMPLITUDE**2, _PROMINENCE * usual)
     # Pixels that are not square, or a screen with six neighbors, move the second peak a little.
-    down, across = np.indices(common.shape) - _TILE // 2
-    along = np.abs(down * down[row, column] + across * across[row, column]) / max(cycles, 1) ** 2
+    along = (
+        np.abs(np.tensordot(_FREQUENCIES[:, row, column], _FREQUENCIES, 1)) / max(cycles, 1) ** 2
+    )
     crossing = (np.abs(_CYCLES - cycles) < 1 + 0.05 * cycles) & (along < 0.6)
     first = power[:, row, column] > least
     second = power.reshape(len(power), -1)[:, (common * crossing).argmax()] > least

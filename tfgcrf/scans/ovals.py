@@ -22,7 +22,8 @@ def find_ovals(ground: np.ndarray) -> list[Rectangle]:
     ovals: list[Rectangle] = []
     for contour in sorted(contours, key=cv2.contourArea, reverse=True):
         is_hole = cv2.contourArea(contour, oriented=True) > 0
-        if is_hole or not is_print_sized(*np.ptp(contour[:, 0], axis=0), max(ground.shape)):
+        width, height = np.ptp(contour[:, 0], axis=0)
+        if is_hole or not is_print_sized(width, height, max(ground.shape)):
             continue
         points = contour[:, 0].astype(np.float32)
         # Where the ground has run into the picture, some half of the outline is still true.

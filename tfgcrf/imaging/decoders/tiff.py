@@ -122,9 +122,9 @@ def _is_copy(file: BinaryIO, small: Any, large: Any) -> bool:
     slack = 1 + large.imagelength / large.imagewidth  # either side may have been rounded
     if scale > _LARGEST_COPY or abs(large.imagelength * scale - small.imagelength) > slack:
         return False
-    cells = (_cells(_pixels(file, page)) for page in (small, large))
+    cells = np.stack([_cells(_pixels(file, page)) for page in (small, large)])
     with np.errstate(invalid="ignore"):  # a blank page is like no other
-        return bool(np.corrcoef(*cells)[0, 1] > _LIKENESS)
+        return bool(np.corrcoef(cells)[0, 1] > _LIKENESS)
 
 
 def _cells(raster: Raster) -> np.ndarray:
