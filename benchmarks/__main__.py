@@ -3,11 +3,11 @@
 import sys
 from collections.abc import Iterable
 
-from benchmarks import command
+from benchmarks import command, repair
 from tfgcrf.cli.console import load_tensorflow
 
 # The commands go first: a child's peak memory starts from its parent's.
-PARTS = ("command", "album", "video", "layer", "warm", "editor")
+PARTS = ("command", "album", "video", "repair-memory", "layer", "warm", "repair", "editor")
 
 
 def lines(part: str) -> Iterable[str]:
@@ -17,12 +17,16 @@ def lines(part: str) -> Iterable[str]:
         from benchmarks import video
 
         return video.report()
+    if part == "repair-memory":
+        return repair.memory_report()
     load_tensorflow()
     from benchmarks import editor, layer, warm
     from tfgcrf import Colorizer
 
     if part == "layer":
         return layer.report()
+    if part == "repair":
+        return repair.report()
     if part == "warm":
         return warm.report(Colorizer.load())
     return (f"{name}: {value:.0f}" for name, value in editor.measure(Colorizer.load()).items())

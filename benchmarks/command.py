@@ -31,9 +31,9 @@ def _run(*arguments: str | Path) -> Cost:
     return Cost(time.perf_counter() - start, usage.ru_maxrss * _MAXRSS_UNIT)
 
 
-def _colorize(source: Path) -> Cost:
+def colorize_cost(source: Path, *options: str) -> Cost:
     with tempfile.TemporaryDirectory() as out:
-        return _run("-m", "tfgcrf", "colorize", source, "-o", out)
+        return _run("-m", "tfgcrf", "colorize", source, "-o", out, *options)
 
 
 def report() -> Iterator[str]:
@@ -41,8 +41,8 @@ def report() -> Iterator[str]:
         photos = {size: Path(folder, f"{size}.jpg") for size in (1, 10, 100)}
         for size, path in photos.items():
             gray_photo(size).save(path, quality=92)
-        pairs = [(_run("-c", "import tensorflow"), _colorize(photos[1])) for _ in range(5)]
-        ten, hundred = _colorize(photos[10]), _colorize(photos[100])
+        pairs = [(_run("-c", "import tensorflow"), colorize_cost(photos[1])) for _ in range(5)]
+        ten, hundred = colorize_cost(photos[10]), colorize_cost(photos[100])
     floor, cold = (statistics.median(c.seconds for c in part) for part in zip(*pairs, strict=True))
     yield f"one photo, cold: {cold / floor:.2f} × import tensorflow ({cold:.1f} and {floor:.1f} s)"
     growth = (hundred.peak_bytes - min(cost.peak_bytes for _, cost in pairs)) / 99e6
@@ -60,7 +60,7 @@ def album_report() -> Iterator[str]:
         with tempfile.TemporaryDirectory() as folder:
             for number in range(count):  # of many sizes, which a cache by shape would pile up
                 gray_photo(0.1 + number % 100 / 500 + number / 1e4).save(f"{folder}/{number}.jpg")
-            costs[count] = _colorize(Path(folder))
+            costs[count] = colorize_cost(Path(folder))
     few, many = (costs[count].peak_bytes / 2**20 for count in (100, 1000))
     each = (costs[1000].seconds - costs[100].seconds) / 900
     yield (

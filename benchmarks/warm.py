@@ -2,7 +2,7 @@
 
 import io
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from skimage import data
@@ -16,16 +16,26 @@ from tfgcrf.evaluation.scoring import random_hints
 from tfgcrf.evaluation.truth import Truth
 
 
-def report(colorizer: Colorizer) -> Iterator[str]:
-    truth = Truth("astronaut", 0, np.ascontiguousarray(data.astronaut()[::2, ::2]))
+def _astronaut() -> Truth:
+    return Truth("astronaut", 0, np.ascontiguousarray(data.astronaut()[::2, ::2]))
+
+
+def levin_edit() -> Callable[[], object]:
+    """The work of one unit."""
+    truth = _astronaut()
     revealed = reveal(truth, draw_places(truth, 10))
+    return lambda: levin(truth.lightness, *revealed)
+
+
+def report(colorizer: Colorizer) -> Iterator[str]:
+    truth = _astronaut()
     jpeg = io.BytesIO()
     gray_photo(1).save(jpeg, "JPEG", quality=92)
     small, hints, seeds = colorizer.open(truth.gray), random_hints(truth, 40), itertools.count()
     newest = iter(hints[10:])
     seconds = median_seconds(
         {
-            "unit": lambda: levin(truth.lightness, *revealed),
+            "unit": levin_edit(),
             "photo": lambda: np.asarray(colorizer.open(jpeg.getvalue()).colorize()[0]),
             "hint": lambda: np.asarray(small.colorize(hints=[*hints[:10], next(newest)])[0]),
             "sample": lambda: np.asarray(small.result(1, seed=next(seeds))),

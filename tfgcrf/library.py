@@ -65,6 +65,7 @@ class Colorizer:
         *,
         page: int | None = None,
         as_is: bool = False,
+        repair: bool = False,
     ) -> Photo:
         """Reads a photo and runs the networks on it. This is the slow step, done once.
 
@@ -78,6 +79,7 @@ class Colorizer:
             restore: Whether to bring back the contrast of a faded print.
             page: Which page of a PDF or a TIFF to open, from 1. The default is the first.
             as_is: Whether to take it as one upright photo: to look for no prints, and try no turn.
+            repair: Whether to fill in cracks, scratches and dust, before the coloring.
 
         Returns:
             A `Photo`, on which coloring and editing are cheap.
@@ -91,7 +93,7 @@ class Colorizer:
         >>> colorizer.open("scan.jpg").size
         (512, 512)
         """
-        scan = ScanSettings(negative=negative, restore=restore, as_is=as_is)
+        scan = ScanSettings(negative=negative, restore=restore, as_is=as_is, repair=repair)
         return self.open_page(_read(source, page), PageEdits(scan=scan))
 
     def split(
@@ -102,6 +104,7 @@ class Colorizer:
         *,
         page: int | None = None,
         as_is: bool = False,
+        repair: bool = False,
     ) -> list[Photo]:
         """Opens each print on a scanned page as a photo: cut out, straightened and upright.
 
@@ -111,6 +114,7 @@ class Colorizer:
             restore: Whether to bring back the contrast of each.
             page: Which page of a PDF or a TIFF to split, from 1. The default is the first.
             as_is: Whether to take the page as one upright print.
+            repair: Whether to fill in the cracks, scratches and dust of each.
 
         Returns:
             The prints in reading order. A scan that is one whole print gives one photo.
@@ -123,7 +127,7 @@ class Colorizer:
         >>> for number, photo in enumerate(colorizer.split("scan.jpg"), start=1):
         ...     photo.result(0).save(f"scan-print{number}.jpg")
         """
-        scan = ScanSettings(negative=negative, restore=restore, as_is=as_is)
+        scan = ScanSettings(negative=negative, restore=restore, as_is=as_is, repair=repair)
         return [each() for each in self.open_prints(_read(source, page), PageEdits(scan=scan))]
 
     def open_video(

@@ -15,6 +15,9 @@ class Kind(StrEnum):
     NEGATIVE = auto()
     PRINTS = auto()  # the file was taken for a page of prints
     SIDEWAYS = auto()
+    DAMAGED = auto()  # it could be repaired
+    MUCH_DAMAGE = auto()  # so much was marked that only the surest was repaired
+    LOST_FEATURE = auto()  # an eye or a mouth was left unrepaired
     TOO_VIVID = auto()
     EMPTY_OUTLINE = auto()
     SCRIBBLES = auto()

@@ -101,6 +101,7 @@ def _format(_: click.Context, __: click.Parameter, text: str | None) -> str | No
 @click.option("--split", is_flag=True, help="Write each print on a page as a photo of its own.")
 @click.option("--negative", is_flag=True, help="The input is a negative: invert it and set levels.")
 @click.option("--restore", is_flag=True, help="Also bring back the contrast of a faded print.")
+@click.option("--repair", is_flag=True, help="Also fill in cracks, scratches and dust.")
 @click.option(
     "--as-is", is_flag=True, help="Take a file as one upright photo, with no prints on it."
 )

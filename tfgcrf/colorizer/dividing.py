@@ -112,6 +112,8 @@ class Divider:
             return [_checked(edits, scan.frame, None if scan.shows_ground else min(scan.views))]
         if edits.size and edits.prints:
             require_same_shape(edits.size, layout.size)
+        if (repair := edits.opening.repair).strokes and repair.size:
+            require_same_shape(repair.size, layout.size)
         whole = _checked(edits.whole, self._shown(edits), None if layout.has_ground else 0)
         prints = [
             # A stroke that crossed the print on the page need have no point on it.

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import tensorflow as tf
 from tfgcrf.colorizer.edits import MAX_PICK, Edits, Hint, Link, Outline, PageEdits, Point, Stroke
 from tfgcrf.colorizer.edits.checks import check_number
 from tfgcrf.colorizer.edits.value import check_pick, require_inside
-from tfgcrf.colorizer.guidance import Suggestion
+from tfgcrf.colorizer.guidance import MAP_SIDE, Suggestion
 from tfgcrf.colorizer.page import Page
 from tfgcrf.colorizer.page_coloring import PageColoring
 from tfgcrf.colorizer.result import Result
@@ -21,6 +21,8 @@ from tfgcrf.imaging.render import shrink
 from tfgcrf.imaging.writing import Provenance
 from tfgcrf.model.base import ColorModel
 from tfgcrf.notes import Note
+from tfgcrf.repair.settings import RepairStroke
+from tfgcrf.scans.damage import highest_in_cells
 from tfgcrf.scans.page import Scan
 
 
@@ -46,6 +48,7 @@ class Photo:
     def __init__(self, model: ColorModel, model_id: str, scan: Scan, crf: bool) -> None:
         self._scan, self._provenance = scan, Provenance(model_id)
         self._page = Page(model, model_id, scan, crf)
+        self._of_scan = partial(Photo, model, model_id, crf=crf)
         # This does not refer back to the photo, so its memory is freed as soon as it is dropped.
         self._gray_within = lru_cache(maxsize=4)(partial(_gray_within, scan.picture.gray))
 
@@ -63,6 +66,16 @@ class Photo:
     def notes(self) -> tuple[Note, ...]:
         """What the person should know of the file, such as that it looks like a negative."""
         return self._scan.notes
+
+    @cached_property
+    def damage(self) -> np.ndarray:
+        """A map like that of `affinity`, of cracks, scratches and dust: 0 for none, 1 for sure.
+
+        Repair fills what is over 0.5. A photo that was opened without it is searched on first use.
+        """
+        found = highest_in_cells(self._scan.repairer.damage(), MAP_SIDE) / 255
+        found.flags.writeable = False
+        return found
 
     def colorize(
         self,
@@ -321,6 +334,26 @@ class Photo:
     def with_colorings_of(self, edits: PageEdits, result: ImageSource) -> PageEdits:
         """With the colorings of the `result` that they once gave this photo."""
         return self._page.with_colorings(edits, result)
+
+    def with_repair(self, edits: PageEdits) -> "Photo":
+        """The photo that `edits` open, if their `opening` differs from its own in repair alone.
+
+        Nothing is found or filled twice, but the color networks run again.
+        """
+        return self._of_scan(self._scan.with_repair(edits.opening))
+
+    def with_repair_stroke(self, edits: PageEdits, stroke: RepairStroke) -> PageEdits:
+        """With one more stroke of repair, given in this photo's pixels."""
+        return replace(edits, repair=self._scan.repairer.with_stroke(edits.repair, stroke))
+
+    def repaired_map(self, side: int) -> np.ndarray:
+        """A map, `side` long, with 1 where repair changed a pixel."""
+        return highest_in_cells(self.picture.gray != self.unrepaired, side)
+
+    @property
+    def unrepaired(self) -> np.ndarray:
+        """The gray of `picture` before repair."""
+        return self._scan.repairer.picture.gray
 
     @property
     def picture(self) -> Picture:

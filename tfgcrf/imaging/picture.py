@@ -33,6 +33,7 @@ class Picture:
     colors: np.ndarray | None = None  # its own: sRGB uint8, up to COLORS_SIDE long. None if gray
     page: int = 1  # of its file, from 1
     page_count: int = 1
+    repaired: bool = False  # whether damage was filled in; an output says so
 
     @property
     def size(self) -> tuple[int, int]:

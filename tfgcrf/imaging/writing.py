@@ -27,7 +27,8 @@ from tfgcrf.imaging.reading import to_8_bits
 from tfgcrf.notes import Note
 
 _MARK = re.compile(
-    r"Colorized by tfgcrf, model (.*?)(?:, fingerprint (.+?))?(?:, checksum ([0-9a-f]{16}))?"
+    r"Colorized by tfgcrf, model (.*?)(?:, repaired)?(?:, fingerprint (.+?))?"
+    r"(?:, checksum ([0-9a-f]{16}))?"
 )
 
 
@@ -38,9 +39,12 @@ class Provenance:
     checksum: str = ""  # of the file itself; `write_picture` fills in a BLANK_CHECKSUM
 
     def __str__(self) -> str:
+        return self.software()
+
+    def software(self, repaired: bool = False) -> str:
         """The value of the Software tag."""
-        parts = [f", {name} {value}" for name, value in asdict(self).items() if value]
-        return f"Colorized by tfgcrf{''.join(parts)}"
+        parts = [f"{name} {value}" for name, value in asdict(self).items() if value]
+        return ", ".join(["Colorized by tfgcrf", *parts[:1], *["repaired"] * repaired, *parts[1:]])
 
 
 def read_provenance(path: str | os.PathLike[str]) -> Provenance | None:
@@ -76,9 +80,9 @@ def encode_picture(rgb: np.ndarray, format: str, picture: Picture, provenance: P
         rgb, alpha = _narrowed(rgb), None if alpha is None else _narrowed(alpha)
     if format == "jpg":
         opaque = rgb if alpha is None else on_white(rgb, alpha)
-        return encode_jpeg(opaque, picture.metadata, str(provenance))
+        return encode_jpeg(opaque, picture.metadata, provenance.software(picture.repaired))
     encode = {"png": encode_png, "tif": encode_tiff, "webp": encode_webp}[format]
-    return encode(rgb, alpha, picture.metadata, str(provenance))
+    return encode(rgb, alpha, picture.metadata, provenance.software(picture.repaired))
 
 
 def write_picture(

@@ -140,6 +140,8 @@ def digest_of_edits(
     """
     shown = split_number or page.scan.print_number
     scan = _changed(replace(page.scan, print_number=None) if split_number else page.scan)
+    if page.scan.repair:
+        scan |= {f"repair_{name}": value for name, value in _changed(page.repair).items()}
     prints = [p for p in _prints(page, shown) if plain or not _is_plain(p, page.whole)]
     has_marks = any(getattr(page.whole, name) for name in _MARKS)
     if [p.number for p in prints] == [shown or 0] and not (has_marks or page.scan.rotate):

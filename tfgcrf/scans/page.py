@@ -11,6 +11,7 @@ import numpy as np
 from tfgcrf.imaging.picture import Picture
 from tfgcrf.notes import Kind, Note
 from tfgcrf.scans import probe
+from tfgcrf.scans.damage import REPAIR_NOTES, Repairer
 from tfgcrf.scans.finder import find_prints
 from tfgcrf.scans.layout import Layout
 from tfgcrf.scans.placement import Placement, fitted
@@ -37,6 +38,15 @@ class Scan:
     shows_ground: bool
     surface: Surface
     notes: tuple[Note, ...]
+    repairer: Repairer
+
+    def with_repair(self, opening: Opening) -> "Scan":
+        """The same scan, repaired as `opening` asks, or not at all."""
+        picture, notes = self.repairer.repaired(opening.repair if opening.scan.repair else None)
+        if self.surface.screens or any(note.kind == Kind.WRITTEN_PAPER for note in self.notes):
+            notes = [note for note in notes if note.kind != Kind.DAMAGED]  # dots, or writing
+        others = (note for note in self.notes if note.kind not in REPAIR_NOTES)
+        return replace(self, picture=picture, notes=(*others, *notes))
 
 
 class _Seen(NamedTuple):
@@ -71,7 +81,9 @@ def whole_page(picture: Picture, opening: Opening) -> Scan:
     picture = _cut(picture, frame)
     surface = surface_of(picture, [view.seen_from(frame) for view in views], settings.as_is)
     told = _all_notes(picture, notes, surface, settings.negative)
-    return Scan(picture, frame, layout, cuts, dict(enumerate(views)), bool(found), surface, told)
+    repairer, indexed = Repairer(picture, frame, layout.size, views), dict(enumerate(views))
+    scan = Scan(picture, frame, layout, cuts, indexed, bool(found), surface, told, repairer)
+    return scan.with_repair(opening)
 
 
 def cut_prints(picture: Picture, opening: Opening) -> tuple[Layout, list[Callable[[], Scan]]]:
@@ -99,7 +111,9 @@ def _cut_print(page: Picture, opening: Opening, layout: Layout, index: int) -> S
     view = frame.turned(90 * own.quarter_turns)
     surface = surface_of(picture, [own], settings.as_is)
     told = _all_notes(picture, notes, surface, settings.negative)
-    return Scan(picture, frame, layout, cuts, {index: view}, False, surface, told)
+    repairer = Repairer(picture, frame, layout.size, [view])
+    scan = Scan(picture, frame, layout, cuts, {index: view}, False, surface, told, repairer)
+    return scan.with_repair(opening)
 
 
 def _upright(

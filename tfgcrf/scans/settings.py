@@ -1,12 +1,13 @@
 """What a user says about a scan before it is colored. Importing this loads no TensorFlow."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import NamedTuple
 
 import numpy as np
 
 from tfgcrf.errors import InputError
+from tfgcrf.repair.settings import RepairSettings
 
 ROTATIONS = (0, 90, 180, 270)
 
@@ -22,6 +23,7 @@ class ScanSettings:
         print_number: Which print of the page to cut out, straighten and set upright, counted
             from 1 in reading order. `None` keeps the whole page.
         as_is: Whether to take it as one upright photo: to look for no prints, and try no turn.
+        repair: Whether to fill in cracks, scratches and dust.
 
     Raises:
         InputError: If a value is none of these.
@@ -32,10 +34,11 @@ class ScanSettings:
     restore: bool = False
     print_number: int | None = None
     as_is: bool = False
+    repair: bool = False
 
     def __post_init__(self) -> None:
         _check_rotation(self)
-        _check_switches(self, "negative", "restore", "as_is")
+        _check_switches(self, "negative", "restore", "as_is", "repair")
         _check_ordinal(self, "print_number")
 
 
@@ -97,3 +100,9 @@ class Opening(NamedTuple):
     scan: ScanSettings = ScanSettings()
     prints: tuple[PrintSettings, ...] = ()
     size: tuple[int, int] | None = None  # of the scan on which the prints' corners were taken
+    repair: RepairSettings = RepairSettings()  # these count only with `scan.repair`
+
+    @property
+    def unrepaired(self) -> "Opening":
+        """Equal for openings that differ in their repair alone."""
+        return self._replace(scan=replace(self.scan, repair=False), repair=RepairSettings())

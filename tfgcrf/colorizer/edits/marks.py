@@ -5,7 +5,7 @@ Places are pixels of the upright photo. Only the photo knows whether they lie in
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Final, Literal
+from typing import Any, Final, Literal
 
 from tfgcrf.colorizer.edits.checks import (
     Point,
@@ -108,11 +108,8 @@ class Stroke:
     within: Outline | Literal["thing"] | None = None
 
     def __post_init__(self) -> None:
-        if not is_sequence(self.points) or len(self.points) == 0:
-            raise InputError(f"points must be one or more (x, y) pairs, not {shown(self.points)}")
-        check_count(len(self.points), MAX_STROKE_POINTS, "stroke points")
+        points = check_path(self.points)
         erases = isinstance(self.color, str) and self.color.strip().lower() == ERASE
-        points = check_points(self.points, "points")
         store(self, points=points, color=ERASE if erases else check_color(self.color))
         _check_extent(self)
 
@@ -128,6 +125,13 @@ class Stroke:
 
 
 Mark = Hint | Stroke
+
+
+def check_path(points: Any) -> tuple[Point, ...]:
+    if not is_sequence(points) or len(points) == 0:
+        raise InputError(f"points must be one or more (x, y) pairs, not {shown(points)}")
+    check_count(len(points), MAX_STROKE_POINTS, "stroke points")
+    return check_points(points, "points")
 
 
 @dataclass(frozen=True)

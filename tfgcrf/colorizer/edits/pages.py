@@ -10,6 +10,7 @@ from tfgcrf.colorizer.edits.checks import Point, check_points, is_sequence, stor
 from tfgcrf.colorizer.edits.value import Edits, check_size
 from tfgcrf.errors import InputError
 from tfgcrf.notes import Kind, Note
+from tfgcrf.repair.settings import RepairSettings
 from tfgcrf.scans.settings import Opening, PrintSettings, ScanSettings
 
 SAMPLE_MAY_DIFFER = Note(
@@ -37,6 +38,7 @@ class PageEdits:
     Attributes:
         scan: How the page is opened.
         size: That of the page in its file, on which the prints' corners were taken.
+        repair: The amount and the strokes, which act if `scan.repair` is on.
         whole: In the pixels of the page as it is shown. These are all the edits of an ordinary
             photo. On a page of prints, each mark acts on the print that it lies on, and the
             settings hold for the prints that have no edits of their own.
@@ -46,6 +48,7 @@ class PageEdits:
 
     scan: ScanSettings = field(default_factory=ScanSettings)
     size: tuple[int, int] | None = None
+    repair: RepairSettings = field(default_factory=RepairSettings)
     whole: Edits = field(default_factory=Edits)
     prints: Sequence[PrintEdits] = ()
     done: bool = False
@@ -66,7 +69,8 @@ class PageEdits:
             for p in self.prints
             if p.rotate or p.restore
         )
-        return Opening(self.scan, prints, self.size if prints else None)
+        repair = self.repair if self.scan.repair else RepairSettings()
+        return Opening(self.scan, prints, self.size if prints else None, repair)
 
     @property
     def is_empty(self) -> bool:

@@ -18,16 +18,18 @@ from pydantic import (
     model_validator,
 )
 
-from tfgcrf.colorizer.edits.checks import check_count, check_whole_number, shown
-from tfgcrf.colorizer.edits.marks import Hint, Link, Stroke
+from tfgcrf.colorizer.edits.checks import check_count, check_number, check_whole_number, shown
+from tfgcrf.colorizer.edits.marks import MAX_STROKE_POINTS, Hint, Link, Stroke, check_path
 from tfgcrf.colorizer.edits.outline import Outline
 from tfgcrf.colorizer.edits.pages import EditsFile, PageEdits, PrintEdits, check_corners
 from tfgcrf.colorizer.edits.stored import Edited, StoredColoring, decode_field
-from tfgcrf.colorizer.edits.value import MAX_ALL_OUTLINE_POINTS, MAX_COUNTS, Edits
+from tfgcrf.colorizer.edits.value import MAX_ALL_OUTLINE_POINTS, MAX_COUNTS, Edits, check_size
 from tfgcrf.errors import InputError
+from tfgcrf.repair.settings import RepairSettings, RepairStroke
 from tfgcrf.scans.settings import PrintSettings, ScanSettings
 
 _MAX_COUNTS = MAX_COUNTS | {"pages": 10_000, "prints": 1_000}
+_MAX_REPAIR_RADIUS = 1000
 _WORDING = {
     "list_type": "must be a list",
     "bool_type": "must be true or false",
@@ -193,6 +195,29 @@ class ScanFields(Fields):
     restore: Any = None
     print_number: Any = None
     as_is: Any = None
+    repair: Any = None
+
+
+class RepairStrokeFields(Fields):
+    makes = RepairStroke
+    points: Annotated[Any, AfterValidator(check_path)]
+    radius: Annotated[Any, AfterValidator(lambda r: check_number(r, "it", 0, _MAX_REPAIR_RADIUS))]
+    heals: StrictBool = True
+
+
+class RepairFields(Fields):
+    makes = RepairSettings
+    amount: Annotated[Any, AfterValidator(lambda amount: check_number(amount, "it", 0, 1))] = None
+    size: Annotated[Any, AfterValidator(check_size)] = None
+    strokes: Annotated[Listed[Made[RepairStrokeFields]], AfterValidator(tuple)] = []
+
+    @model_validator(mode="before")
+    @classmethod
+    def _few_enough_points(cls, given: Any) -> Any:
+        with suppress(AttributeError, KeyError, TypeError):  # the fields' checks name these faults
+            count = sum(len(stroke["points"]) for stroke in given.get("strokes") or ())
+            check_count(count, MAX_STROKE_POINTS, "points in all strokes")
+        return given
 
 
 class PrintFields(EditsFields):
@@ -211,6 +236,7 @@ class PageFields(Fields):
     size: Any = None
     done: StrictBool = False
     scan: Made[ScanFields] | None = None
+    repair: Made[RepairFields] | None = None
     whole: Made[EditsFields] | None = None
     prints: Listed[Made[PrintFields]] = []
 

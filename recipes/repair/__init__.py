@@ -1,0 +1,1 @@
+"""Training and measuring the network that finds damage. See docs/repair.md."""

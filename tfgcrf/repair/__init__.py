@@ -1,0 +1,1 @@
+"""Finding the cracks, scratches and dust of a print, and filling them in."""
