@@ -105,7 +105,7 @@ def _pages_of(photo: AlbumPhoto, edits_path: Path, kept: Kept | None = None) -> 
 
 
 def _describe(entry: Entry, edits: PageEdits) -> dict[str, Any]:
-    count = sum(
+    count = len(edits.repair.strokes) + sum(
         len(each.marks) + len(each.links) + bool(each.reference) + bool(each.scribbles)
         for each in edits.all_edits
     )

@@ -45,7 +45,7 @@ class _Save(NamedTuple):
 
 def revision_of(edits: PageEdits) -> str:
     """A hash of what the person made, so not of the colorings. It is empty if there is nothing."""
-    if edits.is_empty and not edits.done:
+    if edits.is_empty and not edits.done and not edits.repair.strokes:
         return ""
     document = page_to_document(edits)
     for part in parts_of(document):

@@ -34,6 +34,7 @@ class View:
     file: str  # the id of the photo's file
     print_number: int | None
     photo: "Photo"
+    unrepaired_id: str = ""  # the same for views that differ in their repair alone
 
 
 class Editor:
@@ -67,11 +68,16 @@ class Editor:
         # From its path, a photo has its sidecar's captions, which a download should keep.
         source: Path | bytes = entry.path if sidecars else content
         edits = replace(edits, scan=replace(edits.scan, print_number=print_number))
-        id = file_id(repr((file, sidecars, entry.page, edits.opening)).encode())
+        id, unrepaired_id = (
+            file_id(repr((file, sidecars, entry.page, opening)).encode())
+            for opening in (edits.opening, edits.opening.unrepaired)
+        )
 
         def view() -> View:
-            picture = read_picture(source, entry.page)
-            return View(id, file, print_number, self.colorizer.open_page(picture, edits))
+            if like := self.views.find(lambda view: view.unrepaired_id == unrepaired_id):
+                return replace(like, id=id, photo=like.photo.with_repair(edits))
+            photo = self.colorizer.open_page(read_picture(source, entry.page), edits)
+            return View(id, file, print_number, photo, unrepaired_id)
 
         with self.outlining.held_back():
             return self.views.add(id, view)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Generic, TypeVar
 
-from cachetools import LRUCache
+from cachetools import Cache, LRUCache
 
 Item = TypeVar("Item")
 
@@ -39,6 +39,12 @@ class Store(Generic[Item]):
                 return self._items[key]
             except KeyError:
                 raise NotHeld(key) from None
+
+    def find(self, is_wanted: Callable[[Item], bool]) -> Item | None:
+        with self._lock:
+            # Reading it as a plain cache does not count as a use.
+            items = [Cache.__getitem__(self._items, key) for key in self._items]
+        return next(filter(is_wanted, reversed(items)), None)
 
     def add(self, key: str, make: Callable[[], Item]) -> Item:
         """The item, made unless it is held. One is made at a time, which bounds peak memory."""

@@ -1,10 +1,8 @@
 """Pictures of the edited photo, and what the model can tell about a place in it."""
 
-import io
 import json
 from typing import Annotated, Any, Literal
 
-import numpy as np
 from fastapi import APIRouter, Request, Response
 from PIL import Image
 from pydantic import BaseModel, Field, FiniteFloat
@@ -18,6 +16,7 @@ from tfgcrf.editor.routes.common import (
     ThePhoto,
     as_bytes,
     as_jpeg,
+    as_map,
     described,
 )
 from tfgcrf.errors import DownloadError
@@ -45,10 +44,7 @@ def download(
 
 @router.post("/affinity")
 def affinity(photo: ThePhoto, x: int, y: int) -> Response:
-    levels = np.round(255 * np.clip(photo.affinity(x, y), 0, 1)).astype(np.uint8)
-    file = io.BytesIO()
-    Image.fromarray(levels).save(file, "PNG", compress_level=0)
-    return Response(file.getvalue(), media_type="image/png")
+    return as_map(photo.affinity(x, y))
 
 
 @router.post("/likely-colors")

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated, Any
 
+import numpy as np
 from fastapi import Depends, HTTPException, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from PIL import Image
@@ -99,6 +100,14 @@ def as_json(value: Any, status: int = 200) -> Response:
 
 def as_bytes(content: bytes) -> Response:
     return Response(content, media_type="application/octet-stream")
+
+
+def as_map(values: np.ndarray) -> Response:
+    """Values from 0 to 1, as a gray picture."""
+    file = io.BytesIO()
+    levels = np.round(255 * np.clip(values, 0, 1)).astype(np.uint8)
+    Image.fromarray(levels).save(file, "PNG", compress_level=1)
+    return Response(file.getvalue(), media_type="image/png")
 
 
 def as_jpeg(picture: Image.Image) -> Response:

@@ -41,7 +41,7 @@ async function loadOriginal() {
   before.ariaBusy = false;
 }
 
-watch(["comparing", "view"], () => {
+watch(["comparing", "view", "photo"], () => {
   divider.hidden = before.hidden = !state.comparing;
   $("compare").ariaPressed = state.comparing;
   if (!state.comparing) return;

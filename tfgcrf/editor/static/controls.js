@@ -1,6 +1,6 @@
 // Buttons and sliders that mirror the state, and the line of advice under the photo.
 
-import { $, clamp, enable, on } from "./dom.js";
+import { $, clamp, enable, on, percent } from "./dom.js";
 import { sentence, tell } from "./messages.js";
 import { labelOf } from "./names.js";
 import {
@@ -11,6 +11,7 @@ import {
   whyOutlinesAreMissing,
 } from "./outlines.js";
 import { NO_EDITS, hasDefaults, printsFound } from "./pages.js";
+import { REPAIR_TOOLS } from "./repair.js";
 import {
   active,
   canRedo,
@@ -34,11 +35,12 @@ const ADVICE = {
   lasso: "Draw around something to color it. Shift adds to the last outline, and Alt takes away.",
   brush: "Drag to paint.",
   eraser: "Drag over a color that spilled, or over an edit's ring, to remove it.",
+  heal: "Paint over a crack or a spot that repair has missed.",
+  unheal: "Paint over what repair should have left alone.",
   copy: "Drag from a place whose color is right to one that should match it.",
   dropper: "Click the photo, or the reference, to take a color.",
   move: "Click an edit to select it, and drag to move it. Drag elsewhere to pan.",
 };
-const percent = (share) => `${Math.round(100 * share)}%`;
 const signed = (share) => `${share > 0 ? "+" : ""}${Math.round(100 * share)}`.replace("-", "−");
 const SETTINGS = { warmth: signed, saturation: percent, diversity: percent, reference_strength: percent };
 const toolButtons = document.querySelectorAll("[data-tool]");
@@ -84,7 +86,10 @@ function showToolOptions() {
     option.hidden = !option.dataset.forTool.split(" ").includes(state.tool);
   }
   const radius = currentRadius();
-  $("radius").closest("label").hidden = radius === undefined;
+  const label = $("radius").closest("label");
+  const above = $(REPAIR_TOOLS.includes(state.tool) ? "repair-tools" : "color-row");
+  if (label.previousElementSibling !== above) above.after(label);
+  label.hidden = radius === undefined;
   $("radius").value = radius ?? 0;
   $("radius-value").textContent = `${Math.round(2 * radius + 1)} px`;
   $("advice").textContent = advice();
@@ -126,7 +131,7 @@ watch(["photo"], () => {
   if (!photo) return;
   $("name").textContent = $("name").title = labelOf(photo.entry);
   $("size").textContent = photo.size.join(" × ");
-  $("radius").max = Math.max(20, Math.round(Math.max(...photo.size) / 16));
+  $("radius").max = clamp(Math.round(Math.max(...photo.size) / 16), 20, 1000);
 });
 
 watch(["photo", "edits"], () => {

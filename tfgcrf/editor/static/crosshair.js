@@ -77,7 +77,7 @@ export const zoomAtCrosshair = (factor) =>
   zoom(factor, crosshair.hidden ? undefined : toStage(point));
 
 watch(["view"], () => point && putAt(crosshair, point));
-watch(["photo"], () => ([point, path, crosshair.hidden] = [null, null, true]));
+watch(["layout"], () => ([point, path, crosshair.hidden] = [null, null, true]));
 watch(["spot"], () => state.spot?.suggested && (point = [state.spot.x, state.spot.y]));
 on("stage", "pointermove pointerdown", () => (crosshair.hidden = true));
 on("stage", "blur", () => {

@@ -52,6 +52,18 @@ export function show(canvas, bitmap) {
   bitmap.close();
 }
 
+/** Show a gray map as a veil of this color, which is densest where the map is white. */
+export function showTint(canvas, map, color) {
+  const pen = canvas.getContext("2d", { willReadFrequently: true });
+  show(canvas, map);
+  const pixels = pen.getImageData(0, 0, canvas.width, canvas.height);
+  for (let i = 0; i < pixels.data.length; i += 4) pixels.data[i + 3] = 0.85 * pixels.data[i];
+  pen.putImageData(pixels, 0, 0);
+  Object.assign(pen, { globalCompositeOperation: "source-in", fillStyle: color });
+  pen.fillRect(0, 0, canvas.width, canvas.height);
+  pen.globalCompositeOperation = "source-over";
+}
+
 export const wipe = (canvas) => canvas.getContext("2d").reset();
 
 export const hexOf = (rgb) =>
@@ -63,6 +75,8 @@ export function colorOn(canvas, across, down) {
   const y = clamp(Math.floor(down * canvas.height), 0, canvas.height - 1);
   return hexOf(canvas.getContext("2d").getImageData(x, y, 1, 1).data.slice(0, 3));
 }
+
+export const percent = (share) => `${Math.round(100 * share)}%`;
 
 export const counted = (count, noun) =>
   `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;

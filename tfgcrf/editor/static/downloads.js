@@ -4,10 +4,9 @@ import { about, askWithEdits } from "./api.js";
 import { $, element, on } from "./dom.js";
 import { working } from "./messages.js";
 import { stemOf } from "./names.js";
-import { afterComingOutlines } from "./outlines.js";
 import { editsIn } from "./pages.js";
 import { state, watch } from "./state.js";
-import { waitFor } from "./works.js";
+import { afterChanges, waitFor } from "./works.js";
 
 const LINK_LIFE_MS = 60_000;
 const FORMAT_KEY = "tfgcrf-format-1";
@@ -35,7 +34,7 @@ export function downloadPicture(work, format) {
 const downloadEdits = () => download("write-edits", state, about(state.photo.entry), "-edits.json");
 
 const preparing = (run) => () =>
-  working(waitFor("Preparing the file…"), "The file could not be made.", () => afterComingOutlines().then(run));
+  working(waitFor("Preparing the file…"), "The file could not be made.", () => afterChanges().then(run));
 
 watch(["photo"], () => state.photo && ($("format").value = formatFor(state.photo.entry)));
 on("format", "change", ({ target }) => localStorage.setItem(FORMAT_KEY, target.value));

@@ -2,6 +2,7 @@
 
 import { $ } from "./dom.js";
 import { distance, distanceToPath } from "./geometry.js";
+import { REPAIR_TINT } from "./repair.js";
 import { active, markOf, state, watch } from "./state.js";
 import { toStage } from "./viewport.js";
 
@@ -129,6 +130,9 @@ function draw() {
   const selected = markOf(state.selected);
   for (const stroke of strokes) drawStroke(pen, stroke, stroke === selected);
   if (state.draft?.stroke) drawStroke(pen, state.draft.stroke, false);
+  for (const stroke of [...state.repairStrokes, state.draft?.repair].filter(Boolean)) {
+    drawStroke(pen, { ...stroke, color: stroke.heals ? REPAIR_TINT : "#ffffff" }, false);
+  }
   for (const link of links) drawLink(pen, link, link === selected);
   if (state.draft?.link) drawLink(pen, state.draft.link, true);
   for (const hint of hints) drawHint(pen, hint, hint === selected, hints.length > CROWD);
@@ -144,4 +148,4 @@ function drawSoon() {
   scheduled = true;
 }
 
-watch(["edits", "view", "selected", "combine", "draft", "hover", "showMarks", "comparing"], drawSoon);
+watch(["edits", "view", "selected", "combine", "draft", "repairStrokes", "hover", "showMarks", "comparing"], drawSoon);

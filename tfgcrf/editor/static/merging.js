@@ -38,7 +38,8 @@ export function merged(base, mine, theirs) {
       : clash(print),
   );
   const scan = mergedFields(base.scan, mine.scan, theirs.scan);
+  const repair = mergedFields(base.repair, mine.repair, theirs.repair);
   const whole = mergedFields(base.whole, mine.whole, theirs.whole);
   const done = mine.done === base.done ? theirs.done : mine.done;
-  return { page: { ...theirs, scan, whole, prints, done }, clashed };
+  return { page: { ...theirs, scan, repair, whole, prints, done }, clashed };
 }

@@ -21,7 +21,8 @@ export const NO_EDITS = Object.freeze({
 });
 export const MARKS = ["hints", "strokes", "links"];
 export const ATTACHMENTS = ["reference", "scribbles"];
-export const PLAIN_SCAN = Object.freeze({ rotate: 0, negative: false, restore: false, as_is: false });
+export const PLAIN_SCAN = Object.freeze({ rotate: 0, negative: false, restore: false, as_is: false, repair: false });
+export const PLAIN_REPAIR = Object.freeze({ amount: 0.5, strokes: [] });
 export const PLAIN_PRINT = Object.freeze({ ...NO_EDITS, rotate: 0, restore: false });
 
 /** With the fields that a file leaves out. */
@@ -29,6 +30,7 @@ export const completed = (page) => ({
   done: false,
   ...page,
   scan: { ...PLAIN_SCAN, ...page.scan },
+  repair: { ...PLAIN_REPAIR, ...page.repair },
   whole: { ...NO_EDITS, ...page.whole },
   prints: (page.prints ?? []).map((print) => ({ ...PLAIN_PRINT, ...print })),
 });

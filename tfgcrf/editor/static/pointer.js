@@ -96,5 +96,5 @@ on(stage, "pointerup pointercancel", (event) => {
 
 on(stage, "pointerleave", () => hover(null));
 on(stage, "contextmenu", (event) => event.preventDefault());
-watch(["photo"], () => (drag = null));
+watch(["layout"], () => (drag = null));
 watch(["tool"], () => showFootprint(null));

@@ -92,8 +92,8 @@ function nextSharpening() {
   };
 }
 
+watch(["layout"], () => wipe($("picture")));
 watch(["photo"], () => {
-  wipe($("picture"));
   shown = {};
   set({ shownPhoto: null });
   showNotes([]);

@@ -1,7 +1,7 @@
 // While the pointer rests, tint what a click with no outline would affect.
 
 import { ask, bitmapOf } from "./api.js";
-import { $, show } from "./dom.js";
+import { $, showTint } from "./dom.js";
 import { state, watch } from "./state.js";
 
 const REST_MS = 160;
@@ -26,14 +26,7 @@ export function showReachSoon([x, y]) {
 }
 
 function tint(map) {
-  show(canvas, map);
-  const pen = canvas.getContext("2d", { willReadFrequently: true });
-  const pixels = pen.getImageData(0, 0, canvas.width, canvas.height);
-  for (let i = 0; i < pixels.data.length; i += 4) pixels.data[i + 3] = 0.85 * pixels.data[i];
-  pen.putImageData(pixels, 0, 0);
-  Object.assign(pen, { globalCompositeOperation: "source-in", fillStyle: state.paint.color });
-  pen.fillRect(0, 0, canvas.width, canvas.height);
-  pen.globalCompositeOperation = "source-over";
+  showTint(canvas, map, state.paint.color);
   canvas.classList.add("shown");
 }
 

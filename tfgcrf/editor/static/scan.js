@@ -7,13 +7,17 @@ import { presentWork } from "./keeping.js";
 import { sentence, working } from "./messages.js";
 import { afterComingOutlines } from "./outlines.js";
 import { isUntouched, moved, printsFound } from "./pages.js";
+import { setRepair } from "./repair.js";
 import { editPage, showView, state, watch } from "./state.js";
 import { putAt } from "./viewport.js";
 import { waitFor } from "./works.js";
 
 // The library words these for the command's options, where the page has controls.
-const SCAN_KINDS = ["negative", "prints", "sideways"];
+const SCAN_KINDS = ["negative", "prints", "sideways", "damaged"];
 let queue = Promise.resolve();
+
+/** Resolves once the changes that were asked for have been made. */
+export const afterViewChanges = () => queue;
 
 /** A page's or a print's edits after a quarter turn clockwise. */
 function turned(part) {
@@ -34,24 +38,23 @@ function turned(part) {
 }
 
 /** `changeOf` gives the new { page, print } when its turn comes, so that quick presses add up. */
-function changeView(changeOf, show = editPage) {
+export function changeView(changeOf, { show = editPage, label = "Finding colors…" } = {}) {
   const work = presentWork();
   const change = async () => {
     await afterComingOutlines();
     while (presentWork() === work) {
       const { photo, page } = state;
-      const next = changeOf(await settled(photo, page), photo);
+      const next = await changeOf(await settled(photo, page), photo);
       const opened = await open(photo.entry, next.page, "print" in next ? next.print : photo.print);
       if (page === state.page) return show(opened); // or else it was edited meanwhile
     }
   };
   const before = queue;
-  const label = waitFor("Finding colors…");
-  queue = working(label, "The scan could not be changed.", () => before.then(change));
-  queue.then(showSettings);
+  queue = working(waitFor(label), "The scan could not be changed.", () => before.then(change));
+  return queue.then(showSettings);
 }
 
-const withScan = (page, settings) => ({ ...page, scan: { ...page.scan, ...settings } });
+export const withScan = (page, settings) => ({ ...page, scan: { ...page.scan, ...settings } });
 
 function rotate(degrees) {
   changeView((page, { print, size }) => {
@@ -77,7 +80,7 @@ const setNegative = (negative) => changeView((page) => ({ page: withScan(page, {
 
 const setAsIs = (as_is) => changeView((page) => ({ page: withScan(page, { as_is }), print: null }));
 
-const choosePrint = (number) => changeView((page) => ({ page, print: number || null }), showView);
+const choosePrint = (number) => changeView((page) => ({ page, print: number || null }), { show: showView });
 
 const hasNote = ({ notes }, kind) => notes.some((note) => note.kind === kind);
 
@@ -100,6 +103,10 @@ export function remarksOn(work) {
   if (isNew && hasNote(work.photo, "negative")) {
     texts.push("This looks like a negative.");
     actions["Make it a positive"] = () => setNegative(true);
+  }
+  if (isNew && hasNote(work.photo, "damaged")) {
+    texts.push("This looks cracked or scratched.");
+    actions["Repair it"] = () => setRepair(true);
   }
   return texts.length > 0 ? [texts.join(" "), { actions }] : null;
 }

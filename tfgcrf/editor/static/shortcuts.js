@@ -22,6 +22,10 @@ const tool = (name) => () => {
   $("stage").focus({ preventScroll: true });
 };
 
+function pressTool(name) {
+  if ($(name).checkVisibility() && !$(name).disabled) tool(name)();
+}
+
 function cancel() {
   dismiss();
   const views = { comparing: false, largeSamples: false };
@@ -37,6 +41,7 @@ const SHORTCUTS = [
   ["L", "Match one place to another", ["l"], tool("copy")],
   ["I", "Eyedropper", ["i"], tool("dropper")],
   ["V", "Select", ["v"], tool("move")],
+  ["U", "Heal (Shift: put back)", ["u"], (_, event) => pressTool(event.shiftKey ? "unheal" : "heal")],
   ["T", "Next larger thing (Shift: smaller)", ["t"], (_, e) => stepOutline(backIfShift(e), true)],
   ["Arrows", "Move the crosshair or the selected edit (Shift: faster)", Object.keys(ARROWS),
     (key, event) => moveBy(ARROWS[key], event.shiftKey)],

@@ -11,6 +11,7 @@ export const state = {
   album: null, // { id, exports, photos: [{ key, kept, name, folder, page, pages, edited, done }] }
   entry: null, // the album's photo that is open, or being opened
   photo: null, // the page or print in view: { id, file, entry, print, size, corners, notes }
+  layout: null, // the same for photos whose things lie in the same places, as before and after repair
   page: null, // the edits of its whole page, as in pages.js
   edits: NO_EDITS, // those in view, in the photo's pixels
   changes: 0, // counts the changes to `page` that are to be saved
@@ -22,11 +23,12 @@ export const state = {
   tool: "hint",
   lastTool: "hint", // where the eyedropper returns to
   paint: null, // { color, toned }: a toned color follows each place's lightness
-  radii: { hint: 3, brush: 6, eraser: 12 },
+  radii: { hint: 3, brush: 6, eraser: 12, heal: 6, unheal: 12 },
   selected: null, // { kind: "hints" | "strokes" | "links", index, end }
   latest: null, // the mark just made, in the same form. A new color does not change it
   combine: null, // "add" or "subtract": what the next click or lasso does to the active outline
-  draft: null, // { stroke }, { lasso } or { link }, still being drawn
+  draft: null, // { stroke }, { repair }, { lasso } or { link }, still being drawn
+  repairStrokes: [], // those that the server has yet to apply
   hover: null, // { point, outline, stepped }: what a click would color
   spot: null, // { x, y, colors, suggested }: the place whose likely colors are offered
   view: { scale: 1, left: 0, top: 0 },
@@ -36,7 +38,7 @@ export const state = {
 };
 
 const watchers = [];
-let past = []; // of { photo, page, edits, latest }: turning a scan or choosing a print makes another photo
+let past = []; // of what `present` gives: turning a scan or choosing a print makes another photo
 let future = [];
 let lastGesture = null;
 
@@ -52,8 +54,11 @@ export function set(values) {
   }
 }
 
+const layoutOf = ({ entry, print, size }) => `${entry.key} ${print} ${size}`;
+
 const viewOf = ({ photo = null, page = null }) => ({
   photo,
+  layout: photo && layoutOf(photo),
   page,
   edits: photo ? editsIn(photo, page) : NO_EDITS,
   comparing: false,
@@ -65,13 +70,17 @@ export function begin({ photo, page, sampleCount = FIRST_SAMPLES }) {
   const side = photo ? Math.max(...photo.size) : 0;
   const radius = (least, share) => Math.max(least, Math.round(side * share));
   const radii = { hint: radius(3, 0.002), brush: radius(4, 0.008), eraser: radius(8, 0.02) };
-  set({ ...viewOf({ photo, page }), sampleCount, radii, largeSamples: false });
+  Object.assign(radii, { heal: radius(3, 0.004), unheal: radius(6, 0.012) });
+  set({ ...viewOf({ photo, page }), sampleCount, radii, repairStrokes: [], largeSamples: false });
 }
 
 /** Show another view of the same edits, which is no step to undo. */
 export const showView = (opened) => set(viewOf(opened));
 
-const present = () => ({ photo: state.photo, page: state.page, edits: state.edits, latest: active() });
+function present() {
+  const { photo, layout, page, edits } = state;
+  return { photo, layout, page, edits, latest: active() };
+}
 
 const changed = ({ photo, page, edits }, changes) => ({
   photo,
@@ -91,8 +100,11 @@ export function edit(changes, { gesture = null, ...others } = {}) {
 /** An edit after which the marks are no longer where they were in their lists. */
 export const editAfresh = (changes) => edit(changes, NOTHING_CHOSEN);
 
-/** An edit that the server has opened anew, as { photo, page }. */
-export const editPage = (opened) => edit({}, viewOf(opened));
+/** An edit that the server has opened anew, as { photo, page }. A path that is being drawn goes on. */
+export function editPage(opened) {
+  const view = viewOf(opened);
+  edit({}, view.layout === state.layout ? { ...view, draft: state.draft, comparing: state.comparing } : view);
+}
 
 /** Complete marks that are already made, in the history too, without a further step to undo. */
 export function amendMarks(kind, isMeant, amended) {

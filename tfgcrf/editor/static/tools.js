@@ -17,11 +17,13 @@ import {
   movedMark,
   usesOutlines,
 } from "./outlines.js";
+import { addRepairStroke } from "./repair.js";
 import { addMark, markOf, replaceMark, set, state } from "./state.js";
 import { inGoodLight, labAt, paintOf, painted, retoned } from "./tone.js";
 import { isInside, keptInside, pan, putAt, toStage } from "./viewport.js";
 
-export const PATH_TOOLS = ["lasso", "brush", "eraser"];
+export const PATH_TOOLS = ["lasso", "brush", "eraser", "heal", "unheal"];
+const ROUND_TOOLS = PATH_TOOLS.filter((tool) => tool !== "lasso");
 const GRABS = { hint: ["hints"], copy: ["links"], move: ["hints", "links", "strokes"] };
 const SHORTEST_LINK = 8; // screen pixels
 const PATH_STEP = 2; // screen pixels between the points of a path
@@ -128,6 +130,11 @@ function eraser(start) {
   return dragPath(start, (points) => ({ stroke: stroke(points) }), (points) => erase(stroke(points)));
 }
 
+const repairBrush = (heals) => (start) => {
+  const stroke = (points) => ({ points, radius: Math.max(state.radii[state.tool], 1), heals });
+  return dragPath(start, (points) => ({ repair: stroke(points) }), (points) => addRepairStroke(stroke(points)));
+};
+
 function lasso(start, operation) {
   return dragPath(start, (points) => ({ lasso: points }), (points) => {
     if (areaOf([points]) < LEAST_LASSO_AREA) return;
@@ -160,6 +167,8 @@ const PRESS = {
   lasso,
   brush,
   eraser,
+  heal: repairBrush(true),
+  unheal: repairBrush(false),
   copy: copyColor,
   move: dragView,
   dropper([x, y]) {
@@ -200,7 +209,7 @@ export function hover(point, keys) {
 }
 
 export function showFootprint(point) {
-  const shown = point && ["brush", "eraser"].includes(state.tool) && !state.comparing;
+  const shown = point && ROUND_TOOLS.includes(state.tool) && !state.comparing;
   $("footprint").hidden = !shown;
   if (!shown) return;
   const side = `${(2 * state.radii[state.tool] + 1) * state.view.scale}px`;

@@ -88,7 +88,7 @@ function onWheel(event) {
   zoom(Math.exp(clamp(-pixels * speed, -0.5, 0.5)), onStage(event));
 }
 
-watch(["photo"], () => {
+watch(["layout"], () => {
   document.body.classList.toggle("empty", !state.photo);
   $("frame").hidden = !state.photo;
   fit();

@@ -5,6 +5,7 @@ import { baseOf, flush, newId, save, switchTo } from "./keeping.js";
 import { tell, working } from "./messages.js";
 import { afterComingOutlines } from "./outlines.js";
 import { awaitsOutlines } from "./pages.js";
+import { afterViewChanges } from "./scan.js";
 import { set, state } from "./state.js";
 import { claim, unsavedWorks } from "./storage.js";
 
@@ -14,8 +15,11 @@ let lastOpening = null;
 export const waitFor = (label) =>
   state.page && awaitsOutlines(state.page) && state.outlines === "preparing" ? "Finding outlines…" : label;
 
+/** Resolves once the page's edits hold all that the person has done. */
+export const afterChanges = () => afterViewChanges().then(afterComingOutlines);
+
 /** Resolves once the present work has all its outlines, and is saved if it can be. */
-export const finishWork = () => afterComingOutlines().then(flush);
+export const finishWork = () => afterChanges().then(flush);
 
 /** Show the work that `find` resolves to, unless something else has been opened meanwhile.
  * It gives { work, album, said }, where `said` are the arguments of a message. */
