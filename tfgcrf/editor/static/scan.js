@@ -13,7 +13,13 @@ import { putAt } from "./viewport.js";
 import { waitFor } from "./works.js";
 
 // The library words these for the command's options, where the page has controls.
-const SCAN_KINDS = ["negative", "prints", "sideways", "damaged"];
+const GUESSES = {
+  sideways: "This seems to lie turned, and is colored as if upright.",
+  halftone: "This seems to be printed in dots, which are smoothed away to choose its colors.",
+  ink: "What looks like ink keeps its own color.",
+  written_paper: "This seems to be the back of a print, and is left as it was.",
+};
+const SCAN_KINDS = ["negative", "prints", "damaged", ...Object.keys(GUESSES)];
 let queue = Promise.resolve();
 
 /** Resolves once the changes that were asked for have been made. */
@@ -87,8 +93,9 @@ const hasNote = ({ notes }, kind) => notes.some((note) => note.kind === kind);
 /** What the library took the scan for, if not for one upright photo. */
 function guessAbout({ photo, page }) {
   const prints = printsFound(photo, page);
-  if (prints.length > 0) return `This was taken for a page with ${counted(prints.length, "print")}.`;
-  return hasNote(photo, "sideways") ? "This seems to lie turned, and is colored as if upright." : "";
+  const guesses = Object.keys(GUESSES).filter((kind) => hasNote(photo, kind) && !(kind === "sideways" && prints.length));
+  const ofPrints = prints.length > 0 ? [`This was taken for a page with ${counted(prints.length, "print")}.`] : [];
+  return [...ofPrints, ...guesses.map((kind) => GUESSES[kind])].join(" ");
 }
 
 /** The arguments of a message about a work that has just been opened, if there is any. */
