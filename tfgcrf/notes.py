@@ -18,6 +18,7 @@ class Kind(StrEnum):
     DAMAGED = auto()  # it could be repaired
     MUCH_DAMAGE = auto()  # so much was marked that only the surest was repaired
     LOST_FEATURE = auto()  # an eye or a mouth was left unrepaired
+    TITLE_CARD = auto()  # frames of a film that stay gray
     TOO_VIVID = auto()
     EMPTY_OUTLINE = auto()
     SCRIBBLES = auto()

@@ -1,6 +1,9 @@
+from functools import partial
+
 import pytest
 
 from tests.cli.conftest import tfgcrf  # noqa: F401
+from tfgcrf.model import assembly
 from tfgcrf.video import sweeps
 
 
@@ -25,3 +28,10 @@ def networks_run(_key_frames, monkeypatch):
 
     monkeypatch.setattr(sweeps, "KeyFrame", remembered)
     return asked
+
+
+@pytest.fixture
+def command(tfgcrf, colorizer, monkeypatch):  # noqa: F811
+    """`tfgcrf video` in this process, with the model that is loaded already."""
+    monkeypatch.setattr(assembly, "load_model", lambda stored: colorizer._model)
+    return partial(tfgcrf, "video")

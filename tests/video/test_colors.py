@@ -1,6 +1,7 @@
 """Colors hold through a shot, stop at its cuts, and obey edits."""
 
 import json
+from functools import partial
 
 import cv2
 import numpy as np
@@ -11,6 +12,7 @@ from skimage import data
 from tests.video import reels
 from tfgcrf import Hint
 from tfgcrf.evaluation.measures import colorfulness
+from tfgcrf.notes import Kind
 from tfgcrf.video.flicker import flicker
 from tfgcrf.video.memory import Matches, Places
 
@@ -84,9 +86,9 @@ def test_a_thing_has_its_color_again_after_it_was_hidden(colorizer, tmp_path):
     assert is_green(film[-1], *ON_SUIT)
 
 
-def test_the_sheet_leads_to_an_edits_file_for_a_shot(colorizer, tfgcrf, tmp_path):
+def test_the_sheet_leads_to_an_edits_file_for_a_shot(colorizer, command, tmp_path):
     clip = clip_of(colorizer, tmp_path, SUIT[:13] + CUP)
-    written = tfgcrf("video", "a.mkv", "--sheet").written
+    written = command("a.mkv", "--sheet").written
     assert written == ["a-sheet/shot001-frame0.png", "a-sheet/shot002-frame13.png"]
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a-sheet", "a.mkv"]
     plain = list(clip.colorize())
@@ -95,11 +97,66 @@ def test_the_sheet_leads_to_an_edits_file_for_a_shot(colorizer, tfgcrf, tmp_path
     x, y = ON_SUIT
     edits = {"version": 1, "saturation": 0, "hints": [{"x": x, "y": y, "color": GREEN}]}
     (tmp_path / "suit.json").write_text(json.dumps(edits))
-    assert tfgcrf("video", "a.mkv", "--edits", "0,suit.json", "-o", "out/").status == 0
+    assert command("a.mkv", "--edits", "0,suit.json", "-o", "out/").status == 0
     film = [np.asarray(Image.open(path)) for path in sorted((tmp_path / "out").iterdir())]
     assert is_green(film[12], x - 12, y)
     assert reels.distance(reels.ab(film[12][:40]), 0) < 3
     assert np.array_equal(film[13:], plain[13:])
+
+
+def test_the_edits_beside_a_film_hold_for_all_its_shots(colorizer, command, tmp_path):
+    clip_of(colorizer, tmp_path, SUIT[:13] + CUP)
+    x, y = ON_SUIT
+    whole = {"saturation": 0, "hints": [{"x": x, "y": y, "color": GREEN}]}
+    edits = {"version": 3, "pages": [{"page": 1, "whole": whole}]}
+    (tmp_path / "a-edits.json").write_text(json.dumps(edits))
+    assert "a-edits.json" in command("a.mkv", "--sheet").said
+    suit, cup = (np.asarray(Image.open(path)) for path in sorted(tmp_path.glob("a-sheet/*")))
+    assert is_green(suit, x, y)
+    assert reels.distance(reels.ab(cup), 0) < 0.5
+    plain = command("a.mkv", "--sheet", "--no-saved-edits", "--overwrite")
+    assert plain.said == ""
+    assert reels.distance(reels.ab(np.asarray(Image.open(plain.written[1]))), 0) > 5
+
+
+def test_the_commands_hint_keeps_to_its_thing_unless_it_may_spread(colorizer, command, tmp_path):
+    clip = clip_of(colorizer, tmp_path, SUIT[:13])
+    *_, plain = clip.colorize()
+    changed = []
+    for spread in ([], ["--spread"]):
+        hint = ["--hint", "0,{},{},{}".format(*ON_SUIT, GREEN), *spread]
+        assert command("a.mkv", *hint, "-o", "out/", "--overwrite").status == 0
+        last = np.asarray(Image.open("out/000012.png"))
+        assert is_green(last, ON_SUIT[0] - 12, ON_SUIT[1])
+        changed.append((np.linalg.norm(reels.ab(last) - reels.ab(plain), axis=-1) > 3).mean())
+    assert changed[0] < changed[1]
+
+
+def test_a_shot_in_color_keeps_its_colors_unless_told(colorizer, tmp_path):
+    blue = cv2.resize(data.astronaut(), (192, 192))[..., ::-1].copy()
+    source = reels.write(tmp_path / "a.mkv", CUP + [blue] * 2, "ffv1", "bgr0")
+    clip = colorizer.open_video(source)
+    film = clip.colorize()
+    frames = list(film)
+    assert np.array_equal(frames[8:], [blue] * 2)
+    assert reels.distance(reels.ab(frames[0]), 0) > 5
+    assert [(note.kind, "8 to 9" in note) for note in film.notes] == [(Kind.IN_COLOR, True)]
+    for asked in ({"skip_color": False}, {"hints": {8: [Hint(*ON_SUIT, GREEN)]}}):
+        film = clip.colorize(start=0.32, **asked)
+        assert color_at(next(iter(film)), 85, 48)[1] > 0 > color_at(blue, 85, 48)[1]  # her face
+        assert "replaced" in film.notes[0]
+
+
+def test_bars_and_a_title_card_stay_gray(colorizer, tmp_path):
+    bars = partial(np.pad, pad_width=((0, 0), (40, 40)), constant_values=24)
+    shots = [bars(frame) for frame in SUIT[:8] + [reels.title_card((192, 192))] * 8]
+    film = clip_of(colorizer, tmp_path, shots).colorize()
+    frames = np.array(list(film))
+    chroma = np.ptp(frames, axis=-1)
+    assert chroma[:8, :, :40].max() == chroma[:8, :, -40:].max() == chroma[8:].max() == 0
+    assert chroma[:8, :, 40:43].mean() > 10
+    assert np.array_equal(frames[8:, ..., 0], shots[8:])
+    assert [(note.kind, "8 to 15" in note) for note in film.notes] == [(Kind.TITLE_CARD, True)]
 
 
 def test_a_reference_lends_its_colors(colorizer, tmp_path):

@@ -117,19 +117,19 @@ def test_a_damaged_frame_keeps_its_place(tmp_path, name, options):
     assert 1 <= sum(frame.damaged for frame in frames) < 15
 
 
-def test_the_command_writes_once_and_never_over_anything(tfgcrf, reel, tmp_path):
-    done = tfgcrf("video", "reel.mp4")
+def test_the_command_writes_once_and_never_over_anything(command, reel, tmp_path):
+    done = command("reel.mp4")
     assert (done.status, done.written, done.said) == (0, ["reel-color.mp4"], "")
-    again = tfgcrf("video", "reel.mp4")
+    again = command("reel.mp4")
     assert (again.status, again.written, again.said) == (0, [], "reel.mp4: already done\n")
-    assert "--overwrite" in tfgcrf("video", "reel.mp4", "--pick", "1").said
-    assert tfgcrf("video", "reel.mp4", "--saturation", "0", "--overwrite").status == 0
+    assert "--overwrite" in command("reel.mp4", "--pick", "1").said
+    assert command("reel.mp4", "--saturation", "0", "--overwrite").status == 0
     assert reels.distance(reels.ab(reels.shown(reels.read("reel-color.mp4")[0])), 0) < 1
 
     original = reel.read_bytes()
     os.link(reel, "same.mp4")
     for out, cause in (("same.mp4", "never written over"), (".", "new or empty folder")):
-        refused = tfgcrf("video", "reel.mp4", "-o", out, "--overwrite")
+        refused = command("reel.mp4", "-o", out, "--overwrite")
         assert (refused.status, cause in refused.said) == (1, True)
     assert reel.read_bytes() == original
 
@@ -144,11 +144,13 @@ def test_the_command_writes_once_and_never_over_anything(tfgcrf, reel, tmp_path)
         (["--start", "1:00"], 1, "no frame between"),
         (["--start", "2", "--end", "1"], 2, "after --start"),
         (["--end", "soon"], 2, "not a time"),
+        (["--frame-rate", "24/0"], 2, "24000/1001"),
+        (["--codec", "prores", "-o", "out.mp4"], 2, "use .mov, .mkv"),
         (["-o", "out.gif"], 2, "cannot write .gif"),
     ],
 )
-def test_a_bad_request_is_refused(tfgcrf, reel, tmp_path, arguments, status, cause):
-    refused = tfgcrf("video", "reel.mp4", *arguments)
+def test_a_bad_request_is_refused(command, reel, tmp_path, arguments, status, cause):
+    refused = command("reel.mp4", *arguments)
     assert (refused.status, cause in refused.said) == (status, True), refused.said
     assert os.listdir(tmp_path) == ["reel.mp4"]
 

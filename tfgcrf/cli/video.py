@@ -2,6 +2,8 @@
 
 import os
 import re
+from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,16 +17,19 @@ from tfgcrf.cli.options import (
     parse_hint,
     reference_option,
     saturation_option,
+    spread_option,
     warmth_option,
 )
 from tfgcrf.errors import InputError
+from tfgcrf.files import same_file
 from tfgcrf.jobs.file_names import joined, split_suffix
-from tfgcrf.video.containers import CONTAINERS
+from tfgcrf.video.containers import CONTAINERS, USUAL_SUFFIXES, codec_for
 
 if TYPE_CHECKING:
     from tfgcrf.colorizer.edits import Hint
 
 _ON_A_FRAME = re.compile(r"\s*(\d{1,9})\s*,(.+)", re.DOTALL)
+_RATE = re.compile(r"\s*(\d{1,9}(?:\.\d{0,20})?)\s*(?:/\s*([1-9]\d{0,8})\s*)?")
 _TIME = re.compile(r"\s*(?:(?:(\d{1,3}):)?(\d{1,4}):)?(\d{1,6}(?:\.\d*)?|\.\d+)s?\s*")
 
 
@@ -60,6 +65,16 @@ def _time(_: click.Context, __: click.Parameter, text: str | None) -> float | No
     return 3600 * hours + 60 * minutes + seconds
 
 
+def _frame_rate(_: click.Context, __: click.Parameter, text: str | None) -> Fraction | None:
+    if text is None:
+        return None
+    match = _RATE.fullmatch(text)
+    rate = Fraction(match[1]) / int(match[2] or 1) if match else 0
+    if not 1 <= rate <= 1000:
+        raise click.BadParameter(f"{text!r} is not from 1 to 1000, such as 18, 16.67 or 24000/1001")
+    return Fraction(rate)
+
+
 @click.command()
 @click.argument("reel", type=PATH, metavar="INPUT")
 @click.option(
@@ -81,6 +96,7 @@ def _time(_: click.Context, __: click.Parameter, text: str | None) -> float | No
     metavar="FRAME,X,Y,COLOR",
     help="Give a thing a color, for that frame's whole shot. Frames count from 0. May be repeated.",
 )
+@spread_option
 @click.option(
     "--edits",
     multiple=True,
@@ -88,14 +104,29 @@ def _time(_: click.Context, __: click.Parameter, text: str | None) -> float | No
     metavar="FRAME,FILE",
     help="Edits that the editor saved for that frame. May be repeated.",
 )
+@click.option(
+    "--saved-edits/--no-saved-edits",
+    default=True,
+    help="Apply the NAME-edits.json beside the input. Default: on.",
+)
 @reference_option
 @click.option("--start", callback=_time, metavar="T", help="In seconds, or as [H:]M:S.")
 @click.option("--end", callback=_time, metavar="T", help="The same, from the input's start.")
 @click.option(
     "--frame-rate",
-    type=click.FloatRange(1, 1000),
+    callback=_frame_rate,
     metavar="R",
-    help="Frames a second, for a folder. Default: 24.",
+    help="Frames a second, for a folder, such as 18 or 24000/1001. Default: 24.",
+)
+@click.option(
+    "--codec",
+    type=click.Choice(list(USUAL_SUFFIXES), case_sensitive=False),
+    help="The picture's codec. Default: h264, or vp9 in a .webm.",
+)
+@click.option(
+    "--skip-color/--no-skip-color",
+    default=True,
+    help="A shot that is already in color keeps its colors. Default: on.",
 )
 @click.option("--sheet", is_flag=True, help="Write a picture of each shot, and no video.")
 @click.option("--overwrite", is_flag=True, help="Replace an output that was made in another way.")
@@ -105,11 +136,15 @@ def video(
     reel: Path,
     out: str | None,
     hints: dict[int, Any],
+    spread: bool,
     edits: dict[int, str],
     reference: Path | None,
     start: float | None,
     end: float | None,
-    frame_rate: float | None,
+    frame_rate: Fraction | None,
+    codec: str | None,
+    skip_color: bool,
+    saved_edits: bool,
     sheet: bool,
     overwrite: bool,
     model: Path | None,
@@ -122,49 +157,81 @@ def video(
     """
     from tfgcrf.cli.progress import print_path
     from tfgcrf.cli.video_outputs import StageBar, write_sheet
+    from tfgcrf.colorizer.edits import THING
     from tfgcrf.model.folder import read_folder
-    from tfgcrf.video.destination import check_destination, is_saved, names_folder
+    from tfgcrf.video.destination import Destination, names_folder
+    from tfgcrf.video.fingerprint import provenance_of
     from tfgcrf.video.opening import open_source
-    from tfgcrf.video.request_checks import checked_request
+    from tfgcrf.video.request_checks import checked_request, frame_edits
 
     if out == "":
         raise click.UsageError("-o is empty")
     if out and not names_folder(out) and Path(out).suffix.lower() not in CONTAINERS:
         raise click.UsageError(f"cannot write {Path(out).suffix}: use {', '.join(CONTAINERS)}")
+    if codec and out:
+        try:
+            codec_for(Path(out), codec)
+        except InputError as error:
+            cause = "--codec is for a video file, and -o names a folder"
+            raise click.UsageError(cause if names_folder(out) else str(error)) from None
     if end is not None and end <= (start or 0):
         raise click.UsageError("--end must be after --start")
 
+    if not spread:
+        hints = {n: [replace(hint, within=THING) for hint in given] for n, given in hints.items()}
     source = open_source(reel, frame_rate)
     request = checked_request(
         source.format.size, settings, hints, edits, reference, start or 0, end
     )
-    stored, provenance = read_folder(model), None
-    if sheet:
-        path = Path(out) if out and names_folder(out) else _beside(Path(out or reel), "-sheet")
-    else:
-        path = Path(out) if out else _beside(reel, "-color.mp4")
-        check_destination(path, names_folder(out or path), [reel, *request.read])
-        provenance = request.provenance(source, stored.id)
-        if not overwrite and is_saved(path, provenance):
-            return say(f"{reel}: already done")
-        if not overwrite and (any(path.iterdir()) if path.is_dir() else os.path.lexists(path)):
-            raise InputError(f"{path} already exists; use --overwrite to replace it")
+    request = replace(request, skip_color=skip_color)
+    if (
+        saved_edits
+        and (saved := _saved_edits_path(reel))
+        and not any(same_file(saved, given) for given in request.read)
+    ):
+        request = request.with_saved(frame_edits(saved, source.format.size), saved)
+        say(f"{reel}: with the edits in {saved.name}")
+    stored = read_folder(model)
+    if not sheet:
+        name = out or _beside(reel, f"-color{USUAL_SUFFIXES[codec or 'h264']}")
+        destination = Destination(name, codec, [reel, *request.read])
+        if destination.is_taken and not overwrite:
+            found = destination.provenance()
+            # What was finished stays done when a release brings other weights.
+            maker = found.model if found and model is None else stored.id
+            if not found or found != provenance_of(
+                source, request, maker, destination.chosen_codec
+            ):
+                raise InputError(f"{name} already exists; use --overwrite to replace it")
+            if not destination.work_folder(found).exists():
+                other = "" if maker == stored.id else f", with the model {maker}"
+                return say(f"{reel}: already done{other}")
 
     load_tensorflow(verbose)
     from tfgcrf.model.assembly import load_model
     from tfgcrf.video.film import Film
 
-    film = Film(load_model(stored), stored.id, source, request, provenance)
+    film = Film(load_model(stored), stored.id, source, request)
     with StageBar(reel, lambda: film.notes) as bar:
         if sheet:
+            path = Path(out) if out and names_folder(out) else _beside(Path(out or reel), "-sheet")
             inputs = [*source.files(), *request.read]
             for written in write_sheet(film.shots(progress=bar.show), path, inputs, overwrite):
                 bar.stop()
                 print_path(written)
         else:
-            film.save(out or path, progress=bar.show)
+            film.save_to(destination, bar.show)
     if not sheet:
-        print_path(path)
+        print_path(destination.path)
+
+
+def _saved_edits_path(reel: Path) -> Path | None:
+    from tfgcrf.jobs.companions import edits_names
+
+    named = reel if reel.name not in ("", "..") else reel.resolve()
+    return next(
+        filter(Path.exists, (named.parent / name for name in edits_names(named.name))), None
+    )
 
 
 def _beside(path: Path, ending: str) -> Path:

@@ -28,19 +28,19 @@ _OUTLIER = 12.0  # a/b from what the G-CRF makes of it, past which a carried col
 _EDITED = 4.0  # the change of a/b that counts as an edit's work
 
 
-class Caution(NamedTuple):
+class Thresholds(NamedTuple):
     """How much a carried color must prove before it is believed."""
 
     weak_match: float  # a cosine between features, below which a match is ignored
     sure_match: float
     known: float  # a place that matches this well adds nothing to the memory
-    doubt: float  # extra variance at a trust of ½, as a multiple of the place's own
+    extra_variance: float  # at a trust of ½, as a multiple of the place's own
 
 
 # In doubt the model's own color is better than a vague match, which would be muddy.
-FOR_MODEL_COLORS = Caution(weak_match=0.68, sure_match=0.92, known=0.88, doubt=15.0)
+FOR_MODEL_COLORS = Thresholds(weak_match=0.68, sure_match=0.92, known=0.88, extra_variance=15.0)
 # An edit has nothing to fall back on, so the best match must do.
-FOR_EDITS = Caution(weak_match=0.35, sure_match=0.7, known=0.6, doubt=2.0)
+FOR_EDITS = Thresholds(weak_match=0.35, sure_match=0.7, known=0.6, extra_variance=2.0)
 
 
 class KeyColors(NamedTuple):
@@ -52,8 +52,8 @@ class KeyFrame:
     """A key frame after the networks. Its sites are every other cell, as on a chessboard."""
 
     def __init__(self, model: ColorModel, gray: np.ndarray) -> None:
-        self.solver = Print(model, gray)
-        self.encoded = self.solver.copy.encoded
+        self.print = Print(model, gray)
+        self.encoded = self.print.copy.encoded
         self.small = small_gray(gray)
         self.lightness = standardized(self.small)
         self.size = self.small.shape[1], self.small.shape[0]
@@ -77,11 +77,11 @@ class KeyFrame:
         return pixels.swapaxes(1, 2).reshape(rows, columns, CELL * CELL, -1)[self.sites]
 
     def field_of(self, cells: tf.Tensor | np.ndarray) -> np.ndarray:
-        return colors_at_size(tf.constant(self.small), self.solver.copy.colors(tf.constant(cells)))
+        return colors_at_size(tf.constant(self.small), self.print.copy.colors(tf.constant(cells)))
 
 
 @dataclass(frozen=True)
-class Trail:
+class Track:
     """What a key frame hands on. Each place keeps what it had when it was first given its color,
     since smoothing again at every key would wash colors out, and flow would drift unnoticed."""
 
@@ -91,14 +91,14 @@ class Trail:
     features: np.ndarray  # [rows,columns,384]
     memory: Places
 
-    def moved(self, warp: Warp, key: KeyFrame) -> "Trail":
+    def moved(self, warp: Warp, key: KeyFrame) -> "Track":
         """As it lies in `key`, where `warp` starts."""
         step = resized(warp.flow, key.grid) * key.grid / key.size
         there = np.rint(np.dstack([*np.indices(key.grid[::-1])[::-1]]) + step).astype(int)
         x, y = np.moveaxis(there.clip(0, np.subtract(self.features.shape[1::-1], 1)), -1, 0)
         layers = (self.colors, self.pinned, self.lightness)
         colors, pinned, lightness = (warp.pull(layer, cv2.INTER_NEAREST) for layer in layers)
-        return Trail(colors, pinned, lightness, self.features[y, x], self.memory)
+        return Track(colors, pinned, lightness, self.features[y, x], self.memory)
 
 
 def fill_in(own: tf.Tensor, carried: ObservedColors | None) -> tf.Tensor:
@@ -106,34 +106,34 @@ def fill_in(own: tf.Tensor, carried: ObservedColors | None) -> tf.Tensor:
     return carried.condition(own) if carried else own
 
 
-class Carry:
-    """One step, from the `trail` of a neighboring key along `warp`, which starts at `key`."""
+class Propagation:
+    """One step, from the `track` of a neighboring key along `warp`, which starts at `key`."""
 
     def __init__(
-        self, key: KeyFrame, trail: Trail | None, warp: Warp | None, caution: Caution
+        self, key: KeyFrame, track: Track | None, warp: Warp | None, thresholds: Thresholds
     ) -> None:
-        self._key, self._caution = key, caution
-        if trail and warp:
-            self._trail = trail.moved(warp, key)
-            self._trust = warp.trust * _same_things(key, self._trail)
+        self._key, self._thresholds = key, thresholds
+        if track and warp:
+            self._track = track.moved(warp, key)
+            self._trust = warp.trust * _same_things(key, self._track)
         else:
             self._trust = nothing = np.zeros_like(key.small)
             gray = np.dstack([nothing, nothing])
-            self._trail = Trail(gray, nothing, key.lightness, key.features, Places.none())
+            self._track = Track(gray, nothing, key.lightness, key.features, Places.none())
         lightness = key.at_sites(key.lightness)[:, 0]
-        self._matches = Matches(self._trail.memory, key.features[key.sites], lightness)
+        self._matches = Matches(self._track.memory, key.features[key.sites], lightness)
 
     def colors(self, own: tf.Tensor) -> KeyColors:
         """`own` [1,P,2] is what the key would have alone."""
-        cells = fill_in(own, self._observations() if len(self._trail.memory) else None)
+        cells = fill_in(own, self._observations() if len(self._track.memory) else None)
         field = self._key.field_of(cells)
         # The G-CRF's cells are coarse. Where flow holds, the finer colors come along as they were.
-        carried = np.where(self._holds(field)[..., None], self._trail.colors - field, 0)
+        carried = np.where(self._holds(field)[..., None], self._track.colors - field, 0)
         return KeyColors(cells.numpy(), field + cv2.GaussianBlur(carried, (0, 0), _SEAM))
 
-    def trail(self, field: np.ndarray, edited: np.ndarray | None = None) -> Trail:
+    def track(self, field: np.ndarray, edited: np.ndarray | None = None) -> Track:
         """`field` is that of `colors`, and `edited` what edits on this frame then made of it."""
-        key, last, holds = self._key, self._trail, self._holds(field)
+        key, last, holds = self._key, self._track, self._holds(field)
         pinned, changed = last.pinned * holds, np.zeros_like(holds)
         if edited is not None:
             changed = _distance(edited, field) > _EDITED
@@ -141,23 +141,25 @@ class Carry:
         colors = np.where(holds[..., None], last.colors, field)
         held_cells = resized(holds.astype(np.float32), key.grid) > 0.5
         changed_sites = key.at_sites(changed.astype(np.float32))[:, 0] > 0.5
-        return Trail(
+        return Track(
             colors,
             pinned,
             np.where(holds, last.lightness, key.lightness),
             np.where(held_cells[..., None], last.features, key.features),
-            self._matches.remembering(key.at_sites(colors), changed_sites, self._caution.known),
+            self._matches.remembering(key.at_sites(colors), changed_sites, self._thresholds.known),
         )
 
     def _holds(self, field: np.ndarray) -> np.ndarray:
-        is_pinned = self._trail.pinned * self._trust > _SURELY_TRACKED
-        fits = (_distance(self._trail.colors, field) < _OUTLIER) | is_pinned
+        is_pinned = self._track.pinned * self._trust > _SURELY_TRACKED
+        fits = (_distance(self._track.colors, field) < _OUTLIER) | is_pinned
         return fits & (self._trust > _TRACKED)
 
     def _observations(self) -> ObservedColors | None:
-        key, caution = self._key, self._caution
+        key, thresholds = self._key, self._thresholds
         points, flow_colors, flow_trust = self._surest_pixels()
-        matched_colors, match_trust = self._matches.colors(caution.weak_match, caution.sure_match)
+        matched_colors, match_trust = self._matches.colors(
+            thresholds.weak_match, thresholds.sure_match
+        )
         share = (match_trust / (match_trust + flow_trust + 1e-6))[:, None]
         values = flow_colors + share * (matched_colors - flow_colors)
         trust = np.maximum(flow_trust, match_trust)
@@ -170,22 +172,24 @@ class Carry:
             key.encoded.system,
             rows,
             tf.constant(values[seen][None] / AB_UNIT, tf.float32),
-            _NOISE_SHARE * key.solver.copy.hint_noise(rows),
-            tf.constant(caution.doubt * np.square(1 / trust[seen][None] - 1), tf.float32),
+            _NOISE_SHARE * key.print.copy.hint_noise(rows),
+            tf.constant(
+                thresholds.extra_variance * np.square(1 / trust[seen][None] - 1), tf.float32
+            ),
         )
 
     def _surest_pixels(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Four of each site: their places [K,4,2] in 0..1, their color [K,2] and trust [K]."""
         shape = self._key.small.shape
         places = ((np.dstack([*np.indices(shape)]) + 0.5) / shape).astype(np.float32)
-        pixels = [self._key.pixels_at_sites(x) for x in (self._trust, self._trail.colors, places)]
+        pixels = [self._key.pixels_at_sites(x) for x in (self._trust, self._track.colors, places)]
         merit = pixels[0][..., 0] + _MIDDLE_BONUS * np.isin(np.arange(CELL * CELL), _MIDDLE)
         surest = np.argsort(-merit, 1, kind="stable")[:, : len(_MIDDLE), None]
         trust, colors, points = (np.take_along_axis(layer, surest, 1) for layer in pixels)
         return points, (trust * colors).sum(1) / (trust.sum(1) + 1e-6), trust.mean((1, 2))
 
 
-def _same_things(key: KeyFrame, moved: Trail) -> np.ndarray:
+def _same_things(key: KeyFrame, moved: Track) -> np.ndarray:
     """Flow is believed where both of its ends have one lightness and show one kind of thing."""
     cosine = resized(np.einsum("...c,...c", key.features, moved.features), key.size)
     same_kind = np.clip((cosine - _OTHER_THING) / (_SAME_THING - _OTHER_THING), 0, 1)

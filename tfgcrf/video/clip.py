@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
 
 from tfgcrf.colorizer.edits import Hint
 from tfgcrf.imaging.picture import ImageSource
 from tfgcrf.model.base import ColorModel
+from tfgcrf.notes import Note
 from tfgcrf.video.film import Film
 from tfgcrf.video.opening import open_source
 from tfgcrf.video.request_checks import checked_request
@@ -37,7 +39,7 @@ class Clip:
         self._source = open_source(source, frame_rate)
         self.size: tuple[int, int] = self._source.format.size
         self.frame_rate: Fraction = self._source.format.frame_rate
-        self.notes: tuple[str, ...] = self._source.notes
+        self.notes: tuple[Note, ...] = self._source.notes
 
     def colorize(
         self,
@@ -51,6 +53,7 @@ class Clip:
         edits: Mapping[int, str | os.PathLike[str]] | None = None,
         start: float = 0,
         end: float | None = None,
+        skip_color: bool = True,
     ) -> Film:
         """Says how the film is to be colored. The work is done as the result is saved or iterated.
 
@@ -67,6 +70,8 @@ class Clip:
             edits: Paths of edits files, as the editor saves them, by frame number.
             start: Frames before this many seconds are left out. The rest keep their numbers.
             end: Frames from this many seconds on are left out.
+            skip_color: Whether a shot that is already in color keeps its colors, unless it is
+                edited.
 
         Returns:
             A `Film`.
@@ -81,4 +86,5 @@ class Clip:
         """
         settings = {"pick": pick, "seed": seed, "saturation": saturation, "warmth": warmth}
         request = checked_request(self.size, settings, hints, edits, reference, start, end)
+        request = replace(request, skip_color=bool(skip_color))
         return Film(self._model, self._model_id, self._source, request)

@@ -1,4 +1,4 @@
-"""The containers that can be written, and what goes into each."""
+"""The containers and codecs that can be written, and what goes into each."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -6,18 +6,19 @@ from pathlib import Path
 from tfgcrf.errors import InputError
 
 MARK_TAG = "comment"  # the one tag that all of the containers hold
+USUAL_SUFFIXES = {"h264": ".mp4", "vp9": ".webm", "prores": ".mov", "ffv1": ".mkv"}  # by codec
 
 
 @dataclass(frozen=True)
 class Container:
     name: str  # for the person
     muxer: str
-    video_encoder: str = "libx264"
+    codecs: tuple[str, ...]  # for the picture; the first is the default
     copied_sound: tuple[str, ...] | None = None  # how those codecs' names begin; None for any
     sound_encoder: str = "aac"
     copied_subtitles: tuple[str, ...] = ()
     subtitle_encoder: str | None = None
-    holds_rotation: bool = False  # so that players obey it
+    is_quicktime: bool = False  # with a rotation that players obey, pixel shapes and edit lists
     options: dict[str, str] = field(default_factory=dict)
     language_codes: dict[str, str] = field(default_factory=dict)  # those that it spells otherwise
 
@@ -25,10 +26,11 @@ class Container:
 _MP4 = Container(
     "MP4",
     "mp4",
+    ("h264", "vp9"),
     copied_sound=("aac", "mp3", "opus", "flac"),  # it can hold more, which browsers do not play
     copied_subtitles=("mov_text", "dvd_subtitle"),
     subtitle_encoder="mov_text",
-    holds_rotation=True,
+    is_quicktime=True,
     options={"movflags": "+faststart"},
 )
 # Sound may begin just before 0. FFmpeg would then move every frame's time to make room for it.
@@ -46,16 +48,18 @@ CONTAINERS = {
     ".mov": Container(
         "MOV",
         "mov",
+        ("h264", "prores"),
         copied_sound=("aac", "mp3", "ac3", "eac3", "alac", "pcm_s", "pcm_u8", "pcm_f"),
         copied_subtitles=("mov_text",),
         subtitle_encoder="mov_text",
-        holds_rotation=True,
+        is_quicktime=True,
         options=_MP4.options,
         language_codes=_QUICKTIME_LANGUAGES,
     ),
     ".mkv": Container(
         "MKV",
         "matroska",
+        ("h264", "vp9", "prores", "ffv1"),
         sound_encoder="flac",
         copied_subtitles=("subrip", "ass", "ssa", "webvtt", "dvd_sub", "dvb_sub", "hdmv_pgs"),
         subtitle_encoder="ass",
@@ -64,7 +68,7 @@ CONTAINERS = {
     ".webm": Container(
         "WebM",
         "webm",
-        video_encoder="libvpx-vp9",
+        ("vp9",),
         copied_sound=("opus", "vorbis"),
         sound_encoder="libopus",
         copied_subtitles=("webvtt",),
@@ -74,6 +78,7 @@ CONTAINERS = {
     ".avi": Container(
         "AVI",
         "avi",
+        ("h264", "ffv1"),
         copied_sound=("mp3", "mp2", "ac3", "pcm_s16le", "pcm_s24le", "pcm_u8"),
         sound_encoder="pcm_s16le",
     ),
@@ -86,3 +91,15 @@ def container_of(path: Path) -> Container:
             f"{path}: the name must end in .mp4, .mov, .mkv, .webm or .avi, or be a folder's"
         )
     return CONTAINERS[path.suffix.lower()]
+
+
+def codec_for(path: Path, codec: str | None) -> str:
+    container = container_of(path)
+    if codec is None:
+        return container.codecs[0]
+    if not isinstance(codec, str) or codec not in USUAL_SUFFIXES:
+        raise InputError(f"the codec must be one of {', '.join(USUAL_SUFFIXES)}, not {codec!r}")
+    if codec not in container.codecs:
+        suffixes = [suffix for suffix, other in CONTAINERS.items() if codec in other.codecs]
+        raise InputError(f"{path}: {container.name} cannot hold {codec}; use {', '.join(suffixes)}")
+    return codec

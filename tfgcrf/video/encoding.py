@@ -11,18 +11,25 @@ import numpy as np
 from av.codec.context import Flags
 from av.video.reformatter import ColorPrimaries, ColorRange, ColorTrc
 
+from tfgcrf.notes import Note
 from tfgcrf.video.containers import Container
 from tfgcrf.video.local_files import open_output
-from tfgcrf.video.source import FieldOrder, Note, Orientation, PictureFormat
+from tfgcrf.video.source import FieldOrder, Notify, Orientation, PictureFormat
 
-_BT709_MATRIX = 1  # FFmpeg's AVCOL_SPC_BT709
+_RGB_MATRIX, _BT709_MATRIX = 0, 1  # FFmpeg's AVColorSpace
 _FIELD_ORDERS = {None: 1, "tff": 4, "bff": 5}  # its AVFieldOrder, as its own tools write it
-# Both keep film grain. Without B-frames, packets are in the order of showing, so parts can be
+# All keep film grain. Without B-frames, packets are in the order of showing, so parts can be
 # joined at any frame rate.
-_ENCODER_OPTIONS = {
-    "libx264": {"crf": "17", "preset": "veryfast", "bf": "0"},
-    "libvpx-vp9": {"crf": "22", "b": "0", "cpu-used": "5", "row-mt": "1", "lag-in-frames": "0"},
+_ENCODERS = {
+    "h264": ("libx264", {"crf": "17", "preset": "veryfast", "bf": "0"}),
+    "vp9": (
+        "libvpx-vp9",
+        {"crf": "22", "b": "0", "cpu-used": "5", "row-mt": "1", "lag-in-frames": "0"},
+    ),
+    "prores": ("prores_ks", {"profile": "auto"}),
+    "ffv1": ("ffv1", {"level": "3", "g": "1", "slicecrc": "1"}),  # each frame alone, and checked
 }
+_PRORES_TAGS = {"yuv422p10le": "apch", "yuv444p10le": "ap4h"}  # its profiles 422 HQ and 4444
 
 
 @dataclass(frozen=True)
@@ -31,86 +38,121 @@ class Encoding:
 
     source: PictureFormat
     container: Container
+    codec: str
     size: tuple[int, int]  # as stored
     orientation: Orientation
     pixel_aspect: Fraction
-    field_order: FieldOrder | None
+    keeps_fields: bool
     pixel_format: str
 
     @classmethod
-    def choose(cls, source: PictureFormat, container: Container, note: Note) -> Self:
-        width, height = source.size
-        orientation, aspect, fields = source.orientation, source.pixel_aspect, source.field_order
-        if not container.holds_rotation and orientation != Orientation():
+    def choose(
+        cls, source: PictureFormat, container: Container, codec: str, interlaced: bool, note: Notify
+    ) -> Self:
+        """`interlaced` says whether any frame is."""
+        (width, height), orientation, aspect = source.size, source.orientation, source.pixel_aspect
+        if not container.is_quicktime and orientation != Orientation():
             aspect = 1 / aspect if orientation.quarter_turns % 2 else aspect
-            orientation, fields = Orientation(), None  # turned, the lines are no longer fields
+            orientation, interlaced = Orientation(), False  # turned, the lines are no longer fields
         elif orientation.quarter_turns % 2:
             width, height = height, width
 
-        if container.video_encoder == "libx264":
-            pixel_format = _h264_pixel_format(width, height, source.deep, fields is not None)
-            if pixel_format != "yuv420p":
+        if interlaced and height % 2:
+            interlaced = False
+            note(Note("a picture of an odd height cannot be marked as interlaced"))
+        if aspect != 1 and container.muxer == "webm":
+            width, aspect = max(1, round(width * aspect)), Fraction(1)
+            note(Note(f"for WebM its pixels were made square, so it is {width}×{height}"))
+        if aspect != 1 and container.muxer == "avi" and codec == "ffv1":
+            note(Note("AVI is not told its pixels' shape, so some players squeeze it; MKV is"))
+        if codec == "h264":
+            pixels = _h264_pixel_format(width, height, source.deep, interlaced)
+            if pixels != "yuv420p":
                 note(
-                    f"to keep its size and depth it is stored as {pixel_format}, which Chrome and "
-                    "VLC play, but some players do not; more play a .webm"
+                    Note(
+                        f"to keep its size and depth it is stored as {pixels}, which Chrome and "
+                        "VLC play, but some players do not; more play a .webm"
+                    )
                 )
-            return cls(
-                source, container, (width, height), orientation, aspect, fields, pixel_format
-            )
-
-        if source.deep:
-            note("WebM is written with 8 bits a sample; the other containers would keep 10")
-        if fields:
-            note("WebM cannot mark a picture as interlaced; the other containers can")
-        if aspect != 1:  # PyAV cannot give WebM a pixel's shape, and VP9 has no place for it
-            width = round(width * aspect)
-            note(f"for WebM its pixels were made square, so it is {width}×{height}")
-        return cls(source, container, (width, height), orientation, Fraction(1), None, "yuv420p")
+        elif codec == "vp9":
+            if source.deep:
+                note(Note("VP9 is written with 8 bits a sample; the other codecs would keep 10"))
+            if interlaced:
+                note(Note("VP9 cannot mark a picture as interlaced; the other codecs can"))
+            pixels, interlaced = "yuv420p", False
+        elif codec == "prores":
+            pixels = "yuv444p10le" if width % 2 else "yuv422p10le"
+        else:
+            pixels = "gbrp16le" if source.deep else "bgr0"
+        return cls(
+            source, container, codec, (width, height), orientation, aspect, interlaced, pixels
+        )
 
     @property
     def depth(self) -> int:
         """Of the sRGB frames that it takes."""
-        return 16 if "10" in self.pixel_format else 8
+        return 16 if self.pixel_format.endswith("le") else 8
 
-    def describe(self, stream: av.VideoStream) -> None:
+    @property
+    def _is_full_range(self) -> bool:
+        """FFV1 holds RGB here, and ProRes knows only the limited range."""
+        return {"ffv1": True, "prores": False}.get(self.codec, self.source.full_range)
+
+    def describe(self, stream: av.VideoStream, fields: FieldOrder | None) -> None:
         """Tag a stream with all that a player needs to show it rightly."""
         context = stream.codec_context
-        context.colorspace, context.color_primaries = _BT709_MATRIX, ColorPrimaries.BT709
+        context.colorspace = _RGB_MATRIX if self.codec == "ffv1" else _BT709_MATRIX
+        context.color_primaries = ColorPrimaries.BT709
         context.color_trc = self.source.transfer or ColorTrc.BT709
-        context.color_range = ColorRange.JPEG if self.source.full_range else ColorRange.MPEG
+        context.color_range = ColorRange.JPEG if self._is_full_range else ColorRange.MPEG
         context.sample_aspect_ratio = self.pixel_aspect
-        context.field_order = _FIELD_ORDERS[self.field_order]
+        context.field_order = _FIELD_ORDERS[fields if self.keeps_fields else None]
         context.framerate = self.source.frame_rate
+        if self.codec == "prores":
+            context.codec_tag = _PRORES_TAGS[self.pixel_format]
 
-    def write_part(self, path: Path, frames: Iterable[tuple[int, np.ndarray]]) -> None:
-        """`frames` are times with upright sRGB pictures. NUT holds any time exactly."""
-        encoder, time_base = self.container.video_encoder, self.source.time_base
-        options = dict(_ENCODER_OPTIONS[encoder])
-        if self.container.muxer == "avi":  # whose players look for the headers in the stream
-            options["x264-params"] = "repeat-headers=1"
-        with open_output(path, "nut") as part:
+    def write_part(
+        self, path: Path, frames: Iterable[tuple[int, np.ndarray]], fields: FieldOrder | None
+    ) -> None:
+        """`frames` are times with upright sRGB pictures."""
+        (encoder, options), time_base = _ENCODERS[self.codec], self.source.time_base
+        fields = fields if self.keeps_fields else None
+        if self.codec == "h264":
+            # Parts with and without fields need two headers, which differ in their number. AVI's
+            # players look for them in the stream.
+            repeats = int(self.container.muxer == "avi")
+            x264 = f"sps-id={int(fields is not None)}:repeat-headers={repeats}"
+            options = options | {"x264-params": x264}
+        # NUT holds any time exactly, but not ProRes. MOV does, if its clocks tick like the source's.
+        clocks = dict.fromkeys(
+            ("movie_timescale", "video_track_timescale"), f"{time_base.denominator}"
+        )
+        muxer = ("mov", clocks) if self.codec == "prores" else ("nut", None)
+        with open_output(path, *muxer) as part:
             stream = part.add_stream(encoder, self.source.frame_rate, options, time_base=time_base)
             assert isinstance(stream, av.VideoStream)
             stream.width, stream.height = self.size
             stream.pix_fmt, stream.thread_type = self.pixel_format, "AUTO"  # type: ignore[assignment]
-            self.describe(stream)
-            if self.field_order and self.size[1] % 2 == 0:
+            self.describe(stream, fields)
+            if fields and self.codec != "ffv1":
                 stream.codec_context.flags |= Flags.interlaced_dct
             converter = None
             for time, rgb in frames:
                 layout = "rgb24" if rgb.itemsize == 1 else "rgb48le"
                 picture = av.VideoFrame.from_ndarray(self.orientation.stored(rgb), layout)
-                picture.pts, picture.time_base = time, time_base
-                converter = converter or self._converter(picture)
+                picture.pts, picture.duration, picture.time_base = time, 1, time_base
+                converter = converter or self._converter(picture, fields)
                 converter.push(picture)
                 part.mux(stream.encode(converter.vpull()))
             part.mux(stream.encode(None))
 
-    def _converter(self, picture: av.VideoFrame) -> av.filter.Graph:
-        """From sRGB to the stored Y'CbCr, with the flags that the encoder reads on each frame."""
+    def _converter(self, picture: av.VideoFrame, fields: FieldOrder | None) -> av.filter.Graph:
+        """From sRGB to the stored samples, with the flags that the encoder reads on each frame."""
         graph, (width, height) = av.filter.Graph(), self.size
-        levels = "full" if self.source.full_range else "limited"
-        scale = f"{width}:{height}:out_color_matrix=bt709:out_range={levels}"
+        scale = f"{width}:{height}:interl=-1:flags=bicubic+accurate_rnd+full_chroma_inp"
+        if self.codec != "ffv1":
+            scale += f":out_color_matrix=bt709:out_range={'pc' if self._is_full_range else 'tv'}"
+        tags = f"color_primaries=bt709:color_trc={int(self.source.transfer or ColorTrc.BT709)}"
         graph.link_nodes(
             graph.add_buffer(
                 width=picture.width,
@@ -118,10 +160,10 @@ class Encoding:
                 format=picture.format,
                 time_base=self.source.time_base,
             ),
-            graph.add("scale", f"{scale}:flags=bicubic+accurate_rnd+full_chroma_inp"),
+            graph.add("setparams", f"field_mode={fields or 'prog'}:{tags}"),
+            graph.add("scale", scale),
             graph.add("format", self.pixel_format),
             graph.add("setsar", f"{self.pixel_aspect}:max=65535"),
-            graph.add("setfield", self.field_order or "prog"),
             graph.add("buffersink"),
         ).configure()
         return graph

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tfgcrf.imaging.writing import Provenance
 from tfgcrf.model.base import ColorModel
+from tfgcrf.notes import Note
 from tfgcrf.video import saving
-from tfgcrf.video.between import render_frame
-from tfgcrf.video.destination import check_destination, names_folder, work_folder
+from tfgcrf.video.destination import Destination
+from tfgcrf.video.fingerprint import provenance_of
 from tfgcrf.video.job import Job, Watcher
 from tfgcrf.video.request import Request
 from tfgcrf.video.source import Source
@@ -46,27 +46,25 @@ class Film:
     >>> means = [rgb.mean() for rgb in film]
     """
 
-    def __init__(
-        self,
-        model: ColorModel,
-        model_id: str,
-        source: Source,
-        request: Request,
-        provenance: Provenance | None = None,
-    ) -> None:
+    def __init__(self, model: ColorModel, model_id: str, source: Source, request: Request) -> None:
         self._model, self._model_id = model, model_id
         self._source, self._request = source, request
-        self._provenance = provenance  # if the caller has it: it takes reading the whole source
-        self.notes: tuple[str, ...] = source.notes
+        self.notes: tuple[Note, ...] = source.notes
 
     def __iter__(self) -> Iterator[np.ndarray]:
         with self._passing_job(None) as job:
             job.color_keys(job.scenes())
-            for frame, field in job.fields(job.survey.frames.start):
-                yield render_frame(frame.gray, field)
+            for _, rgb in job.pictures(job.survey.frames.start):
+                yield rgb
 
-    def save(self, path: str | os.PathLike[str], *, progress: Watcher | None = None) -> None:
-        """Writes the film, with its source's times, sound and subtitles.
+    def save(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        progress: Watcher | None = None,
+        codec: str | None = None,
+    ) -> None:
+        """Writes the film, with its source's times, sound, subtitles, dates and captions.
 
         The output appears whole or not at all. If the call is stopped, a hidden folder beside
         `path` keeps the work, and the same call goes on from there.
@@ -75,28 +73,36 @@ class Film:
             path: Its suffix chooses the container: .mp4, .mov, .mkv, .webm or .avi. Without one
                 it is a folder, which gets a PNG file for each frame.
             progress: Called often with a named tuple (stage, done, total). `total` may be `None`.
+            codec: "h264", "vp9", "prores" or "ffv1". The default is H.264, or VP9 in a .webm.
 
         Raises:
-            InputError: If the suffix is another, `path` is an input, or an edit is on a frame that
-                the film does not have.
+            InputError: If the suffix is another or cannot hold the codec, `path` is an input, an
+                edit is on a frame that the film does not have, or the input or `path` changes
+                meanwhile.
             OSError: If the disk is full, or `path` cannot be written.
 
         Example:
 
         >>> colorizer.open_video("reel.mp4").colorize().save("reel-color.webm")
         """
-        as_folder, path = names_folder(path), Path(path)
-        check_destination(path, as_folder, [self._source.path, *self._request.read])
-        provenance = self._provenance or self._request.provenance(self._source, self._model_id)
+        inputs = [self._source.path, *self._request.read]
+        self.save_to(Destination(path, codec, inputs), progress)
+
+    def save_to(self, destination: Destination, progress: Watcher | None) -> None:
+        """Internal: the command looks at its destination before the model is loaded."""
+        saving.try_writing(self._source, destination)
+        codec = destination.chosen_codec
+        provenance = provenance_of(self._source, self._request, self._model_id, codec)
+        save = saving.save_file if destination.codec else saving.save_frames
         try:
-            with resumable_workspace(work_folder(path), provenance.fingerprint) as workspace:
+            with resumable_workspace(destination.work_folder(provenance), self._note) as workspace:
                 job = self._job(workspace, progress)
                 job.color_keys(job.scenes())
-                (saving.save_frames if as_folder else saving.save_file)(job, path, provenance)
+                save(job, destination, provenance)
         except OSError as error:
             if error.filename and ".tfgcrf-" not in str(error.filename):
                 raise
-            raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+            raise OSError(error.errno, error.strerror, os.fspath(destination.path)) from None
 
     def shots(self, *, progress: Watcher | None = None) -> Iterator[Shot]:
         """Finds the shots, and colors one frame of each as it will be in the film.
@@ -128,8 +134,7 @@ class Film:
             spans = {n: range(k[0], k[-1] + 1) for n, k in zip(shown, survey.shots, strict=True)}
             for frame in islice(self._source.frames(shown[0]), shown[-1] + 1 - shown[0]):
                 if frame.number in spans:
-                    rgb = render_frame(frame.gray, job.field_of_key(frame.number))
-                    yield Shot(spans[frame.number], frame.number, rgb)
+                    yield Shot(spans[frame.number], frame.number, job.picture_of_key(frame))
 
     @contextmanager
     def _passing_job(self, progress: Watcher | None) -> Iterator[Job]:
@@ -140,6 +145,6 @@ class Film:
         watch = progress or (lambda _: None)
         return Job(self._model, self._source, self._request, workspace, watch, self._note)
 
-    def _note(self, note: str) -> None:
+    def _note(self, note: Note) -> None:
         if note not in self.notes:
             self.notes += (note,)

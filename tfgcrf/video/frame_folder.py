@@ -3,64 +3,128 @@
 import os
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
+import av
 import numpy as np
 
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.formats import IMAGE_SUFFIXES
-from tfgcrf.imaging.reading import read_picture
-from tfgcrf.video.source import Frame, PictureFormat, check_frame_size
+from tfgcrf.imaging.reading import read_colors, read_picture
+from tfgcrf.notes import Note
+from tfgcrf.video import pixels
+from tfgcrf.video.labels import Labels
+from tfgcrf.video.source import (
+    MAX_FRAME_PIXELS,
+    Frame,
+    InputFile,
+    Notify,
+    PictureFormat,
+    check_frame_size,
+)
 
 DEFAULT_FRAME_RATE = Fraction(24)
+_SCANNER_CODECS = {".dpx": "dpx", ".exr": "exr"}  # which FFmpeg reads
 _NUMBERED = re.compile(r"(?P<before>.*?)(?P<number>\d+)(?P<after>\D*)", re.DOTALL)
+
+
+class _Still(NamedTuple):
+    gray: np.ndarray
+    colors: Callable[[], np.ndarray] | None
+    deep: bool
+    labels: Labels
+    frame_rate: Fraction | None = None
 
 
 class FrameFolder:
     def __init__(self, path: Path, frame_rate: Fraction | None = None) -> None:
         self.path = path
-        self._names, self.notes = _longest_series(path)
-        self.expected_frames: int | None = len(self._names)
-        first = read_picture(path / self._names[0])
-        check_frame_size(path, *first.size)
-        rate = frame_rate or DEFAULT_FRAME_RATE
-        self.format = PictureFormat(first.size, rate, time_base=1 / rate, deep=first.depth > 8)
+        names, self.notes = _longest_series(path)
+        self._files = [InputFile(path / name) for name in names]
+        self.expected_frames: int | None = len(names)
+        first = self._first_still()
+        size, rate = first.gray.shape[::-1], frame_rate or first.frame_rate or DEFAULT_FRAME_RATE
+        check_frame_size(path, *size)
+        self.format = PictureFormat(size, rate, time_base=1 / rate, deep=first.deep)
+        self.labels = first.labels
 
     def files(self) -> list[Path]:
-        return [self.path / name for name in self._names]
+        return [file.path for file in self._files]
 
-    def frames(self, first: int = 0, earliest: Fraction = Fraction(0)) -> Iterator[Frame]:
-        for number in range(first, len(self._names)):
+    def frames(
+        self, first: int = 0, earliest: Fraction = Fraction(0), note: Notify | None = None
+    ) -> Iterator[Frame]:
+        """The nearest earlier picture stands in for a damaged one."""
+        shown = None
+        for number in range(first, len(self._files)):
             if number * self.format.time_base >= earliest:
-                # The nearest earlier picture stands in for a damaged one. The first is sound.
-                shown = number
-                while (gray := self._read(shown)) is None and shown:
-                    shown -= 1
-                if gray is None:
-                    raise InputError(f"{self.path / self._names[0]}: it can no longer be read")
-                yield Frame(number, number, 1, gray, damaged=shown != number)
+                still = self._read(number)
+                earlier = map(self._read, reversed(range(number)))
+                shown = still or shown or next(filter(None, earlier), None) or self._first_still()
+                yield Frame(number, number, 1, shown.gray, still is None, colors=shown.colors)
 
-    def _read(self, number: int) -> np.ndarray | None:
-        path = self.path / self._names[number]
+    def _first_still(self) -> _Still:
+        for file in self._files:
+            with suppress(InputError):
+                return _read_still(file.path)
+        return _read_still(self._files[0].path)  # for its error
+
+    def _read(self, number: int) -> _Still | None:
+        file = self._files[number]
         try:
-            picture = read_picture(path)
+            still = _read_still(file.path)
         except InputError:
             return None
-        if picture.size != self.format.size:
-            sizes = ("{}×{}".format(*size) for size in (picture.size, self.format.size))
-            raise InputError("{}: it is {}, and the first frame is {}".format(path, *sizes))
-        return picture.gray
+        finally:
+            file.check()
+        if still.gray.shape[::-1] != self.format.size:
+            sizes = ("{}×{}".format(*size) for size in (still.gray.shape[::-1], self.format.size))
+            raise InputError("{}: it is {}, and the first frame is {}".format(file.path, *sizes))
+        return still
 
 
-def _longest_series(folder: Path) -> tuple[list[str], tuple[str, ...]]:
+def _read_still(path: Path) -> _Still:
+    if path.suffix.lower() in _SCANNER_CODECS:
+        return _read_scan(path)
+    picture = read_picture(path)
+    is_tinted = picture.thumbnail is not None and pixels.is_tinted(picture.thumbnail)
+    colors = partial(_photo_colors, path) if is_tinted else None
+    return _Still(picture.gray, colors, picture.depth > 8, Labels(xmp=picture.metadata.xmp))
+
+
+def _photo_colors(path: Path) -> np.ndarray:
+    return np.ascontiguousarray(read_colors(path)[..., :3])
+
+
+def _read_scan(path: Path) -> _Still:
+    codec = _SCANNER_CODECS[path.suffix.lower()]
+    decoder = av.CodecContext.create(codec, "r")
+    assert isinstance(decoder, av.VideoCodecContext)
+    decoder.options = {"max_pixels": str(MAX_FRAME_PIXELS)}
+    try:
+        (picture,) = decoder.decode(av.Packet(path.read_bytes())) + decoder.decode(None)
+    except (av.FFmpegError, ValueError):
+        raise InputError(f"{path}: it is damaged, too large, or no {codec.upper()} file") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    gray, is_tinted = pixels.gray_of(picture)
+    colors = partial(pixels.colors_of, picture) if is_tinted else None
+    labels = Labels({name: text for name, text in picture.metadata.items() if name == "timecode"})
+    return _Still(gray, colors, pixels.bits_of(picture) > 8, labels, decoder.framerate)
+
+
+def _longest_series(folder: Path) -> tuple[list[str], tuple[Note, ...]]:
     """The names that differ only in their last number, by that number, and notes on them."""
     series = defaultdict(list)
     pictures = 0
     for name in sorted(os.listdir(folder)):
         stem, suffix = os.path.splitext(name)
-        if suffix.lower() in IMAGE_SUFFIXES and not name.startswith("."):
+        if suffix.lower() in (*IMAGE_SUFFIXES, *_SCANNER_CODECS) and not name.startswith("."):
             pictures += 1
             if match := _NUMBERED.fullmatch(stem):
                 pattern = match["before"].lower(), match["after"].lower(), suffix.lower()
@@ -77,4 +141,4 @@ def _longest_series(folder: Path) -> tuple[list[str], tuple[str, ...]]:
     missing = frames[-1][0] - frames[0][0] + 1 - len(frames)
     if missing > 0:
         notes.append(f"its numbers have gaps ({missing} missing); the frames follow without pause")
-    return [name for _, name in frames], tuple(notes)
+    return [name for _, name in frames], tuple(map(Note, notes))

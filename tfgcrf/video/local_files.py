@@ -28,7 +28,7 @@ def open_input(path: Path) -> InputContainer:
         raise InputError(f"{path}: {cause}")
     if not path.is_file():
         raise InputError(f"{path}: not a regular file")
-    options = {"format_whitelist": _DEMUXERS, "protocol_whitelist": "file"}
+    options = {"format_whitelist": _DEMUXERS, "protocol_whitelist": "file", "export_xmp": "1"}
     try:
         return av.open(_name(path), container_options=options, **_RAW_TAGS)
     except PermissionError as error:
@@ -51,6 +51,15 @@ def decoded_tags(tags: Mapping[str, str]) -> dict[str, str]:
 
 def open_output(path: Path, muxer: str, options: dict[str, str] | None = None) -> OutputContainer:
     return av.open(_name(path), "w", muxer, container_options=options)
+
+
+def file_stamp(path: Path) -> tuple[int, int] | None:
+    """It changes when the file is written or replaced. None if there is no such file."""
+    try:
+        status = path.stat()
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    return status.st_size, status.st_mtime_ns
 
 
 def _name(path: Path) -> str:

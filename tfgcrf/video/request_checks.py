@@ -3,6 +3,7 @@
 import io
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -62,12 +63,17 @@ def _edits(frame: int, path: Any, size: tuple[int, int]) -> Edits:
     with errors_named(f"frame {frame}"):
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"edits must be a file's path, not {shown(path)}")
-        page = load_edits(path).page(1)
-        if page.scan != ScanSettings() or page.prints:
-            raise InputError(
-                f"{path} turns, inverts, restores or crops its picture, which cannot be done to "
-                "a film"
-            )
+        return frame_edits(path, size)
+
+
+def frame_edits(path: str | os.PathLike[str], size: tuple[int, int]) -> Edits:
+    """An edits file, fitted to frames of this size."""
+    page = load_edits(path).page(1)
+    if replace(page.scan, as_is=False) != ScanSettings() or page.prints:
+        raise InputError(
+            f"{path} turns, inverts, restores or crops its picture, which cannot be done to a film"
+        )
+    with errors_named(os.fspath(path)):
         edits = page.whole.fitted_to(size)
         edits.require_inside(size)
     return edits

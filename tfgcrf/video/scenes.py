@@ -1,7 +1,7 @@
 """Shots that return, as in a dialogue. A shot and its returns are a scene, and share colors."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -21,12 +21,18 @@ _GRID = (16, 16)
 _SHIFT = 4  # cells of that grid by which a thing may have moved
 
 
-def scene_numbers(model: ColorModel, survey: Survey, workspace: Workspace) -> Iterator[int]:
-    """For each shot, the number of the first shot of its scene. Goes on from the last save."""
+def scene_numbers(
+    model: ColorModel, survey: Survey, colored: Collection[int], workspace: Workspace
+) -> Iterator[int]:
+    """For each shot, the number of the first shot of its scene. Goes on from the last save.
+
+    A shot that is not among the `colored` ones is a scene by itself.
+    """
     known: list[int] = workspace.load_json("scenes") or []
     recent: deque[tuple[int, _Views]] = deque(maxlen=_REMEMBERED_SCENES)  # the latest shot of each
     for shot, keys in enumerate(survey.shots):
-        views = _Views(model, workspace, sorted({keys[0], survey.middle_key(shot), keys[-1]}))
+        shown = sorted({keys[0], survey.middle_key(shot), keys[-1]}) if shot in colored else []
+        views = _Views(model, workspace, shown)
         if shot == len(known):
             # The shot just before is left out: there was a cut, and no color may cross it.
             scores = {scene: views.likeness(other) for scene, other in list(recent)[:-1]}
@@ -48,6 +54,8 @@ class _Views:
     keys: list[int]
 
     def likeness(self, other: "_Views") -> float:
+        if not other.keys:
+            return 0.0
         pairs = ((mine, theirs) for mine in self._features for theirs in other._features)
         return max((_likeness(*pair) for pair in pairs), default=0.0)
 

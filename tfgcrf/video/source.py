@@ -9,12 +9,15 @@ from typing import Literal, Protocol
 import numpy as np
 
 from tfgcrf.errors import InputError
+from tfgcrf.notes import Note
+from tfgcrf.video.labels import Labels
+from tfgcrf.video.local_files import file_stamp
 
 MAX_SIDE = 8192
 MAX_FRAME_PIXELS = 8192 * 4352  # the most that H.264 allows
 
 FieldOrder = Literal["tff", "bff"]  # of an interlaced picture: top or bottom field first
-Note = Callable[[str], None]
+Notify = Callable[[Note], None]
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,6 @@ class PictureFormat:
     full_range: bool = False
     orientation: Orientation = Orientation()
     pixel_aspect: Fraction = Fraction(1)  # a stored pixel's width over its height
-    field_order: FieldOrder | None = None
     transfer: int | None = None  # FFmpeg's number for the tone curve, if the file names one
 
     @property
@@ -59,19 +61,27 @@ class Frame:
     duration: int
     gray: np.ndarray  # uint16 [H,W], upright, as `Picture.gray`
     damaged: bool = False
+    field_order: FieldOrder | None = None
+    colors: Callable[[], np.ndarray] | None = None  # its own, as sRGB [H,W,3]; None if it is gray
 
 
 class Source(Protocol):
     path: Path
     format: PictureFormat
-    notes: tuple[str, ...]
+    labels: Labels
+    notes: tuple[Note, ...]
     expected_frames: int | None  # as the header has it, which may be wrong
 
     def files(self) -> list[Path]:
         """All that is read."""
 
-    def frames(self, first: int = 0, earliest: Fraction = Fraction(0)) -> Iterator[Frame]:
-        """In order, from number `first` on, but none before `earliest` seconds into the film."""
+    def frames(
+        self, first: int = 0, earliest: Fraction = Fraction(0), note: Notify | None = None
+    ) -> Iterator[Frame]:
+        """In order, from number `first` on, but none before `earliest` seconds into the film.
+
+        `note` is told what only reading shows, such as an early end.
+        """
 
 
 def check_frame_size(path: Path, width: int, height: int) -> None:
@@ -80,3 +90,15 @@ def check_frame_size(path: Path, width: int, height: int) -> None:
             f"{path}: its frames are {width}×{height} pixels; the limit is {MAX_SIDE} a side "
             f"and {MAX_FRAME_PIXELS / 1e6:.1f} megapixels"
         )
+
+
+class InputFile:
+    """A file as it was when the film was opened."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self._stamp = path, file_stamp(path)
+
+    def check(self) -> None:
+        """Call it after each read, so that no work comes from two versions of the file."""
+        if file_stamp(self.path) != self._stamp:
+            raise InputError(f"{self.path}: it has changed since it was opened")

@@ -1,14 +1,15 @@
 """The first pass over a film: its shots, their key frames, and the motion between those."""
 
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
 
 from tfgcrf.video.cuts import Role, steps
+from tfgcrf.video.looks import KeyLook, ShotLook
 from tfgcrf.video.motion import FIELD_SIDE, Warp, field_size, resized
-from tfgcrf.video.source import Frame
+from tfgcrf.video.source import FieldOrder, Frame, Notify
 from tfgcrf.video.workspace import Workspace
 
 # Frames from one key to the next. The first bounds the networks' cost, and the second both the
@@ -19,6 +20,8 @@ _ENOUGH_LOST = 0.5  # shares of the picture that flow lost, summed over frames, 
 # of the frames' small copies. The networks read less than this.
 _KEY_SCALE = 2
 _SAVE_EVERY = 100  # frames
+_MOST_LISTED = 10  # damaged frames
+_LEAST_RUN = 6  # of progressive frames amid interlaced ones
 
 
 @dataclass
@@ -28,10 +31,45 @@ class Survey:
     shots: list[list[int]] = field(default_factory=list)  # each one's keys, first and last included
     extra_keys: list[int] = field(default_factory=list)  # those that are keys only for an edit
     flashes: list[int] = field(default_factory=list)
-    damaged: list[int] = field(default_factory=list)
+    damaged: list[int] = field(default_factory=list)  # the first few
+    damaged_count: int = 0
+    field_orders: list[tuple[int, FieldOrder | None]] = field(
+        default_factory=list
+    )  # from a frame on
+    looks: list[ShotLook] = field(default_factory=list)  # of each shot that has ended
+    key_looks: list[KeyLook] = field(default_factory=list)  # of the keys since then
+    notes: list[str] = field(default_factory=list)  # on the file
     start_time: int = 0  # in ticks, of the first frame
     end_time: int = 0  # at which the last frame ends
     finished: bool = False
+
+    @classmethod
+    def load(cls, workspace: Workspace) -> Self:
+        survey = cls(**(workspace.load_json("survey") or {}))
+        survey.looks = [ShotLook(*look) for look in survey.looks]
+        survey.key_looks = [KeyLook(*look) for look in survey.key_looks]
+        return survey
+
+    def save(self, workspace: Workspace) -> None:
+        workspace.save_json("survey", vars(self))
+
+    def note(self, note: str) -> None:
+        if note not in self.notes:
+            self.notes.append(note)
+
+    def count(self, frame: Frame) -> None:
+        """Takes in what each frame says of itself."""
+        self.end_time = frame.time + frame.duration
+        if frame.damaged:
+            self.damaged_count += 1
+            self.damaged = [*self.damaged, frame.number][:_MOST_LISTED]
+        orders = self.field_orders
+        if not orders or orders[-1][1] != frame.field_order:
+            # Some encoders flag a few still frames as progressive, where fields would do no harm.
+            if orders[1:] and not orders[-1][1] and frame.number - orders[-1][0] < _LEAST_RUN:
+                orders.pop()
+            if not orders or orders[-1][1] != frame.field_order:
+                orders.append((frame.number, frame.field_order))
 
     @property
     def frames(self) -> range:
@@ -64,27 +102,25 @@ class Key:
 
 
 def survey_film(
-    frames_from: Callable[[int], Iterator[Frame]],
+    frames_from: Callable[[int, Notify], Iterator[Frame]],
     edited: Collection[int],
     workspace: Workspace,
     reached: Callable[[Frame], None],
 ) -> Survey:
     """Saves each key in `workspace`, and goes on from the last save if there is one."""
-    survey = Survey(**(workspace.load_json("survey") or {}))
+    survey = Survey.load(workspace)
     if survey.finished:
         return survey
     resumed_at = saved_at = survey.frames[-1] if survey.shots else None
     chooser = _KeyChooser(survey, edited, workspace)
-    for step in steps(frames_from(resumed_at or 0)):
+    for step in steps(frames_from(resumed_at or 0, survey.note)):
         frame = step.frame
         if frame.number == resumed_at:
             chooser.resume(frame)
             continue
         if not survey.shots:
             survey.start_time, saved_at = frame.time, frame.number
-        survey.end_time = frame.time + frame.duration
-        if frame.damaged:
-            survey.damaged.append(frame.number)
+        survey.count(frame)
         if step.role is Role.STARTS_SHOT:
             chooser.start_shot(frame)
         elif step.warps:
@@ -94,12 +130,12 @@ def survey_film(
         else:
             survey.flashes.append(frame.number)
         if chooser.last_regular_key == frame.number >= (saved_at or 0) + _SAVE_EVERY:
-            workspace.save_json("survey", asdict(survey))
+            survey.save(workspace)
             saved_at = frame.number
         reached(frame)
     chooser.end_shot()
     survey.finished = True
-    workspace.save_json("survey", asdict(survey))
+    survey.save(workspace)
     return survey
 
 
@@ -144,6 +180,9 @@ class _KeyChooser:
             self._add_key(self._frame, regular=True)
         elif self._frame.number in self._survey.extra_keys:
             self._survey.extra_keys.remove(self._frame.number)
+            self._survey.key_looks.append(KeyLook.of(self._frame))
+        self._survey.looks.append(ShotLook.of(self._survey.key_looks))
+        self._survey.key_looks = []
 
     def _add_key(self, frame: Frame, regular: bool) -> None:
         gray = frame.gray
@@ -155,5 +194,6 @@ class _KeyChooser:
         self._warps = None
         if regular:
             self.last_regular_key, self._lost = frame.number, 0.0
+            self._survey.key_looks.append(KeyLook.of(frame))
         else:
             self._survey.extra_keys.append(frame.number)

@@ -4,8 +4,9 @@ The colors are drawn at one key, the anchor, and carried from there to both ends
 edits change is then carried in the same way and added, so they leave all else as it was.
 """
 
+import json
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from typing import NamedTuple
 
@@ -14,7 +15,15 @@ import tensorflow as tf
 
 from tfgcrf.colorizer.edits import Edits
 from tfgcrf.model.base import ColorModel
-from tfgcrf.video.carrying import FOR_EDITS, FOR_MODEL_COLORS, Carry, KeyColors, KeyFrame, Trail
+from tfgcrf.notes import Kind, Note
+from tfgcrf.video.carrying import (
+    FOR_EDITS,
+    FOR_MODEL_COLORS,
+    KeyColors,
+    KeyFrame,
+    Propagation,
+    Track,
+)
 from tfgcrf.video.memory import Places
 from tfgcrf.video.motion import Warp, small_gray, standardized, warps_between
 from tfgcrf.video.request import Request
@@ -28,7 +37,7 @@ class Sweep(Enum):
     EDITS_BACK = "back"  # from the last edit to the start
 
 
-class Visit(NamedTuple):
+class KeyStep(NamedTuple):
     sweep: Sweep
     key: int
     after: int | None  # the neighboring key that colors come from
@@ -40,16 +49,16 @@ class Scene:
     anchor: int
     marked: list[int]  # the keys with hints, strokes, links or scribbles
 
-    def visits(self) -> list[Visit]:
-        def run(sweep: Sweep, keys: list[int]) -> list[Visit]:
-            return [Visit(sweep, *pair) for pair in zip(keys, [None, *keys], strict=False)]
+    def steps(self) -> list[KeyStep]:
+        def run(sweep: Sweep, keys: list[int]) -> list[KeyStep]:
+            return [KeyStep(sweep, *pair) for pair in zip(keys, [None, *keys], strict=False)]
 
-        visits = run(Sweep.MODEL, self._from(self.anchor))
-        visits += run(Sweep.MODEL, self._back_from(self.anchor))[1:]
+        steps = run(Sweep.MODEL, self._from(self.anchor))
+        steps += run(Sweep.MODEL, self._back_from(self.anchor))[1:]
         if self.marked:
-            visits += run(Sweep.EDITS_ONWARD, self._from(self.marked[0]))
-            visits += run(Sweep.EDITS_BACK, self._back_from(self.marked[-1]))
-        return visits
+            steps += run(Sweep.EDITS_ONWARD, self._from(self.marked[0]))
+            steps += run(Sweep.EDITS_BACK, self._back_from(self.marked[-1]))
+        return steps
 
     def _from(self, key: int) -> list[int]:
         return self.keys[self.keys.index(key) :]
@@ -89,103 +98,120 @@ class SceneColorer:
         self._request, self._settings = request, request.settings(scene.anchor)
         self._last_key: tuple[int, KeyFrame] | None = None
 
-    def run(self) -> Iterator[list[str]]:
-        """Yields after each of the scene's visits, with any notes on it."""
-        workspace, visits = self._workspace, self._scene.visits()
+    def run(self) -> Iterator[list[Note]]:
+        """Yields after each of the scene's steps, with any notes on it."""
+        workspace, steps = self._workspace, self._scene.steps()
         notes_name = f"notes-{self._scene.anchor}"
-        done, trail = 0, None
+        done, track = 0, None
         finished_notes = workspace.load_json(notes_name)
         if finished_notes is not None:
-            yield from [finished_notes] * len(visits)
+            yield from [_unpacked(finished_notes)] * len(steps)
             return
-        notes: list[str] = []
-        if workspace.has_arrays("trail"):
-            stored = workspace.load_arrays("trail")
+        notes: list[Note] = []
+        if workspace.has_arrays("track"):
+            stored = workspace.load_arrays("track")
             if stored["anchor"] == self._scene.anchor:
-                done, trail, notes = int(stored["done"]), _trail(stored), stored["notes"].tolist()
-        for index, visit in enumerate(visits):
+                done, track = int(stored["done"]), _track(stored)
+                notes = _unpacked(json.loads(stored["notes"].item()))
+        for index, step in enumerate(steps):
             if index >= done:
-                trail = self._visit(visit, self._trail_for(visit, trail), notes)
-                progress = {"anchor": self._scene.anchor, "done": index + 1, "notes": notes}
-                workspace.save_arrays("trail", **_arrays(trail), **progress)
+                track = self._step(step, self._track_for(step, track), notes)
+                progress = {"anchor": self._scene.anchor, "done": index + 1}
+                said = json.dumps(_packed(notes))
+                workspace.save_arrays("track", **_arrays(track), **progress, notes=said)
             yield notes
-        workspace.save_json(notes_name, notes)
+        workspace.save_json(notes_name, _packed(notes))
 
-    def _trail_for(self, visit: Visit, last: Trail | None) -> Trail | None:
-        if visit.after is None or last is None:
+    def _track_for(self, step: KeyStep, last: Track | None) -> Track | None:
+        if step.after is None or last is None:
             return None
-        if visit.sweep is Sweep.MODEL and visit.key < visit.after == self._scene.anchor:
+        if step.sweep is Sweep.MODEL and step.key < step.after == self._scene.anchor:
             # Setting out the other way, with all that the first way has shown.
             stored = self._workspace.load_arrays("anchor")
-            return _trail(stored | vars(last.memory))
+            return _track(stored | vars(last.memory))
         return last
 
-    def _visit(self, visit: Visit, trail: Trail | None, notes: list[str]) -> Trail:
-        stored = Key.load(self._workspace, visit.key)
-        if self._last_key is None or self._last_key[0] != visit.key:
-            self._last_key = visit.key, KeyFrame(self._model, stored.gray)
+    def _step(self, step: KeyStep, track: Track | None, notes: list[Note]) -> Track:
+        stored = Key.load(self._workspace, step.key)
+        if self._last_key is None or self._last_key[0] != step.key:
+            self._last_key = step.key, KeyFrame(self._model, stored.gray)
         key = self._last_key[1]
-        caution = FOR_MODEL_COLORS if visit.sweep is Sweep.MODEL else FOR_EDITS
-        carry = Carry(key, trail, self._warp(visit, stored), caution)
-        if visit.sweep is not Sweep.MODEL:
-            return self._carry_edits(visit, key, carry, notes)
-        colors = carry.colors(key.solver.unedited(self._settings, self._settings.pick or 0))
-        self._save(visit, colors)
-        trail = carry.trail(colors.field)
-        if visit.after is None:
-            self._workspace.save_arrays("anchor", **_arrays(trail))
+        thresholds = FOR_MODEL_COLORS if step.sweep is Sweep.MODEL else FOR_EDITS
+        propagation = Propagation(key, track, self._warp(step, stored), thresholds)
+        if step.sweep is not Sweep.MODEL:
+            return self._carry_edits(step, key, propagation, notes)
+        # A coloring that an edits file holds is that of its own frame.
+        settings = self._settings if step.after is None else replace(self._settings, coloring=None)
+        colors = propagation.colors(key.print.unedited(settings, settings.pick or 0))
+        self._save(step, colors)
+        track = propagation.track(colors.field)
+        if step.after is None:
+            self._workspace.save_arrays("anchor", **_arrays(track))
             if self._settings.reference is not None:
-                _add_notes(notes, visit.key, key.solver.solve(self._settings, [0])[0].notes())
-        return trail
+                _add_notes(notes, step.key, key.print.solve(self._settings, [0])[0].notes())
+        return track
 
-    def _carry_edits(self, visit: Visit, key: KeyFrame, carry: Carry, notes: list[str]) -> Trail:
-        """Here the trail holds changes of color, and where nothing is carried there is none."""
-        before = load_colors(self._workspace, visit.key, visit.sweep)
-        change = carry.colors(tf.zeros_like(before.cells))
+    def _carry_edits(
+        self, step: KeyStep, key: KeyFrame, propagation: Propagation, notes: list[Note]
+    ) -> Track:
+        """Here the track holds changes of color, and where nothing is carried there is none."""
+        before = load_colors(self._workspace, step.key, step.sweep)
+        change = propagation.colors(tf.zeros_like(before.cells))
         colors = KeyColors(before.cells + change.cells, before.field + change.field)
-        marks = self._request.marks(visit.key) if visit.key in self._scene.marked else None
+        marks = self._request.marks(step.key) if step.key in self._scene.marked else None
         if marks is None:
-            self._save(visit, colors)
-            return carry.trail(change.field)
-        edited = _edited(key, colors, marks, self._settings, notes, visit.key)
+            self._save(step, colors)
+            return propagation.track(change.field)
+        edited = _edited(key, colors, marks, self._settings, notes, step.key)
         # The sweep back comes to every marked key, and must not apply its marks a second time.
-        self._save(visit, edited if visit.sweep is Sweep.EDITS_BACK else colors)
-        return carry.trail(change.field, edited.field - before.field)
+        self._save(step, edited if step.sweep is Sweep.EDITS_BACK else colors)
+        return propagation.track(change.field, edited.field - before.field)
 
-    def _warp(self, visit: Visit, stored: Key) -> Warp | None:
-        """From the visit's key to the one that colors come from."""
-        if visit.after is None:
+    def _warp(self, step: KeyStep, stored: Key) -> Warp | None:
+        """From the step's key to the one that colors come from."""
+        if step.after is None:
             return None
-        other = Key.load(self._workspace, visit.after)
-        earlier, later = (other, stored) if visit.after < visit.key else (stored, other)
+        other = Key.load(self._workspace, step.after)
+        earlier, later = (other, stored) if step.after < step.key else (stored, other)
         # Between a shot and its return there are no frames to follow.
         pictures = (standardized(small_gray(key.gray)) for key in (earlier, later))
         forward, back = later.warps or warps_between(*pictures)
-        return back if visit.after < visit.key else forward
+        return back if step.after < step.key else forward
 
-    def _save(self, visit: Visit, colors: KeyColors) -> None:
-        name = f"colors-{visit.sweep.value}-{visit.key}"
+    def _save(self, step: KeyStep, colors: KeyColors) -> None:
+        name = f"colors-{step.sweep.value}-{step.key}"
         self._workspace.save_arrays(name, cells=colors.cells, field=colors.field.astype(np.float16))
 
 
 def _edited(
-    key: KeyFrame, colors: KeyColors, marks: Edits, settings: Edits, notes: list[str], number: int
+    key: KeyFrame, colors: KeyColors, marks: Edits, settings: Edits, notes: list[Note], number: int
 ) -> KeyColors:
-    coloring = key.solver.edited(marks, tf.constant(colors.cells), settings)
+    coloring = key.print.edited(marks, tf.constant(colors.cells), settings)
     _add_notes(notes, number, coloring.notes())
     edited = coloring.ab(np.rint(key.small * 65535).astype(np.uint16))
     return KeyColors(colors.cells, colors.field + edited - key.field_of(colors.cells))
 
 
-def _add_notes(notes: list[str], frame: int, new: tuple[str, ...]) -> None:
-    notes += [line for note in new if (line := f"frame {frame}: {note}") not in notes]
+def _add_notes(notes: list[Note], frame: int, new: tuple[Note, ...]) -> None:
+    named = (Note(f"frame {frame}: {note}", note.kind, note.place, note.color) for note in new)
+    notes += [note for note in named if note not in notes]
 
 
-def _arrays(trail: Trail) -> dict[str, np.ndarray]:
-    own = {f"key_{name}": value for name, value in vars(trail).items() if name != "memory"}
-    return own | vars(trail.memory)
+def _packed(notes: list[Note]) -> list[list]:
+    return [[note, note.kind, note.place, note.color] for note in notes]
 
 
-def _trail(stored: dict[str, np.ndarray]) -> Trail:
+def _unpacked(packed: list[list]) -> list[Note]:
+    return [
+        Note(text, Kind(kind), place and tuple(place), color) for text, kind, place, color in packed
+    ]
+
+
+def _arrays(track: Track) -> dict[str, np.ndarray]:
+    own = {f"key_{name}": value for name, value in vars(track).items() if name != "memory"}
+    return own | vars(track.memory)
+
+
+def _track(stored: dict[str, np.ndarray]) -> Track:
     own = {name[4:]: value for name, value in stored.items() if name.startswith("key_")}
-    return Trail(**own, memory=Places(stored["features"], stored["lightness"], stored["colors"]))
+    return Track(**own, memory=Places(stored["features"], stored["lightness"], stored["colors"]))

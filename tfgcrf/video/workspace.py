@@ -3,7 +3,7 @@
 import json
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,8 @@ from filelock import FileLock, Timeout
 
 from tfgcrf.errors import InputError
 from tfgcrf.files import atomic_file, write_atomically
+from tfgcrf.notes import Note
+from tfgcrf.video.source import Notify
 
 
 @dataclass(frozen=True)
@@ -40,26 +42,34 @@ class Workspace:
         path = self.folder / f"{name}.json"
         return json.loads(path.read_bytes()) if path.exists() else None
 
+    def discard(self) -> None:
+        """For a job that can never be finished."""
+        shutil.rmtree(self.folder, ignore_errors=True)
+
 
 @contextmanager
-def resumable_workspace(folder: Path, fingerprint: str) -> Iterator[Workspace]:
-    """Keeps what an earlier run of the same job left, and is removed once the block succeeds."""
-    folder.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(folder / "lock", blocking=False)
+def resumable_workspace(folder: Path, note: Notify) -> Iterator[Workspace]:
+    """Keeps what an earlier run of the same job left, and is removed once the block succeeds.
+
+    `folder` lies beside those of other jobs for the same output, which are never touched.
+    """
+    shared = folder.parent
+    shared.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(shared / "lock", blocking=False)
     try:
         lock.acquire()
     except Timeout:
         raise InputError("another run is writing the same output") from None
     try:
-        for other_job in folder.iterdir():
-            if other_job.is_dir() and other_job.name != fingerprint:
-                shutil.rmtree(other_job)
-        (folder / fingerprint).mkdir(exist_ok=True)
-        yield Workspace(folder / fingerprint)
-    except InputError:  # the same job would only fail again
-        lock.release()
+        folder.mkdir(exist_ok=True)
+        yield Workspace(folder)
         shutil.rmtree(folder, ignore_errors=True)
-        raise
     finally:
+        with suppress(OSError):
+            folder.rmdir()  # if nothing was done
+        has_work = any(path.is_dir() for path in shared.iterdir())
         lock.release()
-    shutil.rmtree(folder, ignore_errors=True)
+        if not has_work:
+            shutil.rmtree(shared, ignore_errors=True)
+    if has_work:
+        note(Note(f"{shared} holds a stopped run with other options; delete it to give that up"))
