@@ -49,7 +49,9 @@ def report(clips: Sequence[Path] = (), parts: Sequence[str] = PARTS) -> Iterator
         from tfgcrf import Colorizer
 
         colorizer = Colorizer.load()
-        shots = {clip.name: _read(clip) for clip in clips} or {"pan": list(_pan(48, (640, 360)))}
+        shots = {clip.name: read_clip(clip) for clip in clips} or {
+            "pan": list(_pan(48, (640, 360)))
+        }
         if "quality" in parts:
             for title, truth in shots.items():
                 yield f"{title}: {_quality(colorizer, truth, folder)}"
@@ -63,8 +65,8 @@ def _quality(colorizer: "Colorizer", truth: list[np.ndarray], folder: Path) -> s
     from tfgcrf.evaluation.hints import draw_places, patch_color, rgb_with_ab
     from tfgcrf.evaluation.truth import Truth
 
-    grays = [_gray(rgb) for rgb in truth]
-    clip = colorizer.open_video(_write(folder / "gray.mkv", grays, lossless=True))
+    grays = [as_gray(rgb) for rgb in truth]
+    clip = colorizer.open_video(write_clip(folder / "gray.mkv", grays, lossless=True))
     film = list(clip.colorize())
 
     starts = np.linspace(0, len(grays) - 2, _PAIRS).astype(int)
@@ -98,8 +100,8 @@ def _speed(
     """From file to file, against the photo's way from pixels to pixels."""
     frames, spent, spent_alone = 0, np.zeros(2), []
     for truth in shots:
-        grays = [cv2.resize(_gray(rgb), size, interpolation=cv2.INTER_CUBIC) for rgb in truth]
-        clip = colorizer.open_video(_write(folder / "gray.mp4", grays))
+        grays = [cv2.resize(as_gray(rgb), size, interpolation=cv2.INTER_CUBIC) for rgb in truth]
+        clip = colorizer.open_video(write_clip(folder / "gray.mp4", grays))
         clip.colorize(end=3 / _RATE).save(folder / "color.mp4")  # to warm up
         start = _clocks()
         clip.colorize().save(folder / "color.mp4")
@@ -118,7 +120,7 @@ def _speed(
 def _memory(folder: Path) -> str:
     peaks = []
     for length in _LENGTHS:
-        reel = _write(folder / f"{length}.mp4", map(_gray, _pan(length, (256, 144))))
+        reel = write_clip(folder / f"{length}.mp4", map(as_gray, _pan(length, (256, 144))))
         command = [sys.executable, "-m", "tfgcrf", "video", str(reel)]
         child = subprocess.Popen(command, stdout=subprocess.DEVNULL)
         _, status, usage = os.wait4(child.pid, 0)
@@ -144,11 +146,11 @@ def _pan(count: int, size: tuple[int, int]) -> Iterator[np.ndarray]:
         yield cv2.warpAffine(photo, np.array([[scale, 0, -x], [0, scale, -y]]), size)
 
 
-def _gray(rgb: np.ndarray) -> np.ndarray:
+def as_gray(rgb: np.ndarray) -> np.ndarray:
     return np.rint(255 * lightness_to_gray(rgb_to_lab(rgb)[..., 0])).astype(np.uint8)
 
 
-def _read(clip: Path) -> list[np.ndarray]:
+def read_clip(clip: Path) -> list[np.ndarray]:
     if clip.is_dir():
         paths = sorted(clip.iterdir(), key=natural_order)[:_MOST_FRAMES]
         return [np.ascontiguousarray(read_colors(path)[..., :3]) for path in paths]
@@ -157,7 +159,7 @@ def _read(clip: Path) -> list[np.ndarray]:
         return [frame.to_ndarray(format="rgb24") for frame in frames]
 
 
-def _write(path: Path, grays: Iterable[np.ndarray], lossless: bool = False) -> Path:
+def write_clip(path: Path, grays: Iterable[np.ndarray], lossless: bool = False) -> Path:
     with av.open(path, "w") as output:
         stream = output.add_stream("ffv1" if lossless else "libx264", _RATE)
         assert isinstance(stream, av.VideoStream)

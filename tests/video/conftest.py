@@ -4,7 +4,7 @@ import pytest
 
 from tests.cli.conftest import tfgcrf  # noqa: F401
 from tfgcrf.model import assembly
-from tfgcrf.video import sweeps
+from tfgcrf.video import key_frames
 
 
 @pytest.fixture(scope="session")
@@ -15,18 +15,18 @@ def _key_frames():
 @pytest.fixture(autouse=True)
 def networks_run(_key_frames, monkeypatch):
     """The key frames that a test asked for. Tests share the networks' outputs for equal ones."""
-    make, asked = sweeps.KeyFrame, []
+    make, asked = key_frames.KeyFrame, []
 
-    def remembered(model, gray):
-        name = gray.shape, gray.tobytes()
+    def remembered(model, gray, as_photo):
+        name = gray.shape, gray.tobytes(), as_photo
         asked.append(name)
         if name not in _key_frames:
-            _key_frames[name] = make(model, gray)
-            while len(_key_frames) > 16:
+            _key_frames[name] = make(model, gray, as_photo)
+            while len(_key_frames) > 24:
                 del _key_frames[next(iter(_key_frames))]
         return _key_frames[name]
 
-    monkeypatch.setattr(sweeps, "KeyFrame", remembered)
+    monkeypatch.setattr(key_frames, "KeyFrame", remembered)
     return asked
 
 

@@ -168,10 +168,10 @@ def test_a_reference_lends_its_colors(colorizer, tmp_path):
 def test_the_memory_is_bounded_and_keeps_the_first_colors():
     random, memory = np.random.default_rng(0), Places.none()
     frames = (random.normal(size=(10, 512, 384)) / np.sqrt(384)).astype(np.float32)
-    lightness, sizes = np.zeros(512, np.float32), []
+    lightness, tints, sizes = np.zeros(512, np.float32), np.zeros((512, 2)), []
     for color, features in enumerate(frames):
-        matches = Matches(memory, features, lightness)
+        matches = Matches(memory, features, lightness, tints)
         memory = matches.remembering(np.full((512, 2), color + 1.0), np.zeros(512, bool), 0.8)
         sizes.append(len(memory))
     assert sizes[-1] == sizes[-3] < 10 * 512
-    assert Matches(memory, frames[0], lightness).colors(0.5, 0.8)[0] == pytest.approx(1)
+    assert Matches(memory, frames[0], lightness, tints).colors(0.5, 0.8)[0] == pytest.approx(1)

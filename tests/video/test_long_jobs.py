@@ -98,7 +98,7 @@ def test_only_the_frames_between_two_keys_are_held(colorizer, tmp_path, monkeypa
     monkeypatch.setattr(VideoFile, "frames", counted)
     film = list(colorizer.open_video(reel).colorize())
     assert len(film) == 100
-    assert max(counts) < 30
+    assert max(counts) < 45  # with those that wait for the encoder
     assert reels.distance(reels.ab(film[0]), reels.ab(film[48])) < 0.5  # and nothing fades
 
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from tests.video import reels
 from tfgcrf.video.motion import small_gray
 from tfgcrf.video.source import Frame
-from tfgcrf.video.survey import Key, survey_film
+from tfgcrf.video.survey import Survey, run_survey
 from tfgcrf.video.workspace import Workspace
 
 SIDES = st.integers(1, 2100)
@@ -28,9 +28,9 @@ def test_a_key_and_its_flow_have_one_size(size):
     frames = [Frame(number, number, 1, gray) for number in range(2)]
     with tempfile.TemporaryDirectory() as folder:
         workspace = Workspace(Path(folder))
-        survey_film(lambda *_: iter(frames), (), workspace, lambda _: None)
-        key = Key.load(workspace, 1)
-    assert small_gray(key.gray).shape == key.warps[0].trust.shape == small_gray(gray).shape
+        run_survey(Survey(), lambda *_: iter(frames), workspace, lambda _: None)
+        key, warps = workspace.load_arrays("key-1"), workspace.load_arrays("warps-0-1")
+    assert small_gray(key["gray"]).shape == warps["warps"].shape[1:3] == small_gray(gray).shape
 
 
 @pytest.mark.parametrize("size", [(720, 480), (9, 601)])

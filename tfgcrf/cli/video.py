@@ -160,9 +160,10 @@ def video(
     from tfgcrf.colorizer.edits import THING
     from tfgcrf.model.folder import read_folder
     from tfgcrf.video.destination import Destination, names_folder
+    from tfgcrf.video.edits_file import edits_path_of, load_film_edits
     from tfgcrf.video.fingerprint import provenance_of
     from tfgcrf.video.opening import open_source
-    from tfgcrf.video.request_checks import checked_request, frame_edits
+    from tfgcrf.video.request_checks import checked_request
 
     if out == "":
         raise click.UsageError("-o is empty")
@@ -186,10 +187,10 @@ def video(
     request = replace(request, skip_color=skip_color)
     if (
         saved_edits
-        and (saved := _saved_edits_path(reel))
+        and os.path.exists(saved := edits_path_of(reel))
         and not any(same_file(saved, given) for given in request.read)
     ):
-        request = request.with_saved(frame_edits(saved, source.format.size), saved)
+        request = request.with_saved(load_film_edits(saved, source.format.size), saved)
         say(f"{reel}: with the edits in {saved.name}")
     stored = read_folder(model)
     if not sheet:
@@ -203,7 +204,7 @@ def video(
                 source, request, maker, destination.chosen_codec
             ):
                 raise InputError(f"{name} already exists; use --overwrite to replace it")
-            if not destination.work_folder(found).exists():
+            if not destination.work_folder(found.fingerprint).exists():
                 other = "" if maker == stored.id else f", with the model {maker}"
                 return say(f"{reel}: already done{other}")
 
@@ -223,15 +224,6 @@ def video(
             film.save_to(destination, bar.show)
     if not sheet:
         print_path(destination.path)
-
-
-def _saved_edits_path(reel: Path) -> Path | None:
-    from tfgcrf.jobs.companions import edits_names
-
-    named = reel if reel.name not in ("", "..") else reel.resolve()
-    return next(
-        filter(Path.exists, (named.parent / name for name in edits_names(named.name))), None
-    )
 
 
 def _beside(path: Path, ending: str) -> Path:

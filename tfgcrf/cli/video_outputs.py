@@ -15,7 +15,7 @@ from tfgcrf.files import same_file, write_atomically
 
 if TYPE_CHECKING:
     from tfgcrf.video.film import Shot
-    from tfgcrf.video.job import Progress
+    from tfgcrf.video.footage import Progress
 
 
 class StageBar:

@@ -4,11 +4,11 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from itertools import accumulate, pairwise
 from typing import NamedTuple, Self
 
+import cv2
 import numpy as np
-from scipy.ndimage import gaussian_filter, map_coordinates
+from scipy.ndimage import gaussian_filter
 
-from tfgcrf.imaging.render import Colors, fit_to_edges, no_overlay, render
-from tfgcrf.video.motion import Warp, same_lightness, small_gray, standardized, warps_between
+from tfgcrf.video.motion import Warp, same_lightness, warps_between
 from tfgcrf.video.source import Frame
 
 _LEAST_TRUST = 0.1  # flow that failed its round trip is still often right
@@ -37,18 +37,12 @@ def colored_frames(
             waiting = [frame]
 
 
-def render_frame(gray: np.ndarray, field: np.ndarray, depth: int = 8) -> np.ndarray:
-    """sRGB [H,W,3], with the field's edges fitted to the frame's, as for a photo."""
-    fit = fit_to_edges(small_gray(gray)[..., None], field)
-    return render(gray, Colors(fit, no_overlay()), depth)
-
-
 def _between(
     frames: list[Frame], flashes: Collection[int], first: np.ndarray, last: np.ndarray
 ) -> Iterator[np.ndarray]:
     """The fields of all but the two ends. A flash takes the field of the frame before it."""
     sound = [frame for frame in frames if frame.number not in flashes]
-    pictures = [standardized(small_gray(frame.gray)) for frame in sound]
+    pictures = [frame.standardized for frame in sound]
     forward, back = zip(*(warps_between(*pair) for pair in pairwise(pictures)), strict=True)
     to_first = accumulate(back, lambda chain, step: step.then(chain))
     to_last = list(accumulate(reversed(forward), lambda chain, step: step.then(chain)))[::-1]
@@ -107,11 +101,15 @@ def _by_lightness(picture: np.ndarray, keys: list[_MovedKey]) -> np.ndarray:
     grid = gaussian_filter(grid.reshape(*shape, 3), (_FILL_RADIUS, _FILL_RADIUS, 0.6, 0))
     grid += 1e-3 * grid.mean(2, keepdims=True)  # for a lightness that neither key has nearby
     colors = grid[..., :2] / grid[..., 2:]
-    middle = (_GRID_STEP - 1) / 2 / _GRID_STEP
-    places = [y - middle, x - middle, _level(picture)]
-    return np.dstack(
-        [map_coordinates(colors[..., c], places, np.float32, 1, "nearest") for c in (0, 1)]
+    # The levels lie side by side, so that each of a pixel's two is one bilinear lookup.
+    atlas = colors.swapaxes(1, 2).reshape(shape[0], -1, 2).astype(np.float32)
+    middle, level = (_GRID_STEP - 1) / 2 / _GRID_STEP, _level(picture)
+    y, x = np.clip(y - middle, 0, shape[0] - 1), np.clip(x - middle, 0, shape[1] - 1)
+    lower = np.minimum(np.floor(level), _LEVELS - 2)
+    below, above = (
+        cv2.remap(atlas, x + shape[1] * each, y, cv2.INTER_LINEAR) for each in (lower, lower + 1)
     )
+    return below + (level - lower)[..., None] * (above - below)
 
 
 def _level(picture: np.ndarray) -> np.ndarray:

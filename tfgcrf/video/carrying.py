@@ -1,7 +1,6 @@
 """From one key frame's colors to the next's: what was seen before is observed by the new G-CRF."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import cv2
@@ -9,15 +8,12 @@ import numpy as np
 import tensorflow as tf
 
 from tfgcrf.colorizer.observations.observed import ObservedColors
-from tfgcrf.colorizer.print import Print
-from tfgcrf.imaging.render import colors_at_size
-from tfgcrf.model.base import ColorModel
 from tfgcrf.networks.parts import AB_UNIT, CELL
-from tfgcrf.video.memory import Matches, Places, features_at
-from tfgcrf.video.motion import Warp, resized, same_lightness, small_gray, standardized
+from tfgcrf.video.key_frames import MIDDLE_PIXELS, KeyFrame
+from tfgcrf.video.memory import Matches, Places
+from tfgcrf.video.motion import Warp, resized, same_lightness
 
-_MIDDLE = [5, 6, 9, 10]  # of a cell's 16 pixels
-_MIDDLE_BONUS = 0.2  # in trust: a cell is observed at its four surest pixels, by choice these
+_MIDDLE_BONUS = 0.2  # in trust: a cell is observed at its four surest pixels, by choice the middle
 _LEAST_TRUST = 0.05  # a place with less is not observed
 _SEAM = 0.7  # pixels over which carried colors blend into the G-CRF's
 _NOISE_SHARE = 0.5  # carried colors stray less from their cells than true ones do
@@ -48,38 +44,6 @@ class KeyColors(NamedTuple):
     field: np.ndarray  # [h,w,2], Lab's a/b at the size of the small copies
 
 
-class KeyFrame:
-    """A key frame after the networks. Its sites are every other cell, as on a chessboard."""
-
-    def __init__(self, model: ColorModel, gray: np.ndarray) -> None:
-        self.print = Print(model, gray)
-        self.encoded = self.print.copy.encoded
-        self.small = small_gray(gray)
-        self.lightness = standardized(self.small)
-        self.size = self.small.shape[1], self.small.shape[0]
-        self.grid = int(self.encoded.upsampling.columns), int(self.encoded.upsampling.rows)
-        self.sites = np.indices(self.grid[::-1]).sum(0) % 2 == 0  # [rows,columns]
-
-    @cached_property
-    def features(self) -> np.ndarray:
-        return features_at(self.encoded.tokens[0].numpy(), self.grid)
-
-    def at_sites(self, image: np.ndarray) -> np.ndarray:
-        """[h,w,C] -> [K,C], from the middle of each site's cell: all of it would mix things."""
-        return self.pixels_at_sites(image)[:, _MIDDLE].mean(1)
-
-    def pixels_at_sites(self, image: np.ndarray) -> np.ndarray:
-        """[h,w,C] -> [K,16,C]"""
-        columns, rows = self.grid
-        pixels = resized(image, (CELL * columns, CELL * rows)).reshape(
-            rows, CELL, columns, CELL, -1
-        )
-        return pixels.swapaxes(1, 2).reshape(rows, columns, CELL * CELL, -1)[self.sites]
-
-    def field_of(self, cells: tf.Tensor | np.ndarray) -> np.ndarray:
-        return colors_at_size(tf.constant(self.small), self.print.copy.colors(tf.constant(cells)))
-
-
 @dataclass(frozen=True)
 class Track:
     """What a key frame hands on. Each place keeps what it had when it was first given its color,
@@ -94,23 +58,28 @@ class Track:
     def moved(self, warp: Warp, key: KeyFrame) -> "Track":
         """As it lies in `key`, where `warp` starts."""
         step = resized(warp.flow, key.grid) * key.grid / key.size
-        there = np.rint(np.dstack([*np.indices(key.grid[::-1])[::-1]]) + step).astype(int)
-        x, y = np.moveaxis(there.clip(0, np.subtract(self.features.shape[1::-1], 1)), -1, 0)
+        centers = np.dstack([*np.indices(key.grid[::-1])[::-1]]) + 0.5
+        own_grid = np.array(self.features.shape[1::-1])
+        there = ((centers + step) * own_grid / key.grid).astype(int)
+        x, y = np.moveaxis(there.clip(0, own_grid - 1), -1, 0)
         layers = (self.colors, self.pinned, self.lightness)
         colors, pinned, lightness = (warp.pull(layer, cv2.INTER_NEAREST) for layer in layers)
         return Track(colors, pinned, lightness, self.features[y, x], self.memory)
 
 
-def fill_in(own: tf.Tensor, carried: ObservedColors | None) -> tf.Tensor:
-    """The field [1,P,2] that agrees with what was carried, and is the model's `own` elsewhere."""
-    return carried.condition(own) if carried else own
-
-
 class Propagation:
-    """One step, from the `track` of a neighboring key along `warp`, which starts at `key`."""
+    """One step, from the `track` of a neighboring key along `warp`, which starts at `key`.
+
+    If changes of color are carried, `tints` [h,w,2] are the colors that they are added to.
+    """
 
     def __init__(
-        self, key: KeyFrame, track: Track | None, warp: Warp | None, thresholds: Thresholds
+        self,
+        key: KeyFrame,
+        track: Track | None,
+        warp: Warp | None,
+        thresholds: Thresholds,
+        tints: np.ndarray | None = None,
     ) -> None:
         self._key, self._thresholds = key, thresholds
         if track and warp:
@@ -121,15 +90,17 @@ class Propagation:
             gray = np.dstack([nothing, nothing])
             self._track = Track(gray, nothing, key.lightness, key.features, Places.none())
         lightness = key.at_sites(key.lightness)[:, 0]
-        self._matches = Matches(self._track.memory, key.features[key.sites], lightness)
+        tints = np.zeros((len(lightness), 2), np.float32) if tints is None else key.at_sites(tints)
+        self._matches = Matches(self._track.memory, key.features[key.sites], lightness, tints)
 
-    def colors(self, own: tf.Tensor) -> KeyColors:
-        """`own` [1,P,2] is what the key would have alone."""
-        cells = fill_in(own, self._observations() if len(self._track.memory) else None)
+    def colors(self, own: np.ndarray) -> KeyColors:
+        """`own` [1,P,2] is what the key would have alone, and keeps where nothing is carried."""
+        carried = self._observations() if len(self._track.memory) else None
+        cells = carried.condition(tf.constant(own)).numpy() if carried else own
         field = self._key.field_of(cells)
         # The G-CRF's cells are coarse. Where flow holds, the finer colors come along as they were.
-        carried = np.where(self._holds(field)[..., None], self._track.colors - field, 0)
-        return KeyColors(cells.numpy(), field + cv2.GaussianBlur(carried, (0, 0), _SEAM))
+        finer = np.where(self._holds(field)[..., None], self._track.colors - field, 0)
+        return KeyColors(cells, field + cv2.GaussianBlur(finer, (0, 0), _SEAM))
 
     def track(self, field: np.ndarray, edited: np.ndarray | None = None) -> Track:
         """`field` is that of `colors`, and `edited` what edits on this frame then made of it."""
@@ -183,8 +154,8 @@ class Propagation:
         shape = self._key.small.shape
         places = ((np.dstack([*np.indices(shape)]) + 0.5) / shape).astype(np.float32)
         pixels = [self._key.pixels_at_sites(x) for x in (self._trust, self._track.colors, places)]
-        merit = pixels[0][..., 0] + _MIDDLE_BONUS * np.isin(np.arange(CELL * CELL), _MIDDLE)
-        surest = np.argsort(-merit, 1, kind="stable")[:, : len(_MIDDLE), None]
+        merit = pixels[0][..., 0] + _MIDDLE_BONUS * np.isin(np.arange(CELL * CELL), MIDDLE_PIXELS)
+        surest = np.argsort(-merit, 1, kind="stable")[:, : len(MIDDLE_PIXELS), None]
         trust, colors, points = (np.take_along_axis(layer, surest, 1) for layer in pixels)
         return points, (trust * colors).sum(1) / (trust.sum(1) + 1e-6), trust.mean((1, 2))
 

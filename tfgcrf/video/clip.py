@@ -4,13 +4,16 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
+from pathlib import Path
 
 from tfgcrf.colorizer.edits import Hint
 from tfgcrf.imaging.picture import ImageSource
 from tfgcrf.model.base import ColorModel
 from tfgcrf.notes import Note
+from tfgcrf.video.edits_file import load_film_edits
 from tfgcrf.video.film import Film
 from tfgcrf.video.opening import open_source
+from tfgcrf.video.project import Project
 from tfgcrf.video.request_checks import checked_request
 
 
@@ -54,6 +57,7 @@ class Clip:
         start: float = 0,
         end: float | None = None,
         skip_color: bool = True,
+        saved_edits: str | os.PathLike[str] | None = None,
     ) -> Film:
         """Says how the film is to be colored. The work is done as the result is saved or iterated.
 
@@ -72,6 +76,7 @@ class Clip:
             end: Frames from this many seconds on are left out.
             skip_color: Whether a shot that is already in color keeps its colors, unless it is
                 edited.
+            saved_edits: The path of the whole film's edits file, as the editor saves it.
 
         Returns:
             A `Film`.
@@ -87,4 +92,12 @@ class Clip:
         settings = {"pick": pick, "seed": seed, "saturation": saturation, "warmth": warmth}
         request = checked_request(self.size, settings, hints, edits, reference, start, end)
         request = replace(request, skip_color=bool(skip_color))
+        if saved_edits is not None:
+            request = request.with_saved(
+                load_film_edits(Path(saved_edits), self.size), Path(saved_edits)
+            )
         return Film(self._model, self._model_id, self._source, request)
+
+    def project(self) -> Project:
+        """Internal: what the editor works on."""
+        return Project(self._model, self._model_id, self._source)

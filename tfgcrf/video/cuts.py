@@ -9,7 +9,7 @@ from itertools import islice
 import cv2
 import numpy as np
 
-from tfgcrf.video.motion import Warp, aligned, small_gray, standardized, warps_between
+from tfgcrf.video.motion import Warp, Warps, aligned, standardized, warps_between
 from tfgcrf.video.source import Frame
 
 _LONGEST_FLASH = 6  # frames; a quarter of a second
@@ -37,12 +37,12 @@ class Step:
 
     frame: Frame
     role: Role
-    warps: tuple[Warp, Warp] | None = None  # if it follows: from that frame to this, and back
+    warps: Warps | None = None  # if it follows: from that frame to this, and back
 
 
 def steps(frames: Iterable[Frame]) -> Iterator[Step]:
     """Each decision needs only the last sound frame and those ahead, so it can start anywhere."""
-    upcoming = ((frame, small_gray(frame.gray)) for frame in frames)
+    upcoming = ((frame, frame.small) for frame in frames)
     ahead = deque(islice(upcoming, _LONGEST_FLASH + 1))
     last, flashes_left, after_flash = None, 0, False
     while ahead:

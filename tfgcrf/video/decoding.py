@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import av
 
+from tfgcrf.video.source import Bookmark
+
 
 class Decoded(NamedTuple):
     picture: av.VideoFrame
@@ -16,8 +18,13 @@ class Decoded(NamedTuple):
     damaged: bool
 
 
-def decode(packets: Iterable[av.Packet], stream: av.VideoStream) -> Iterator[Decoded]:
-    """Where a picture is lost to damage, the one before it stands in."""
+def decode(
+    packets: Iterable[av.Packet], stream: av.VideoStream, sought: Bookmark | None = None
+) -> Iterator[Decoded]:
+    """Where a picture is lost to damage, the one before it stands in.
+
+    The first pictures after a seek may lack those that they refer to, which is no damage.
+    """
     # AVI has the times at which pictures are decoded, which are those of showing in another order.
     times_are_shuffled = stream.container.format.name == "avi"
     awaited: list[int] = []  # a heap of the times of packets whose pictures have not come yet
@@ -52,5 +59,7 @@ def decode(packets: Iterable[av.Packet], stream: av.VideoStream) -> Iterator[Dec
                     yield Decoded(*(last or shown), passed, True)
             yield Decoded(*shown, time, picture.is_corrupt)
             last = shown
+            if sought and time == sought.time:
+                met_damage = sought.follows_damage
     if met_damage and last is not None:
         yield from (Decoded(*last, time, True) for time in sorted(awaited))

@@ -15,7 +15,7 @@ from tfgcrf.video.local_files import file_stamp, open_input
 _FRAME_NAME = re.compile(r"\d{6,}\.png")
 _OF_THE_SYSTEM = re.compile(r"\..*|thumbs\.db|desktop\.ini|icon\r", re.IGNORECASE | re.DOTALL)
 _MARK = re.compile(r"tfgcrf, model (\S+), fingerprint (\w+)$")
-_WORK_VERSION = 2  # raise it when the work folder's files change
+WORK_VERSION = 2  # raise it when the work folder's files change
 
 
 def names_folder(name: str | os.PathLike[str]) -> bool:
@@ -43,11 +43,11 @@ class Destination:
                 raise InputError(f"{path}: this is a folder")
         self._found = self._outputs()
 
-    def work_folder(self, provenance: Provenance) -> Path:
+    def work_folder(self, name: str | None) -> Path:
         """Beside the output, so that the result can be renamed into place."""
         path = Path(os.path.abspath(self.path))
         code = hashlib.sha256(os.fsencode(path.name)).hexdigest()[:12]
-        return path.with_name(f".tfgcrf-video-{code}") / f"{provenance.fingerprint}-{_WORK_VERSION}"
+        return path.with_name(f".tfgcrf-video-{code}") / f"{name}-{WORK_VERSION}"
 
     @property
     def chosen_codec(self) -> str | None:

@@ -1,5 +1,6 @@
 """Colored frames into compressed video: the choice of pixel format, and one part of the film."""
 
+import io
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -14,7 +15,7 @@ from av.video.reformatter import ColorPrimaries, ColorRange, ColorTrc
 from tfgcrf.notes import Note
 from tfgcrf.video.containers import Container
 from tfgcrf.video.local_files import open_output
-from tfgcrf.video.source import FieldOrder, Notify, Orientation, PictureFormat
+from tfgcrf.video.source import FieldOrder, Notify, Orientation, PictureFormat, Planes
 
 _RGB_MATRIX, _BT709_MATRIX = 0, 1  # FFmpeg's AVColorSpace
 _FIELD_ORDERS = {None: 1, "tff": 4, "bff": 5}  # its AVFieldOrder, as its own tools write it
@@ -29,6 +30,7 @@ _ENCODERS = {
     "prores": ("prores_ks", {"profile": "auto"}),
     "ffv1": ("ffv1", {"level": "3", "g": "1", "slicecrc": "1"}),  # each frame alone, and checked
 }
+_PREVIEW = {"crf": "24", "b": "0", "deadline": "realtime", "cpu-used": "8", "lag-in-frames": "0"}
 _PRORES_TAGS = {"yuv422p10le": "apch", "yuv444p10le": "ap4h"}  # its profiles 422 HQ and 4444
 
 
@@ -94,6 +96,12 @@ class Encoding:
         return 16 if self.pixel_format.endswith("le") else 8
 
     @property
+    def takes_planes(self) -> bool:
+        width, height = self.size
+        is_unscaled = sorted(self.size) == sorted(self.source.size)
+        return self.pixel_format == "yuv420p" and is_unscaled and width % 2 == height % 2 == 0
+
+    @property
     def _is_full_range(self) -> bool:
         """FFV1 holds RGB here, and ProRes knows only the limited range."""
         return {"ffv1": True, "prores": False}.get(self.codec, self.source.full_range)
@@ -112,9 +120,12 @@ class Encoding:
             context.codec_tag = _PRORES_TAGS[self.pixel_format]
 
     def write_part(
-        self, path: Path, frames: Iterable[tuple[int, np.ndarray]], fields: FieldOrder | None
+        self,
+        path: Path,
+        frames: Iterable[tuple[int, np.ndarray | Planes]],
+        fields: FieldOrder | None,
     ) -> None:
-        """`frames` are times with upright sRGB pictures."""
+        """`frames` are times with upright pictures: sRGB, or planes if it takes those."""
         (encoder, options), time_base = _ENCODERS[self.codec], self.source.time_base
         fields = fields if self.keeps_fields else None
         if self.codec == "h264":
@@ -123,7 +134,7 @@ class Encoding:
             repeats = int(self.container.muxer == "avi")
             x264 = f"sps-id={int(fields is not None)}:repeat-headers={repeats}"
             options = options | {"x264-params": x264}
-        # NUT holds any time exactly, but not ProRes. MOV does, if its clocks tick like the source's.
+        # NUT holds any time exactly, but not ProRes. MOV does, with the source's ticks.
         clocks = dict.fromkeys(
             ("movie_timescale", "video_track_timescale"), f"{time_base.denominator}"
         )
@@ -136,23 +147,33 @@ class Encoding:
             self.describe(stream, fields)
             if fields and self.codec != "ffv1":
                 stream.codec_context.flags |= Flags.interlaced_dct
-            converter = None
-            for time, rgb in frames:
-                layout = "rgb24" if rgb.itemsize == 1 else "rgb48le"
-                picture = av.VideoFrame.from_ndarray(self.orientation.stored(rgb), layout)
+            converters = {}
+            for time, upright in frames:
+                picture = self._stored(upright)
                 picture.pts, picture.duration, picture.time_base = time, 1, time_base
-                converter = converter or self._converter(picture, fields)
-                converter.push(picture)
-                part.mux(stream.encode(converter.vpull()))
+                if (layout := picture.format.name) not in converters:
+                    converters[layout] = self._converter(picture, fields)
+                converters[layout].push(picture)
+                part.mux(stream.encode(converters[layout].vpull()))
             part.mux(stream.encode(None))
 
+    def _stored(self, upright: np.ndarray | Planes) -> av.VideoFrame:
+        if isinstance(upright, Planes):
+            samples = np.concatenate([self.orientation.stored(plane).ravel() for plane in upright])
+            return av.VideoFrame.from_ndarray(samples.reshape(-1, self.size[0]), "yuv420p")
+        layout = "rgb24" if upright.itemsize == 1 else "rgb48le"
+        return av.VideoFrame.from_ndarray(self.orientation.stored(upright), layout)
+
     def _converter(self, picture: av.VideoFrame, fields: FieldOrder | None) -> av.filter.Graph:
-        """From sRGB to the stored samples, with the flags that the encoder reads on each frame."""
+        """To the stored samples, with the flags that the encoder reads on each frame."""
         graph, (width, height) = av.filter.Graph(), self.size
         scale = f"{width}:{height}:interl=-1:flags=bicubic+accurate_rnd+full_chroma_inp"
+        levels = "pc" if self._is_full_range else "tv"
         if self.codec != "ffv1":
-            scale += f":out_color_matrix=bt709:out_range={'pc' if self._is_full_range else 'tv'}"
+            scale += f":out_color_matrix=bt709:out_range={levels}"
         tags = f"color_primaries=bt709:color_trc={int(self.source.transfer or ColorTrc.BT709)}"
+        if not picture.format.is_rgb:  # planes are as they are stored, and the scaler passes them
+            tags += f":colorspace=bt709:range={levels}"
         graph.link_nodes(
             graph.add_buffer(
                 width=picture.width,
@@ -167,6 +188,25 @@ class Encoding:
             graph.add("buffersink"),
         ).configure()
         return graph
+
+
+def preview_video(pictures: Iterable[np.ndarray], size: tuple[int, int], rate: Fraction) -> bytes:
+    """A WebM of sRGB pictures, which every browser plays."""
+    file = io.BytesIO()
+    with av.open(file, "w", "webm") as output:
+        stream = output.add_stream("libvpx-vp9", rate, _PREVIEW)
+        assert isinstance(stream, av.VideoStream)
+        stream.width, stream.height = size
+        context = stream.codec_context
+        context.colorspace, context.color_range = _BT709_MATRIX, ColorRange.MPEG
+        context.color_primaries, context.color_trc = ColorPrimaries.BT709, ColorTrc.IEC61966_2_1
+        for rgb in pictures:
+            picture = av.VideoFrame.from_ndarray(rgb, "rgb24").reformat(
+                format="yuv420p", dst_colorspace="ITU709", dst_color_range=ColorRange.MPEG
+            )
+            output.mux(stream.encode(picture))
+        output.mux(stream.encode(None))
+    return file.getvalue()
 
 
 def _h264_pixel_format(width: int, height: int, deep: bool, interlaced: bool) -> str:

@@ -4,8 +4,6 @@ import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
-from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,7 +14,9 @@ from tfgcrf.notes import Note
 from tfgcrf.video import saving
 from tfgcrf.video.destination import Destination
 from tfgcrf.video.fingerprint import provenance_of
-from tfgcrf.video.job import Job, Watcher
+from tfgcrf.video.footage import Footage, Watcher
+from tfgcrf.video.job import Job
+from tfgcrf.video.key_frames import KeyFrames
 from tfgcrf.video.request import Request
 from tfgcrf.video.source import Source
 from tfgcrf.video.workspace import Workspace, resumable_workspace
@@ -54,8 +54,7 @@ class Film:
     def __iter__(self) -> Iterator[np.ndarray]:
         with self._passing_job(None) as job:
             job.color_keys(job.scenes())
-            for _, rgb in job.pictures(job.survey.frames.start):
-                yield rgb
+            yield from map(job.rgb, job.colored(job.survey.frames))
 
     def save(
         self,
@@ -88,17 +87,25 @@ class Film:
         inputs = [self._source.path, *self._request.read]
         self.save_to(Destination(path, codec, inputs), progress)
 
-    def save_to(self, destination: Destination, progress: Watcher | None) -> None:
-        """Internal: the command looks at its destination before the model is loaded."""
+    def save_to(
+        self, destination: Destination, progress: Watcher | None, kept: Workspace | None = None
+    ) -> None:
+        """Internal: the command looks at its destination before the model is loaded.
+
+        Work in a `kept` workspace outlasts the call, for the next one with other edits.
+        """
         saving.try_writing(self._source, destination)
         codec = destination.chosen_codec
         provenance = provenance_of(self._source, self._request, self._model_id, codec)
         save = saving.save_file if destination.codec else saving.save_frames
+        folder = destination.work_folder("editor" if kept else provenance.fingerprint)
         try:
-            with resumable_workspace(destination.work_folder(provenance), self._note) as workspace:
-                job = self._job(workspace, progress)
+            with resumable_workspace(folder, self._note) as workspace:
+                job = self._job(kept or workspace, progress)
                 job.color_keys(job.scenes())
-                save(job, destination, provenance)
+                made = save(job, destination, provenance, workspace.folder)
+                self._source.check()
+                destination.publish(made)
         except OSError as error:
             if error.filename and ".tfgcrf-" not in str(error.filename):
                 raise
@@ -120,21 +127,19 @@ class Film:
         [range(0, 20)]
         """
         with self._passing_job(progress) as job:
-            survey = job.survey
-            shown = [survey.middle_key(shot) for shot in range(len(survey.shots))]
+            shown = {shot.middle for shot in job.shots}
             # The anchor takes its colors from no other key, so it can be colored alone.
             job.color_keys(
                 [
-                    replace(scene, keys=[scene.anchor])
-                    if set(scene.keys) & set(shown) == {scene.anchor} and not scene.marked
+                    scene.draft(())
+                    if set(scene.keys) & shown == {scene.anchor} and not scene.marked
                     else scene
                     for scene in job.scenes()
                 ]
             )
-            spans = {n: range(k[0], k[-1] + 1) for n, k in zip(shown, survey.shots, strict=True)}
-            for frame in islice(self._source.frames(shown[0]), shown[-1] + 1 - shown[0]):
-                if frame.number in spans:
-                    yield Shot(spans[frame.number], frame.number, job.picture_of_key(frame))
+            for shot in job.shots:
+                (colored,) = job.colored(range(shot.middle, shot.middle + 1))
+                yield Shot(shot.frames, shot.middle, job.rgb(colored))
 
     @contextmanager
     def _passing_job(self, progress: Watcher | None) -> Iterator[Job]:
@@ -143,7 +148,9 @@ class Film:
 
     def _job(self, workspace: Workspace, progress: Watcher | None) -> Job:
         watch = progress or (lambda _: None)
-        return Job(self._model, self._source, self._request, workspace, watch, self._note)
+        footage = Footage(self._source, workspace, watch, self._request.start, self._request.end)
+        key_frames = KeyFrames(self._model, self._model_id, footage)
+        return Job(key_frames, self._request, workspace, watch, self._note)
 
     def _note(self, note: Note) -> None:
         if note not in self.notes:

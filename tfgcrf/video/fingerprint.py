@@ -8,10 +8,14 @@ import base64
 import hashlib
 import json
 from collections.abc import Mapping
+from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 from tfgcrf.colorizer.edits import Edits, Mark
 from tfgcrf.imaging.writing import Provenance
+from tfgcrf.video.edits_file import FilmEdits
+from tfgcrf.video.local_files import file_stamp
 from tfgcrf.video.request import Request
 from tfgcrf.video.source import Source
 
@@ -32,14 +36,36 @@ def provenance_of(source: Source, request: Request, model_id: str, codec: str | 
         "files": {n: _form(edits) for n, edits in request.files.items()},
         "times": [str(time) for time in (request.start, request.end, source.format.frame_rate)],
     }
-    later = {"skip_color": request.skip_color, "codec": codec, "saved": _form(request.saved)}
-    asked |= _off_default(later, {"skip_color": True, "codec": None, "saved": _form(Edits())})
+    later = {"skip_color": request.skip_color, "codec": codec, "saved": _saved(request.saved)}
+    asked |= _off_default(later, {"skip_color": True, "codec": None, "saved": _saved(FilmEdits())})
     digest = hashlib.sha256(json.dumps(asked, sort_keys=True).encode())
     digest.update(reference or b"")
     for path in source.files():
-        with open(path, "rb") as file:
-            digest.update(hashlib.file_digest(file, "sha256").digest())
+        digest.update(_file_digest(path.absolute(), file_stamp(path)))
     return Provenance(model_id, digest.hexdigest()[:32])
+
+
+def digest_of(*values: Any) -> str:
+    """A name for work that these values decide. They may be `Edits`, or what JSON holds."""
+    text = json.dumps(values, sort_keys=True, default=_with_coloring)
+    return hashlib.sha256(text.encode()).hexdigest()[:20]
+
+
+@lru_cache(maxsize=4)
+def _file_digest(path: Path, stamp: object) -> bytes:
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").digest()
+
+
+def _saved(edits: FilmEdits) -> list[Any]:
+    entries = [
+        {n: _with_coloring(own) for n, own in x.items()} for x in (edits.shots, edits.frames)
+    ]
+    return [_form(edits.settings), *entries, sorted(edits.added_cuts), sorted(edits.removed_cuts)]
+
+
+def _with_coloring(edits: Edits) -> list[Any]:
+    return [_form(edits), edits.coloring and hashlib.sha256(edits.coloring.sample).hexdigest()]
 
 
 def _form(edits: Edits) -> dict[str, Any]:

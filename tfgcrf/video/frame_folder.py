@@ -21,6 +21,7 @@ from tfgcrf.video import pixels
 from tfgcrf.video.labels import Labels
 from tfgcrf.video.source import (
     MAX_FRAME_PIXELS,
+    Bookmark,
     Frame,
     InputFile,
     Notify,
@@ -56,8 +57,16 @@ class FrameFolder:
     def files(self) -> list[Path]:
         return [file.path for file in self._files]
 
+    def check(self) -> None:
+        for file in self._files:
+            file.check()
+
     def frames(
-        self, first: int = 0, earliest: Fraction = Fraction(0), note: Notify | None = None
+        self,
+        first: int = 0,
+        earliest: Fraction = Fraction(0),
+        note: Notify | None = None,
+        bookmark: Bookmark | None = None,
     ) -> Iterator[Frame]:
         """The nearest earlier picture stands in for a damaged one."""
         shown = None
@@ -92,7 +101,7 @@ def _read_still(path: Path) -> _Still:
     if path.suffix.lower() in _SCANNER_CODECS:
         return _read_scan(path)
     picture = read_picture(path)
-    is_tinted = picture.thumbnail is not None and pixels.is_tinted(picture.thumbnail)
+    is_tinted = picture.colors is not None and pixels.is_tinted(picture.colors)
     colors = partial(_photo_colors, path) if is_tinted else None
     return _Still(picture.gray, colors, picture.depth > 8, Labels(xmp=picture.metadata.xmp))
 

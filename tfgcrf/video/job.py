@@ -1,150 +1,132 @@
-"""One film from start to end: the survey, then the key frames, then every frame."""
+"""One film from its survey on: the key frames, and then every frame."""
 
-from bisect import bisect_right
-from collections.abc import Callable, Iterator
-from itertools import groupby, takewhile
-from typing import NamedTuple
+from collections.abc import Iterator
+from itertools import groupby, repeat
 
 import numpy as np
 
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.reading import to_8_bits
-from tfgcrf.model.base import ColorModel
 from tfgcrf.notes import Kind, Note
-from tfgcrf.video.between import colored_frames, render_frame
-from tfgcrf.video.looks import clear_bars
-from tfgcrf.video.motion import field_size
+from tfgcrf.video.between import colored_frames
+from tfgcrf.video.fingerprint import digest_of
+from tfgcrf.video.footage import Progress, Watcher
+from tfgcrf.video.key_frames import KeyFrames
+from tfgcrf.video.motion import field_size, resized
+from tfgcrf.video.painting import fitted_to_edges, paint_planes, paint_rgb
+from tfgcrf.video.read_ahead import read_ahead
 from tfgcrf.video.request import Request
-from tfgcrf.video.scenes import scene_numbers
-from tfgcrf.video.source import Frame, Notify, Source
-from tfgcrf.video.survey import survey_film
-from tfgcrf.video.sweeps import Scene, SceneColorer, load_colors, scenes_of
+from tfgcrf.video.scenes import Scene, scene_numbers
+from tfgcrf.video.shots import ShotPlan, plan_shots, shot_at
+from tfgcrf.video.source import Frame, Notify, Planes
+from tfgcrf.video.sweeps import SceneColorer, load_colors, steps_of
 from tfgcrf.video.workspace import Workspace
 
 _MOST_LISTED = 10  # stretches of frames in a note
+_FRAMES_AHEAD = 12  # of the encoder, which then has work while the next stretch's flow is found
 
-
-class Progress(NamedTuple):
-    """How far a job has come in one of its stages."""
-
-    stage: str
-    done: int
-    total: int | None  # None if it is not known
-
-
-Watcher = Callable[[Progress], None]
+Colored = tuple[Frame, np.ndarray | None]  # with its a/b field [h,w,2], unless the model gives none
 
 
 class Job:
-    """Making one runs the survey. All that is done is kept in `workspace`, and not done again.
-
-    Shots are given by their places in the survey. An edit on a shot asks for the model's colors
-    there, whatever the shot looks like.
-    """
+    """What is done is kept in `workspace` under a digest of what it came from, and not redone."""
 
     def __init__(
         self,
-        model: ColorModel,
-        source: Source,
+        key_frames: KeyFrames,
         request: Request,
         workspace: Workspace,
         watch: Watcher,
         note: Notify,
     ) -> None:
-        self.source, self.request, self.workspace = source, request, workspace
-        self.watch, self.note, self._model = watch, note, model
-        self.survey = survey_film(self._frames, request.edited_frames, workspace, self._surveyed)
+        self.footage, self.request, self.workspace = key_frames.footage, request, workspace
+        self.source, self.survey = self.footage.source, self.footage.survey
+        self.watch, self.note, self._key_frames = watch, note, key_frames
         self._check_frames()
-        self._starts = [keys[0] for keys in self.survey.shots]
-        self._edited = set(map(self._shot_of, request.edited_frames))
-        self._colored = set(filter(self._needs_model, range(len(self._starts))))
+        self.shots = plan_shots(self.survey, request)
+        self._colors: dict[int, Workspace] = {}  # by key: where its scene's are kept
         self._tell_survey()
 
     def scenes(self) -> list[Scene]:
-        numbers = []
-        for number in scene_numbers(self._model, self.survey, self._colored, self.workspace):
-            numbers.append(number)
-            self.watch(Progress("Comparing shots", len(numbers), len(self.survey.shots)))
-        scenes = scenes_of(self.survey, numbers, self.request)
-        return [scene for scene in scenes if self._shot_of(scene.anchor) in self._colored]
+        members: dict[int, list[ShotPlan]] = {}
+        numbers = scene_numbers(self._key_frames.model, self.shots, self.footage)
+        for done, (shot, number) in enumerate(zip(self.shots, numbers, strict=True), 1):
+            if shot.needs_model:
+                members.setdefault(number, []).append(shot)
+            self.watch(Progress("Comparing shots", done, len(self.shots)))
+        return [Scene.of(shots, self.request) for shots in members.values()]
 
     def color_keys(self, scenes: list[Scene]) -> None:
-        done, total = 0, sum(len(scene.steps()) for scene in scenes)
+        done, total = 0, sum(len(steps_of(scene)) for scene in scenes)
         for scene in scenes:
-            for notes in SceneColorer(self._model, scene, self.request, self.workspace).run():
+            colors = Workspace(self.workspace.folder / f"scene-{scene.digest(self.request)}")
+            self._colors |= dict.fromkeys(scene.keys, colors)
+            for notes in SceneColorer(self._key_frames, scene, self.request, colors).run():
                 done += 1
                 self.watch(Progress("Coloring key frames", done, total))
                 for note in notes:
                     self.note(note)
 
-    def pictures(self, first: int, depth: int = 8) -> Iterator[tuple[Frame, np.ndarray]]:
-        """Each frame from number `first` on with its sRGB picture, once the keys are colored."""
-        survey, flashes, last = self.survey, set(self.survey.flashes), None
-        keys = survey.shots[self._shot_of(first)]
-        frames = self._frames(keys[bisect_right(keys, first) - 1])
-        for shot, own in groupby(frames, lambda frame: self._shot_of(frame.number)):
-            for last, field in self._fields(shot, own, flashes):
-                if last.number >= first:
-                    yield last, self._picture(last, field, depth)
-                    done = last.number + 1 - survey.frames.start
-                    self.watch(Progress("Coloring frames", done, len(survey.frames)))
-        if last is None or last.number != survey.frames[-1]:
-            raise InputError(f"{self.source.path}: it changed while it was being read")
+    def scene_folders(self) -> set[str]:
+        return {colors.folder.name for colors in self._colors.values()}
 
-    def picture_of_key(self, key: Frame) -> np.ndarray:
-        is_colored = self._shot_of(key.number) in self._colored
-        return self._picture(key, self._field_of_key(key.number) if is_colored else None, 8)
+    def digest(self, shot: ShotPlan) -> str:
+        """Equal for shots of one film that get equal pictures, once the keys are colored."""
+        colors = self._colors.get(shot.middle)
+        return digest_of(shot.keys, shot.look, shot.keeps_colors, colors and colors.folder.name)
 
-    def _fields(
-        self, shot: int, frames: Iterator[Frame], flashes: set[int]
-    ) -> Iterator[tuple[Frame, np.ndarray | None]]:
-        if shot not in self._colored:
-            return ((frame, None) for frame in frames)
-        return colored_frames(frames, set(self.survey.shots[shot]), flashes, self._field_of_key)
+    def colored(self, frames: range) -> Iterator[Colored]:
+        """Once the keys around these frames are colored."""
+        for frame, field in read_ahead(self._colored(frames), _FRAMES_AHEAD):
+            yield frame, field
+            done = frame.number + 1 - self.survey.frames.start
+            self.watch(Progress("Coloring frames", done, len(self.survey.frames)))
 
-    def _picture(self, frame: Frame, field: np.ndarray | None, depth: int) -> np.ndarray:
-        shot = self._shot_of(frame.number)
-        if frame.colors and self._keeps_colors(shot):
-            return _at_depth(frame.colors(), depth)
+    def rgb(
+        self, colored: Colored, depth: int = 8, size: tuple[int, int] | None = None
+    ) -> np.ndarray:
+        """sRGB [H,W,3], at the frame's own size unless a smaller one is given."""
+        (frame, field), shot = colored, shot_at(self.shots, colored[0].number)
+        if frame.colors and shot.keeps_colors:
+            return _at_depth(resized(frame.colors(), size) if size else frame.colors(), depth)
+        gray = resized(frame.gray, size) if size else frame.gray
         if field is None:
-            return np.dstack([_at_depth(frame.gray, depth)] * 3)
-        rgb = render_frame(frame.gray, field, depth)
-        clear_bars(rgb, frame.gray, self.survey.looks[shot].bars)
-        return rgb
+            return np.dstack([_at_depth(gray, depth)] * 3)
+        bars = [side * len(gray) // len(frame.gray) for side in shot.look.bars]
+        return paint_rgb(gray, fitted_to_edges(frame.small, field), bars, depth)
 
-    def _field_of_key(self, key: int) -> np.ndarray:
-        shot = self._shot_of(key)
-        if shot not in self._edited and key in (self.survey.looks[shot].neutral_keys or ()):
+    def planes_or_rgb(self, colored: Colored) -> Planes | np.ndarray:
+        """For 8-bit 4:2:0 video, by the quicker way where the model's colors are painted."""
+        (frame, field), shot = colored, shot_at(self.shots, colored[0].number)
+        if field is None or (frame.colors and shot.keeps_colors):
+            return self.rgb(colored)
+        fit = fitted_to_edges(frame.small, field)
+        return paint_planes(frame.gray, fit, shot.look.bars, self.source.format.full_range)
+
+    def _colored(self, wanted: range) -> Iterator[Colored]:
+        first, last = (
+            shot_at(self.shots, end).keys_around(range(end, end + 1))
+            for end in (wanted[0], wanted[-1])
+        )
+        frames = self.footage.frames(range(first[0], last[-1] + 1))
+        for shot, own in groupby(frames, lambda frame: shot_at(self.shots, frame.number)):
+            keys = set(shot.keys)
+            colored: Iterator[Colored] = (
+                colored_frames(own, keys, self.footage.flashes - keys, self._field_of)
+                if shot.needs_model
+                else zip(own, repeat(None))  # noqa: B031
+            )
+            yield from (each for each in colored if each[0].number in wanted)
+
+    def _field_of(self, key: int) -> np.ndarray:
+        shot = shot_at(self.shots, key)
+        if not shot.is_edited and key in (shot.look.neutral_keys or ()):
             return np.zeros((*field_size(self.source.format.size)[::-1], 2), np.float32)
-        return load_colors(self.workspace, key).field
-
-    def _shot_of(self, frame: int) -> int:
-        return bisect_right(self._starts, frame) - 1
-
-    def _keeps_colors(self, shot: int) -> bool:
-        in_color = self.survey.looks[shot].in_color
-        return in_color and self.request.skip_color and shot not in self._edited
-
-    def _needs_model(self, shot: int) -> bool:
-        look = self.survey.looks[shot]
-        if self._keeps_colors(shot) and not look.has_gray:
-            return False
-        return look.neutral_keys is not None or shot in self._edited
-
-    def _frames(self, first: int, note: Notify | None = None) -> Iterator[Frame]:
-        end, time_base = self.request.end, self.source.format.time_base
-        frames = self.source.frames(first, self.request.start, note)
-        return takewhile(lambda frame: end is None or frame.time * time_base < end, frames)
-
-    def _surveyed(self, frame: Frame) -> None:
-        total, end = self.source.expected_frames, self.request.end
-        if total and end is not None:
-            total = min(total, round(end * self.source.format.frame_rate))
-        self.watch(Progress("Finding cuts", frame.number + 1, total))
+        return load_colors(self._colors[key], key).field
 
     def _check_frames(self) -> None:
         frames = self.survey.frames
-        outside = [number for number in self.request.edited_frames if number not in frames]
+        outside = [number for number in self.request.named_frames if number not in frames]
         if frames and not outside:
             return
         self.workspace.discard()
@@ -157,28 +139,26 @@ class Job:
         raise InputError(f"{self.source.path}: {cause}")
 
     def _tell_survey(self) -> None:
-        survey, shots = self.survey, range(len(self._starts))
+        survey = self.survey
         for text in survey.notes:
             self.note(Note(text))
         if survey.damaged:
             listed = _listed(list(map(str, survey.damaged)), survey.damaged_count)
             stand_in = "Where a picture was lost, the one before it stands in"
             self.note(Note(f"damaged frames: {listed}. {stand_in}"))
-        in_color = [shot for shot in shots if survey.looks[shot].in_color]
-        kept = list(filter(self._keeps_colors, in_color))
-        replaced = [shot for shot in in_color if not self._keeps_colors(shot)]
-        cards = [
-            shot
-            for shot in shots
-            if survey.looks[shot].is_card and shot not in self._edited
-            if not self._keeps_colors(shot)
-        ]
+        if outside := sorted(n for n in self.request.saved_frames if n not in survey.frames):
+            listed = _listed(list(map(str, outside[:_MOST_LISTED])), len(outside))
+            self.note(Note(f"the saved edits on frames {listed} lie outside, and have no effect"))
+        kept = [shot for shot in self.shots if shot.keeps_colors]
+        others = [shot for shot in self.shots if not shot.keeps_colors]
+        replaced = [shot for shot in others if shot.look.in_color]
+        cards = [shot for shot in others if shot.look.is_card and not shot.is_edited]
         for chosen, text, kind in (
             (kept, "are already in color, and keep their colors", Kind.IN_COLOR),
             (replaced, "were in color; their colors are replaced by the model's", Kind.IN_COLOR),
             (cards, "are titles, and stay gray", Kind.TITLE_CARD),
         ):
-            if spans := [f"{survey.shots[n][0]} to {survey.shots[n][-1]}" for n in chosen]:
+            if spans := [f"{shot.keys[0]} to {shot.keys[-1]}" for shot in chosen]:
                 self.note(Note(f"frames {_listed(spans[:_MOST_LISTED], len(spans))} {text}", kind))
 
 

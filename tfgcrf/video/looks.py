@@ -1,15 +1,15 @@
 """What the model must leave alone: shots in color, title cards, blank film and black bars."""
 
-from collections.abc import Sequence
-from typing import NamedTuple, Self
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple, Self
 
 import cv2
 import numpy as np
 
 from tfgcrf.imaging.reading import to_8_bits
-from tfgcrf.imaging.toning import THUMBNAIL_SIDE, is_in_color
+from tfgcrf.imaging.toning import is_in_color
 from tfgcrf.video.cuts import is_blank
-from tfgcrf.video.motion import resized, small_gray
+from tfgcrf.video.motion import resized
 from tfgcrf.video.source import Frame
 
 # Grays are from 0 to 1.
@@ -19,6 +19,7 @@ _BAR_NOISE = 0.04  # by which a bar's pixels may be lighter than its outermost l
 _BAR_EDGE = 3  # pixels over which a bar may blur into the picture
 _ALONG_BAR = 128  # pixels to which a line is averaged, which takes out its noise
 
+_JUDGED_SIDE = 256  # of the copy on which hues are compared
 _CARD_SIDE = 384  # of the copy on which letters are looked for
 _STROKE = 41  # pixels of it; a median over so many takes any letter out
 _FAINTEST_INK = 0.15
@@ -39,10 +40,10 @@ class KeyLook(NamedTuple):
 
     @classmethod
     def of(cls, frame: Frame) -> Self:
-        bars, blank = find_bars(frame.gray), is_blank(small_gray(frame.gray))
+        bars, blank = find_bars(frame.gray), is_blank(frame.small)
         inside, in_color = inside_of(bars, frame.gray.shape), None
         if frame.colors:
-            thumbnail = resized(frame.colors()[inside], (THUMBNAIL_SIDE, THUMBNAIL_SIDE))
+            thumbnail = resized(frame.colors()[inside], (_JUDGED_SIDE, _JUDGED_SIDE))
             in_color = bool(is_in_color(to_8_bits(thumbnail)))
         # A black card passes for bars around its letters, and a lighter one may stand between bars.
         is_card = is_title_card(frame.gray) or (any(bars) and is_title_card(frame.gray[inside]))
@@ -80,14 +81,12 @@ def inside_of(bars: Bars, shape: tuple[int, ...]) -> tuple[slice, slice]:
     return slice(top, shape[0] - bottom), slice(left, shape[1] - right)
 
 
-def clear_bars(rgb: np.ndarray, gray: np.ndarray, bars: Bars) -> None:
-    """Makes them neutral, but for what is lit: on a dark stage, a thing may move into a "bar"."""
+def bar_pixels(gray: np.ndarray, bars: Bars) -> Iterator[tuple[Any, np.ndarray]]:
+    """Each bar's slice, and its dark pixels: on a dark stage, a thing may move into a "bar"."""
     rows, columns = inside_of(bars, gray.shape)
     sides = slice(rows.start), slice(rows.stop, None)
     for bar in (*sides, np.s_[:, : columns.start], np.s_[:, columns.stop :]):
-        codes = gray[bar] if rgb.itemsize == 2 else to_8_bits(gray[bar])
-        is_dark = gray[bar] < 65535 * (_LIGHTEST_BAR + _BAR_NOISE)
-        np.copyto(rgb[bar], codes[..., None], where=is_dark[..., None])
+        yield bar, gray[bar] < 65535 * (_LIGHTEST_BAR + _BAR_NOISE)
 
 
 def find_bars(gray: np.ndarray) -> Bars:

@@ -48,12 +48,6 @@ class Warp:
     flow: np.ndarray  # [h,w,2]: the step there, in x and y
     trust: np.ndarray  # [h,w]: 1 where the flow is sure, 0 where the place is hidden or outside
 
-    @classmethod
-    def still(cls, frame_shape: tuple[int, ...]) -> Self:
-        """No motion, for frames of this (height, width)."""
-        shape = field_size((frame_shape[1], frame_shape[0]))[::-1]
-        return cls(np.zeros((*shape, 2), np.float32), np.ones(shape, np.float32))
-
     def pull(self, image: np.ndarray, interpolation: int = cv2.INTER_LINEAR) -> np.ndarray:
         """`image` of the other frame, as it would lie in this one."""
         return _pull(image, self.flow, interpolation)
@@ -71,8 +65,15 @@ class Warp:
         return cls(packed[..., :2].astype(np.float32), packed[..., 2].astype(np.float32))
 
 
-def warps_between(earlier: np.ndarray, later: np.ndarray) -> tuple[Warp, Warp]:
-    """For two standardized pictures: from `earlier` to `later`, and back."""
+Warps = tuple[Warp, Warp]  # from an earlier frame to a later one, and back
+
+
+def chained(first: Warps, second: Warps) -> Warps:
+    return first[0].then(second[0]), second[1].then(first[1])
+
+
+def warps_between(earlier: np.ndarray, later: np.ndarray) -> Warps:
+    """For two standardized pictures."""
     there, back = _flow(earlier, later), _flow(later, earlier)
     return Warp(there, _trust(there, back)), Warp(back, _trust(back, there))
 

@@ -13,6 +13,8 @@ from tfgcrf.imaging.color import RGB_TO_XYZ, to_encoded, to_linear
 
 _NEUTRAL = 4  # of 255: with no more chroma than this, luma is the lightness
 _EXACT = Interpolation.BILINEAR | Interpolation.ACCURATE_RND | Interpolation.FULL_CHR_H_INT
+_AVERAGED = Interpolation.AREA | Interpolation.ACCURATE_RND | Interpolation.FULL_CHR_H_INT
+_LEAST_HALVED = 200  # lines
 _WHITE = 65535
 _FLOAT = re.compile(r"f(16|32)")
 # FFmpeg's AVColorSpace: BT.709, FCC, BT.601 twice, SMPTE 240M and BT.2020; none; and YCgCo.
@@ -39,14 +41,27 @@ def gray_of(frame: av.VideoFrame) -> tuple[np.ndarray, bool]:
         bits = bits_of(frame)
         luma, *chroma = (_samples(plane, bits) for plane in frame.planes)
         middle, step = 2 ** (bits - 1), 2 ** (bits - 8)
-        extremes = [int(value) for plane in chroma for value in (plane.min(), plane.max())]
+        extremes = [value for plane in chroma for value in cv2.minMaxLoc(plane)[:2]]
+        grays = _gray_of_luma(bits, is_full_range(frame))
+        gray = cv2.LUT(luma, grays) if bits == 8 else grays.take(luma, mode="clip")
         if all(abs(value - middle) <= _NEUTRAL * step for value in extremes):
-            return _gray_of_luma(bits, is_full_range(frame)).take(luma, mode="clip"), False
+            return gray, False
+        if frame.colorspace != _YCGCO and min(luma.shape) >= _LEAST_HALVED:
+            # A tape's color is coarse, and so is all that it adds to the lightness.
+            size = frame.width // 2, frame.height // 2
+            rgb = _in_16_bits(_converted(frame, "gbrpf32le", size))
+            half = cv2.resize(gray, size, interpolation=cv2.INTER_AREA)
+            added = cv2.subtract(_gray_of_rgb(rgb), half, dtype=cv2.CV_32F)
+            gray = cv2.add(gray, cv2.resize(added, luma.shape[::-1]), dtype=cv2.CV_16U)
+            return gray, is_tinted(rgb)
     rgb = colors_of(frame)
+    return _gray_of_rgb(rgb), is_tinted(rgb)
+
+
+def _gray_of_rgb(rgb: np.ndarray) -> np.ndarray:
     to_light, to_code = _tone_curves()
     luminance = cv2.transform(to_light.take(rgb), RGB_TO_XYZ[1:2])
-    gray = to_code.take(np.rint(luminance * _WHITE).astype(np.int32), mode="clip")
-    return gray, is_tinted(rgb)
+    return to_code.take(np.rint(luminance * _WHITE).astype(np.int32), mode="clip")
 
 
 def is_tinted(rgb: np.ndarray) -> bool:
@@ -70,20 +85,25 @@ def colors_of(frame: av.VideoFrame) -> np.ndarray:
         rgb = _from_ycgco(frame)
     else:
         rgb = _converted(frame, "gbrpf32le")
+    return _in_16_bits(rgb)
+
+
+def _in_16_bits(rgb: np.ndarray) -> np.ndarray:
     return np.rint(np.clip(rgb, 0, 1) * _WHITE).astype(np.uint16)
 
 
-def _converted(frame: av.VideoFrame, format: str) -> np.ndarray:
+def _converted(frame: av.VideoFrame, format: str, size: tuple[int, ...] = ()) -> np.ndarray:
     """Where a frame names no matrix that FFmpeg converts, it is read as players do: by its size."""
     is_large = frame.width >= 1280 or frame.height > 576
     matrix = None if frame.colorspace in _USUAL_MATRICES else "ITU709" if is_large else "ITU601"
     levels = ColorRange.JPEG if is_full_range(frame) else ColorRange.MPEG
     return frame.reformat(
+        *size,
         format=format,
         src_colorspace=matrix,
         dst_colorspace=matrix,
         src_color_range=levels,
-        interpolation=_EXACT,
+        interpolation=_AVERAGED if size else _EXACT,
     ).to_ndarray(channel_last=True)
 
 

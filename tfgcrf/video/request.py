@@ -1,14 +1,13 @@
 """What is asked of a film."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from tfgcrf.colorizer.edits import Edits, Hint
-
-_MARKS: dict[str, Any] = {"hints": (), "strokes": (), "links": (), "scribbles": None}
+from tfgcrf.video.edits_file import FilmEdits, marks_of, settings_of
 
 
 @dataclass(frozen=True)
@@ -22,26 +21,36 @@ class Request:
     end: Fraction | None = None
     read: tuple[Path, ...] = ()  # the files that the reference and the edits came from
     skip_color: bool = True
-    saved: Edits = field(default_factory=Edits)  # the settings of every shot that has no file
+    saved: FilmEdits = field(default_factory=FilmEdits)
+
+    @property
+    def named_frames(self) -> set[int]:
+        """Those that the caller named, which must be among the frames that are colored."""
+        return {*self.hints, *self.files}
+
+    @property
+    def saved_frames(self) -> set[int]:
+        return {*self.saved.shots, *self.saved.frames}
 
     @property
     def edited_frames(self) -> set[int]:
-        return {*self.hints, *self.files}
+        return self.named_frames | self.saved_frames
 
-    def with_saved(self, edits: Edits, path: Path) -> "Request":
-        """With the edits file of the whole film. Its marks lie on the first frame."""
-        saved = replace(edits, size=None, coloring=None, **_MARKS)
-        has_marks = any(getattr(edits, name) for name in _MARKS) and not self.start
-        files = {0: edits, **self.files} if has_marks else self.files
-        return replace(self, saved=saved, files=files, read=(*self.read, path))
+    def with_saved(self, edits: FilmEdits, path: Path) -> "Request":
+        return replace(self, saved=edits, read=(*self.read, path))
+
+    def sample_frame(self, frames: Collection[int]) -> int | None:
+        """Of a shot or a scene: the one on which a person chose its colors, if there is one."""
+        chosen = (n for given in (self.files, self.saved.shots) for n in sorted(given))
+        return next((n for n in chosen if n in frames), None)
 
     def settings(self, frame: int) -> Edits:
         """What chooses the colors of a scene that is first colored at `frame`, without marks."""
-        return replace(self.files.get(frame, self.saved), **_MARKS, **self.options)
+        own = self.files.get(frame) or self.saved.shots.get(frame, self.saved.settings)
+        return replace(settings_of(own), **self.options)
 
     def marks(self, frame: int) -> Edits | None:
         """The hints, strokes, links and scribbles on `frame`, if it has any."""
-        file = self.files.get(frame, Edits())
-        marks = Edits(**{name: getattr(file, name) for name in _MARKS})
+        marks = marks_of(self.files.get(frame) or self.saved.frames.get(frame, Edits()))
         marks = replace(marks, hints=(*marks.hints, *self.hints.get(frame, ())))
-        return marks if marks.marks or marks.links or marks.scribbles is not None else None
+        return None if marks.is_empty else marks

@@ -3,7 +3,6 @@
 import io
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -15,10 +14,9 @@ from tfgcrf.colorizer.edits.checks import check_number, check_whole_number, show
 from tfgcrf.errors import InputError, errors_named
 from tfgcrf.imaging.picture import ImageSource
 from tfgcrf.imaging.reading import read_colors
-from tfgcrf.scans.settings import ScanSettings
+from tfgcrf.video.edits_file import LAST_FRAME, edits_of_frame
 from tfgcrf.video.request import Request
 
-_LAST_FRAME = 2**31 - 1
 _LONGEST = 10**7  # seconds
 _REFERENCE_SIDE = 512  # the backbone reads less than this
 
@@ -63,19 +61,10 @@ def _edits(frame: int, path: Any, size: tuple[int, int]) -> Edits:
     with errors_named(f"frame {frame}"):
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"edits must be a file's path, not {shown(path)}")
-        return frame_edits(path, size)
-
-
-def frame_edits(path: str | os.PathLike[str], size: tuple[int, int]) -> Edits:
-    """An edits file, fitted to frames of this size."""
-    page = load_edits(path).page(1)
-    if replace(page.scan, as_is=False) != ScanSettings() or page.prints:
-        raise InputError(
-            f"{path} turns, inverts, restores or crops its picture, which cannot be done to a film"
-        )
-    with errors_named(os.fspath(path)):
-        edits = page.whole.fitted_to(size)
-        edits.require_inside(size)
+        file = load_edits(path)
+        with errors_named(os.fspath(path)):
+            edits = edits_of_frame(file).fitted_to(size)
+            edits.require_inside(size)
     return edits
 
 
@@ -83,7 +72,7 @@ def _by_frame(given: Any, name: str) -> dict[int, Any]:
     if not isinstance(given, Mapping | None):
         raise InputError(f"{name} must be a dict whose keys are frame numbers, not {shown(given)}")
     return {
-        check_whole_number(frame, f"a frame number in {name}", 0, _LAST_FRAME): value
+        check_whole_number(frame, f"a frame number in {name}", 0, LAST_FRAME): value
         for frame, value in (given or {}).items()
     }
 

@@ -1,10 +1,11 @@
 """Writing a film in a way that can be stopped and taken up again, as a file or as pictures."""
 
 import os
+import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import islice, pairwise
+from itertools import groupby, islice, pairwise
 from pathlib import Path
 
 import av
@@ -18,10 +19,12 @@ from tfgcrf.notes import Note
 from tfgcrf.video.containers import container_of
 from tfgcrf.video.destination import Destination
 from tfgcrf.video.encoding import Encoding
-from tfgcrf.video.job import Job, Progress
+from tfgcrf.video.fingerprint import digest_of
+from tfgcrf.video.footage import Progress
+from tfgcrf.video.job import Job
 from tfgcrf.video.joining import Part, Reel, join
+from tfgcrf.video.shots import shot_at
 from tfgcrf.video.source import Notify, Source
-from tfgcrf.video.survey import Survey
 from tfgcrf.video.video_file import VideoFile
 
 _PART_FRAMES = 120  # the most that is done again after a kill
@@ -47,21 +50,16 @@ def try_writing(source: Source, destination: Destination) -> None:
         join(source, reel, Path(name, "trial"), str(Provenance("")), lambda _: None)
 
 
-def save_file(job: Job, destination: Destination, provenance: Provenance) -> None:
-    survey, request, folder = job.survey, job.request, job.workspace.folder
-    parts = _parts(survey, folder)
-    is_interlaced = any(part.field_order for part in parts)
+def save_file(job: Job, destination: Destination, provenance: Provenance, folder: Path) -> Path:
+    """Gives the finished file, in `folder`."""
+    survey, request = job.survey, job.request
+    is_interlaced = any(order for _, order in survey.field_orders)
     encoding = _encoding(job.source, destination, is_interlaced, job.note)
-    done = next((index for index, part in enumerate(parts) if not part.path.exists()), len(parts))
+    parts = _parts(job, encoding)
     with _failures_named(destination):
-        if parts[done:]:
-            pictures = job.pictures(parts[done].frames.start, encoding.depth)
-            timed = ((frame.time - survey.start_time, rgb) for frame, rgb in pictures)
-            for part in parts[done:]:
-                with _made_in(folder) as partial:
-                    encoding.write_part(partial, islice(timed, len(part.frames)), part.field_order)
-                os.replace(partial, part.path)
-            next(timed, None)  # its last checks
+        for is_done, run in groupby(parts, lambda part: part.path.exists()):
+            if not is_done:
+                _write_parts(job, encoding, list(run))
 
         def written(count: int) -> None:
             job.watch(Progress("Writing", count, len(survey.frames)))
@@ -70,24 +68,51 @@ def save_file(job: Job, destination: Destination, provenance: Provenance) -> Non
         reel = Reel(encoding, parts, survey.start_time, survey.end_time, *cuts)
         with _made_in(folder) as partial:
             join(job.source, reel, partial, str(provenance), job.note, written)
-    destination.publish(partial)
+    _remove_outdated(job, parts)
+    return partial
 
 
-def save_frames(job: Job, destination: Destination, provenance: Provenance) -> None:
-    """Each frame is a PNG file that is named after its number."""
-    folder, metadata = job.workspace.folder / "frames", job.source.labels.as_metadata()
+def save_frames(job: Job, destination: Destination, provenance: Provenance, folder: Path) -> Path:
+    """Gives a folder in `folder`, in which each frame is a PNG file named after its number."""
+    folder, metadata = folder / "frames", job.source.labels.as_metadata()
     depth = 16 if job.source.format.deep else 8
     missing = (n for n in job.survey.frames if not (folder / f"{n:06}.png").exists())
     if (first := next(missing, None)) is not None:
-        for frame, rgb in job.pictures(first, depth):
+        for frame, field in job.colored(range(first, job.survey.frames.stop)):
             picture = Picture(frame.gray, depth=depth, metadata=metadata)
-            content = encode_picture(rgb, "png", picture, provenance)
+            content = encode_picture(job.rgb((frame, field), depth), "png", picture, provenance)
             write_atomically(folder / f"{frame.number:06}.png", content)
     for partial in folder.glob(".*"):  # what a kill may have left
         partial.unlink()
     if isinstance(job.source, VideoFile):
         job.note(Note("a folder of frames holds no sound, subtitles, chapters or times"))
-    destination.publish(folder)
+    return folder
+
+
+def _write_parts(job: Job, encoding: Encoding, parts: list[Part]) -> None:
+    """They follow one another."""
+    colored = job.colored(range(parts[0].frames.start, parts[-1].frames.stop))
+    timed = (
+        (
+            each[0].time - job.survey.start_time,
+            job.planes_or_rgb(each) if encoding.takes_planes else job.rgb(each, encoding.depth),
+        )
+        for each in colored
+    )
+    for part in parts:
+        with _made_in(part.path.parent) as partial:
+            encoding.write_part(partial, islice(timed, len(part.frames)), part.field_order)
+        os.replace(partial, part.path)
+    next(timed, None)  # the last frame's progress
+
+
+def _remove_outdated(job: Job, parts: list[Part]) -> None:
+    """What earlier edits left in a workspace that is kept."""
+    folder = job.workspace.folder
+    for path in set(folder.glob("part-*")) - {part.path for part in parts}:
+        path.unlink()
+    for name in {path.name for path in folder.glob("scene-*")} - job.scene_folders():
+        shutil.rmtree(folder / name)
 
 
 def _encoding(source: Source, destination: Destination, interlaced: bool, note: Notify) -> Encoding:
@@ -96,13 +121,16 @@ def _encoding(source: Source, destination: Destination, interlaced: bool, note: 
     return Encoding.choose(source.format, container, destination.codec, interlaced, note)
 
 
-def _parts(survey: Survey, folder: Path) -> list[Part]:
-    """An encoder takes frames with fields or without, so a part ends where that changes."""
-    parts = []
-    for (start, order), (stop, _) in pairwise([*survey.field_orders, (survey.frames.stop, None)]):
+def _parts(job: Job, encoding: Encoding) -> list[Part]:
+    """A part lies within one shot, and an encoder takes frames with fields or without."""
+    orders, parts = dict(job.survey.field_orders), []
+    starts, order = sorted({*orders, *(shot.keys[0] for shot in job.shots)}), None
+    for start, stop in pairwise([*starts, job.survey.frames.stop]):
+        order, shot = orders.get(start, order), job.digest(shot_at(job.shots, start))
         for first in range(start, stop, _PART_FRAMES):
             frames = range(first, min(first + _PART_FRAMES, stop))
-            parts.append(Part(folder / f"part-{first}", frames, order))
+            name = f"part-{digest_of(shot, first, frames.stop, repr(encoding))}"
+            parts.append(Part(job.workspace.folder / name, frames, order))
     return parts
 
 

@@ -1,10 +1,12 @@
 """What every source of frames gives, be it a video file or a folder of pictures."""
 
+import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from pathlib import Path
-from typing import Literal, Protocol
+from typing import Literal, NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from tfgcrf.errors import InputError
 from tfgcrf.notes import Note
 from tfgcrf.video.labels import Labels
 from tfgcrf.video.local_files import file_stamp
+from tfgcrf.video.motion import small_gray, standardized
 
 MAX_SIDE = 8192
 MAX_FRAME_PIXELS = 8192 * 4352  # the most that H.264 allows
@@ -64,6 +67,35 @@ class Frame:
     field_order: FieldOrder | None = None
     colors: Callable[[], np.ndarray] | None = None  # its own, as sRGB [H,W,3]; None if it is gray
 
+    @cached_property
+    def small(self) -> np.ndarray:
+        return small_gray(self.gray)
+
+    @property
+    def standardized(self) -> np.ndarray:
+        return standardized(self.small)
+
+
+class Planes(NamedTuple):
+    """A picture as 8-bit BT.709 video. The two of color have half the width and half the height."""
+
+    y: np.ndarray
+    cb: np.ndarray
+    cr: np.ndarray
+
+
+class Bookmark(NamedTuple):
+    """What tells a frame again after a seek."""
+
+    number: int
+    time: int
+    checksum: int
+    follows_damage: bool
+
+    @classmethod
+    def of(cls, frame: Frame, follows_damage: bool) -> Self:
+        return cls(frame.number, frame.time, zlib.crc32(frame.gray.tobytes()), follows_damage)
+
 
 class Source(Protocol):
     path: Path
@@ -75,12 +107,20 @@ class Source(Protocol):
     def files(self) -> list[Path]:
         """All that is read."""
 
+    def check(self) -> None:
+        """Raises InputError if any of it has changed since it was opened."""
+
     def frames(
-        self, first: int = 0, earliest: Fraction = Fraction(0), note: Notify | None = None
+        self,
+        first: int = 0,
+        earliest: Fraction = Fraction(0),
+        note: Notify | None = None,
+        bookmark: Bookmark | None = None,
     ) -> Iterator[Frame]:
         """In order, from number `first` on, but none before `earliest` seconds into the film.
 
-        `note` is told what only reading shows, such as an early end.
+        `note` is told what only reading shows, such as an early end. With a `bookmark` at or
+        before `first`, the frames before that need not be read.
         """
 
 

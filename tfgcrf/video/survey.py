@@ -1,15 +1,19 @@
-"""The first pass over a film: its shots, their key frames, and the motion between those."""
+"""The first pass over a film: its cuts, its key frames, and the motion between those.
 
-from collections.abc import Callable, Collection, Iterator
+Edits have no part in it, so one survey serves while they change.
+"""
+
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from tfgcrf.video.cuts import Role, steps
-from tfgcrf.video.looks import KeyLook, ShotLook
-from tfgcrf.video.motion import FIELD_SIDE, Warp, field_size, resized
-from tfgcrf.video.source import FieldOrder, Frame, Notify
+from tfgcrf.video.looks import KeyLook
+from tfgcrf.video.motion import FIELD_SIDE, Warps, chained, field_size, resized
+from tfgcrf.video.read_ahead import read_ahead
+from tfgcrf.video.source import Bookmark, FieldOrder, Frame, Notify
 from tfgcrf.video.workspace import Workspace
 
 # Frames from one key to the next. The first bounds the networks' cost, and the second both the
@@ -17,8 +21,8 @@ from tfgcrf.video.workspace import Workspace
 _LEAST_GAP, _MOST_GAP = 12, 24
 _ENOUGH_LOST = 0.5  # shares of the picture that flow lost, summed over frames, that call for a key
 # A key is stored at a whole multiple of the field's size, so that its own small copy has the size
-# of the frames' small copies. The networks read less than this.
-_KEY_SCALE = 2
+# of the frames' small copies. A photo's working copy is as large.
+_KEY_SCALE = 3
 _SAVE_EVERY = 100  # frames
 _MOST_LISTED = 10  # damaged frames
 _LEAST_RUN = 6  # of progressive frames amid interlaced ones
@@ -29,15 +33,13 @@ class Survey:
     """Frames are given by their numbers."""
 
     shots: list[list[int]] = field(default_factory=list)  # each one's keys, first and last included
-    extra_keys: list[int] = field(default_factory=list)  # those that are keys only for an edit
+    looks: list[KeyLook] = field(default_factory=list)  # of all keys
+    bookmarks: list[Bookmark] = field(default_factory=list)  # of the undamaged keys
     flashes: list[int] = field(default_factory=list)
     damaged: list[int] = field(default_factory=list)  # the first few
     damaged_count: int = 0
-    field_orders: list[tuple[int, FieldOrder | None]] = field(
-        default_factory=list
-    )  # from a frame on
-    looks: list[ShotLook] = field(default_factory=list)  # of each shot that has ended
-    key_looks: list[KeyLook] = field(default_factory=list)  # of the keys since then
+    # Each holds from its frame on.
+    field_orders: list[tuple[int, FieldOrder | None]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # on the file
     start_time: int = 0  # in ticks, of the first frame
     end_time: int = 0  # at which the last frame ends
@@ -46,8 +48,8 @@ class Survey:
     @classmethod
     def load(cls, workspace: Workspace) -> Self:
         survey = cls(**(workspace.load_json("survey") or {}))
-        survey.looks = [ShotLook(*look) for look in survey.looks]
-        survey.key_looks = [KeyLook(*look) for look in survey.key_looks]
+        survey.looks = [KeyLook(*look) for look in survey.looks]
+        survey.bookmarks = [Bookmark(*bookmark) for bookmark in survey.bookmarks]
         return survey
 
     def save(self, workspace: Workspace) -> None:
@@ -75,45 +77,25 @@ class Survey:
     def frames(self) -> range:
         return range(self.shots[0][0], self.shots[-1][-1] + 1) if self.shots else range(0)
 
-    def middle_key(self, shot: int) -> int:
-        """The frame that stands for a shot. Edits do not change which it is."""
-        keys = self.shots[shot]
-        middle = (keys[0] + keys[-1]) / 2
-        return min(set(keys) - set(self.extra_keys), key=lambda key: (abs(key - middle), key))
+
+def key_gray(frame: Frame) -> np.ndarray:
+    """What the networks are given of a key frame that has no edits."""
+    if max(frame.gray.shape) <= _KEY_SCALE * FIELD_SIDE:
+        return frame.gray
+    width, height = field_size((frame.gray.shape[1], frame.gray.shape[0]))
+    return resized(frame.gray, (_KEY_SCALE * width, _KEY_SCALE * height))
 
 
-@dataclass(frozen=True)
-class Key:
-    """A key frame as it is stored."""
-
-    gray: np.ndarray  # uint16 [h,w]; at the frame's own size if it has edits
-    # From the key before to this one, and back. None at the start of a shot.
-    warps: tuple[Warp, Warp] | None
-
-    def save(self, workspace: Workspace, number: int) -> None:
-        warps = [warp.packed() for warp in self.warps or ()]
-        workspace.save_arrays(f"key-{number}", gray=self.gray, warps=warps)
-
-    @classmethod
-    def load(cls, workspace: Workspace, number: int) -> Self:
-        stored = workspace.load_arrays(f"key-{number}")
-        warps: Any = tuple(map(Warp.unpacked, stored["warps"]))
-        return cls(stored["gray"], warps or None)
-
-
-def survey_film(
+def run_survey(
+    survey: Survey,
     frames_from: Callable[[int, Notify], Iterator[Frame]],
-    edited: Collection[int],
     workspace: Workspace,
     reached: Callable[[Frame], None],
-) -> Survey:
-    """Saves each key in `workspace`, and goes on from the last save if there is one."""
-    survey = Survey.load(workspace)
-    if survey.finished:
-        return survey
+) -> None:
+    """Finishes `survey`, and saves it in `workspace` with its keys as it goes."""
     resumed_at = saved_at = survey.frames[-1] if survey.shots else None
-    chooser = _KeyChooser(survey, edited, workspace)
-    for step in steps(frames_from(resumed_at or 0, survey.note)):
+    chooser = _KeyChooser(survey, workspace)
+    for step in steps(read_ahead(frames_from(resumed_at or 0, survey.note), 2)):
         frame = step.frame
         if frame.number == resumed_at:
             chooser.resume(frame)
@@ -125,75 +107,55 @@ def survey_film(
             chooser.start_shot(frame)
         elif step.warps:
             chooser.follow(frame, step.warps)
-        elif frame.number in edited:
-            chooser.follow(frame, None)
         else:
             survey.flashes.append(frame.number)
-        if chooser.last_regular_key == frame.number >= (saved_at or 0) + _SAVE_EVERY:
+        if survey.frames[-1] == frame.number >= (saved_at or 0) + _SAVE_EVERY:
             survey.save(workspace)
             saved_at = frame.number
         reached(frame)
     chooser.end_shot()
     survey.finished = True
     survey.save(workspace)
-    return survey
 
 
 class _KeyChooser:
     """Chains the flow since the last key, and makes a new key when too much of it is lost."""
 
-    def __init__(self, survey: Survey, edited: Collection[int], workspace: Workspace) -> None:
-        self._survey, self._edited, self._workspace = survey, edited, workspace
+    def __init__(self, survey: Survey, workspace: Workspace) -> None:
+        self._survey, self._workspace = survey, workspace
         self._frame: Frame | None = None
-        self._warps: tuple[Warp, Warp] | None = None
+        self._warps: Warps | None = None
         self._lost = 0.0
-        self.last_regular_key = -1
 
     def resume(self, key: Frame) -> None:
-        self._frame, self.last_regular_key = key, key.number
+        self._frame = key
 
     def start_shot(self, frame: Frame) -> None:
         self.end_shot()
         self._survey.shots.append([])
         self._frame = frame
-        self._add_key(frame, regular=True)
+        self._add_key(frame)
 
-    def follow(self, frame: Frame, warps: tuple[Warp, Warp] | None) -> None:
-        """Without `warps` the frame is a flash, and nothing is taken to have moved."""
+    def follow(self, frame: Frame, warps: Warps) -> None:
         self._frame = frame
-        forward, back = warps or (Warp.still(frame.gray.shape),) * 2
-        self._lost += 1 - float(back.trust.mean())
-        if self._warps:
-            forward, back = self._warps[0].then(forward), back.then(self._warps[1])
-        self._warps = forward, back
-        gap = frame.number - self.last_regular_key
-        is_due = gap >= _MOST_GAP or (gap >= _LEAST_GAP and self._lost >= _ENOUGH_LOST)
-        if is_due and warps:
-            self._add_key(frame, regular=True)
-        elif frame.number in self._edited:
-            self._add_key(frame, regular=False)
+        self._lost += 1 - float(warps[1].trust.mean())
+        self._warps = chained(self._warps, warps) if self._warps else warps
+        gap = frame.number - self._survey.frames[-1]
+        if gap >= _MOST_GAP or (gap >= _LEAST_GAP and self._lost >= _ENOUGH_LOST):
+            self._add_key(frame)
 
     def end_shot(self) -> None:
-        if self._frame is None:
-            return
-        if self._survey.shots[-1][-1] != self._frame.number:
-            self._add_key(self._frame, regular=True)
-        elif self._frame.number in self._survey.extra_keys:
-            self._survey.extra_keys.remove(self._frame.number)
-            self._survey.key_looks.append(KeyLook.of(self._frame))
-        self._survey.looks.append(ShotLook.of(self._survey.key_looks))
-        self._survey.key_looks = []
+        if self._frame and self._survey.frames[-1] != self._frame.number:
+            self._add_key(self._frame)
 
-    def _add_key(self, frame: Frame, regular: bool) -> None:
-        gray = frame.gray
-        if max(gray.shape) > _KEY_SCALE * FIELD_SIDE and frame.number not in self._edited:
-            width, height = field_size((gray.shape[1], gray.shape[0]))
-            gray = resized(gray, (_KEY_SCALE * width, _KEY_SCALE * height))
-        Key(gray, self._warps).save(self._workspace, frame.number)
-        self._survey.shots[-1].append(frame.number)
-        self._warps = None
-        if regular:
-            self.last_regular_key, self._lost = frame.number, 0.0
-            self._survey.key_looks.append(KeyLook.of(frame))
-        else:
-            self._survey.extra_keys.append(frame.number)
+    def _add_key(self, frame: Frame) -> None:
+        survey, keys = self._survey, self._survey.shots[-1]
+        self._workspace.save_arrays(f"key-{frame.number}", gray=key_gray(frame))
+        if self._warps:
+            packed = [warp.packed() for warp in self._warps]
+            self._workspace.save_arrays(f"warps-{keys[-1]}-{frame.number}", warps=packed)
+        keys.append(frame.number)
+        survey.looks.append(KeyLook.of(frame))
+        if not frame.damaged:
+            survey.bookmarks.append(Bookmark.of(frame, survey.damaged_count > 0))
+        self._warps, self._lost = None, 0.0

@@ -6,7 +6,7 @@ edits change is then carried in the same way and added, so they leave all else a
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import fields
 from enum import Enum
 from typing import NamedTuple
 
@@ -14,20 +14,17 @@ import numpy as np
 import tensorflow as tf
 
 from tfgcrf.colorizer.edits import Edits
-from tfgcrf.model.base import ColorModel
+from tfgcrf.colorizer.fields import cells_of
+from tfgcrf.colorizer.storing import Storage
 from tfgcrf.notes import Kind, Note
-from tfgcrf.video.carrying import (
-    FOR_EDITS,
-    FOR_MODEL_COLORS,
-    KeyColors,
-    KeyFrame,
-    Propagation,
-    Track,
-)
+from tfgcrf.scans.placement import Placement
+from tfgcrf.video.carrying import FOR_EDITS, FOR_MODEL_COLORS, KeyColors, Propagation, Track
+from tfgcrf.video.key_frames import KeyFrame, KeyFrames
 from tfgcrf.video.memory import Places
 from tfgcrf.video.motion import Warp, small_gray, standardized, warps_between
+from tfgcrf.video.read_ahead import read_ahead
 from tfgcrf.video.request import Request
-from tfgcrf.video.survey import Key, Survey
+from tfgcrf.video.scenes import Scene
 from tfgcrf.video.workspace import Workspace
 
 
@@ -43,41 +40,16 @@ class KeyStep(NamedTuple):
     after: int | None  # the neighboring key that colors come from
 
 
-@dataclass(frozen=True)
-class Scene:
-    keys: list[int]  # of all its shots, in order
-    anchor: int
-    marked: list[int]  # the keys with hints, strokes, links or scribbles
+def steps_of(scene: Scene) -> list[KeyStep]:
+    def run(sweep: Sweep, start: int, direction: int) -> list[KeyStep]:
+        keys = scene.keys[scene.keys.index(start) :: direction]
+        return [KeyStep(sweep, *pair) for pair in zip(keys, [None, *keys], strict=False)]
 
-    def steps(self) -> list[KeyStep]:
-        def run(sweep: Sweep, keys: list[int]) -> list[KeyStep]:
-            return [KeyStep(sweep, *pair) for pair in zip(keys, [None, *keys], strict=False)]
-
-        steps = run(Sweep.MODEL, self._from(self.anchor))
-        steps += run(Sweep.MODEL, self._back_from(self.anchor))[1:]
-        if self.marked:
-            steps += run(Sweep.EDITS_ONWARD, self._from(self.marked[0]))
-            steps += run(Sweep.EDITS_BACK, self._back_from(self.marked[-1]))
-        return steps
-
-    def _from(self, key: int) -> list[int]:
-        return self.keys[self.keys.index(key) :]
-
-    def _back_from(self, key: int) -> list[int]:
-        return self.keys[self.keys.index(key) :: -1]
-
-
-def scenes_of(survey: Survey, scene_numbers: list[int], request: Request) -> list[Scene]:
-    keys_of: dict[int, list[int]] = {}
-    for first_shot, keys in zip(scene_numbers, survey.shots, strict=True):
-        keys_of.setdefault(first_shot, []).extend(keys)
-    scenes = []
-    for first_shot, keys in keys_of.items():
-        # With an edits file as the anchor, the film looks there as the frame did in the editor.
-        anchor = min(set(keys) & set(request.files), default=survey.middle_key(first_shot))
-        marked = [key for key in sorted(request.edited_frames & set(keys)) if request.marks(key)]
-        scenes.append(Scene(keys, anchor, marked))
-    return scenes
+    steps = run(Sweep.MODEL, scene.anchor, 1) + run(Sweep.MODEL, scene.anchor, -1)[1:]
+    if scene.marked:
+        steps += run(Sweep.EDITS_ONWARD, scene.marked[0], 1)
+        steps += run(Sweep.EDITS_BACK, scene.marked[-1], -1)
+    return steps
 
 
 def load_colors(workspace: Workspace, key: int, before: Sweep | None = None) -> KeyColors:
@@ -92,35 +64,36 @@ class SceneColorer:
     """Saves each key's colors in the workspace, and goes on from the last that was saved."""
 
     def __init__(
-        self, model: ColorModel, scene: Scene, request: Request, workspace: Workspace
+        self, key_frames: KeyFrames, scene: Scene, request: Request, workspace: Workspace
     ) -> None:
-        self._model, self._scene, self._workspace = model, scene, workspace
+        self._key_frames, self._scene, self._workspace = key_frames, scene, workspace
         self._request, self._settings = request, request.settings(scene.anchor)
-        self._last_key: tuple[int, KeyFrame] | None = None
 
     def run(self) -> Iterator[list[Note]]:
-        """Yields after each of the scene's steps, with any notes on it."""
-        workspace, steps = self._workspace, self._scene.steps()
-        notes_name = f"notes-{self._scene.anchor}"
-        done, track = 0, None
-        finished_notes = workspace.load_json(notes_name)
-        if finished_notes is not None:
-            yield from [_unpacked(finished_notes)] * len(steps)
-            return
-        notes: list[Note] = []
-        if workspace.has_arrays("track"):
+        """Yields after each of the scene's steps, with the notes so far."""
+        workspace, steps = self._workspace, steps_of(self._scene)
+        done, track, packed = len(steps), None, workspace.load_json("notes")
+        if packed is None and workspace.has_arrays("track"):
             stored = workspace.load_arrays("track")
-            if stored["anchor"] == self._scene.anchor:
-                done, track = int(stored["done"]), _track(stored)
-                notes = _unpacked(json.loads(stored["notes"].item()))
-        for index, step in enumerate(steps):
-            if index >= done:
-                track = self._step(step, self._track_for(step, track), notes)
-                progress = {"anchor": self._scene.anchor, "done": index + 1}
-                said = json.dumps(_packed(notes))
-                workspace.save_arrays("track", **_arrays(track), **progress, notes=said)
+            done, track = int(stored["done"]), _track(stored)
+            packed = json.loads(stored["notes"].item())
+        elif packed is None:
+            done, packed = 0, []
+        notes = _unpacked(packed)
+        yield from [notes] * done
+        keys = read_ahead((self._key_frame(step.key) for step in steps[done:]), 2)
+        for step, key in zip(steps[done:], keys, strict=True):
+            track, done = self._step(step, key, self._track_for(step, track), notes), done + 1
+            said = json.dumps(_packed(notes))
+            workspace.save_arrays("track", **_arrays(track), done=done, notes=said)
             yield notes
-        workspace.save_json(notes_name, _packed(notes))
+        workspace.save_json("notes", _packed(notes))
+        for name in ("track", "anchor"):
+            workspace.remove_arrays(name)
+
+    def _key_frame(self, number: int) -> KeyFrame:
+        is_marked = number in self._scene.marked
+        return self._key_frames.get(number, is_marked or number == self._scene.anchor, is_marked)
 
     def _track_for(self, step: KeyStep, last: Track | None) -> Track | None:
         if step.after is None or last is None:
@@ -131,18 +104,13 @@ class SceneColorer:
             return _track(stored | vars(last.memory))
         return last
 
-    def _step(self, step: KeyStep, track: Track | None, notes: list[Note]) -> Track:
-        stored = Key.load(self._workspace, step.key)
-        if self._last_key is None or self._last_key[0] != step.key:
-            self._last_key = step.key, KeyFrame(self._model, stored.gray)
-        key = self._last_key[1]
-        thresholds = FOR_MODEL_COLORS if step.sweep is Sweep.MODEL else FOR_EDITS
-        propagation = Propagation(key, track, self._warp(step, stored), thresholds)
+    def _step(self, step: KeyStep, key: KeyFrame, track: Track | None, notes: list[Note]) -> Track:
         if step.sweep is not Sweep.MODEL:
-            return self._carry_edits(step, key, propagation, notes)
-        # A coloring that an edits file holds is that of its own frame.
-        settings = self._settings if step.after is None else replace(self._settings, coloring=None)
-        colors = propagation.colors(key.print.unedited(settings, settings.pick or 0))
+            return self._carry_edits(step, key, track, notes)
+        propagation = Propagation(key, track, self._warp(step), FOR_MODEL_COLORS)
+        chosen = self._chosen_colors(key) if step.after is None else None
+        own = key.print.unedited(self._settings, self._settings.pick or 0)
+        colors = chosen or propagation.colors(own.numpy())
         self._save(step, colors)
         track = propagation.track(colors.field)
         if step.after is None:
@@ -151,12 +119,23 @@ class SceneColorer:
                 _add_notes(notes, step.key, key.print.solve(self._settings, [0])[0].notes())
         return track
 
+    def _chosen_colors(self, anchor: KeyFrame) -> KeyColors | None:
+        """Those that the edits store, if other weights drew them."""
+        size, model_id = anchor.print.size, self._key_frames.model_id
+        chosen = Storage(anchor.print, Placement.whole(size), size, model_id).chosen(self._settings)
+        if chosen is None:
+            return None
+        (coloring,) = anchor.print.solve(self._settings, [chosen.pick], chosen)
+        field = coloring.ab(_codes(anchor))
+        return KeyColors(cells_of(anchor.print.copy, field).numpy(), field)
+
     def _carry_edits(
-        self, step: KeyStep, key: KeyFrame, propagation: Propagation, notes: list[Note]
+        self, step: KeyStep, key: KeyFrame, track: Track | None, notes: list[Note]
     ) -> Track:
         """Here the track holds changes of color, and where nothing is carried there is none."""
         before = load_colors(self._workspace, step.key, step.sweep)
-        change = propagation.colors(tf.zeros_like(before.cells))
+        propagation = Propagation(key, track, self._warp(step), FOR_EDITS, before.field)
+        change = propagation.colors(np.zeros_like(before.cells))
         colors = KeyColors(before.cells + change.cells, before.field + change.field)
         marks = self._request.marks(step.key) if step.key in self._scene.marked else None
         if marks is None:
@@ -167,15 +146,16 @@ class SceneColorer:
         self._save(step, edited if step.sweep is Sweep.EDITS_BACK else colors)
         return propagation.track(change.field, edited.field - before.field)
 
-    def _warp(self, step: KeyStep, stored: Key) -> Warp | None:
+    def _warp(self, step: KeyStep) -> Warp | None:
         """From the step's key to the one that colors come from."""
         if step.after is None:
             return None
-        other = Key.load(self._workspace, step.after)
-        earlier, later = (other, stored) if step.after < step.key else (stored, other)
-        # Between a shot and its return there are no frames to follow.
-        pictures = (standardized(small_gray(key.gray)) for key in (earlier, later))
-        forward, back = later.warps or warps_between(*pictures)
+        footage, pair = self._key_frames.footage, sorted((step.key, step.after))
+        if tuple(pair) in self._scene.neighbors:
+            forward, back = footage.warps(*pair)
+        else:  # as between a shot and its return, where there are no frames to follow
+            pictures = (standardized(small_gray(footage.gray(key))) for key in pair)
+            forward, back = warps_between(*pictures)
         return back if step.after < step.key else forward
 
     def _save(self, step: KeyStep, colors: KeyColors) -> None:
@@ -183,12 +163,16 @@ class SceneColorer:
         self._workspace.save_arrays(name, cells=colors.cells, field=colors.field.astype(np.float16))
 
 
+def _codes(key: KeyFrame) -> np.ndarray:
+    return np.rint(key.small * 65535).astype(np.uint16)
+
+
 def _edited(
     key: KeyFrame, colors: KeyColors, marks: Edits, settings: Edits, notes: list[Note], number: int
 ) -> KeyColors:
     coloring = key.print.edited(marks, tf.constant(colors.cells), settings)
     _add_notes(notes, number, coloring.notes())
-    edited = coloring.ab(np.rint(key.small * 65535).astype(np.uint16))
+    edited = coloring.ab(_codes(key))
     return KeyColors(colors.cells, colors.field + edited - key.field_of(colors.cells))
 
 
@@ -214,4 +198,4 @@ def _arrays(track: Track) -> dict[str, np.ndarray]:
 
 def _track(stored: dict[str, np.ndarray]) -> Track:
     own = {name[4:]: value for name, value in stored.items() if name.startswith("key_")}
-    return Track(**own, memory=Places(stored["features"], stored["lightness"], stored["colors"]))
+    return Track(**own, memory=Places(*(stored[part.name] for part in fields(Places))))

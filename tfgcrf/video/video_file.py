@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
-from itertools import islice
+from itertools import chain, dropwhile, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,6 +22,7 @@ from tfgcrf.video.decoding import Decoded, decode
 from tfgcrf.video.labels import read_labels
 from tfgcrf.video.local_files import open_input
 from tfgcrf.video.source import (
+    Bookmark,
     FieldOrder,
     Frame,
     InputFile,
@@ -29,7 +30,7 @@ from tfgcrf.video.source import (
     PictureFormat,
     check_frame_size,
 )
-from tfgcrf.video.timeline import Timeline, may_jump, packets
+from tfgcrf.video.timeline import Timeline, clock_start, may_jump, packets
 
 _USUAL_RATE = Fraction(25)  # FFmpeg's own guess, for a file that tells nothing
 _CLOCK_RATE = 1000  # a stated frame rate from this on is that of the file's clock
@@ -40,7 +41,13 @@ _OTHER_FIELD: dict[FieldOrder | None, FieldOrder] = {"tff": "bff", "bff": "tff"}
 _SAMPLES = 8  # places at which a broadcast or a tape is looked at, for its usual shape
 _MOST_PACKETS = 600  # that are read at each, in search of a whole picture
 _STATES_LENGTH = ("mov", "matroska", "asf", "flv", "mxf")  # FFmpeg measures that of the others
+_LEADS = (0, 3)  # seconds before a bookmark to seek to; some formats land after the whole picture
+_MOST_SOUGHT = 600  # pictures that are decoded in search of a bookmark
 _LENGTH_SLACK = 0.5  # seconds by which a header may be off
+
+
+class _NotFound(Exception):
+    """A seek did not lead to the bookmark."""
 
 
 class _Shape(NamedTuple):
@@ -86,16 +93,64 @@ class VideoFile:
         self._file.check()
 
     def frames(
-        self, first: int = 0, earliest: Fraction = Fraction(0), note: Notify | None = None
+        self,
+        first: int = 0,
+        earliest: Fraction = Fraction(0),
+        note: Notify | None = None,
+        bookmark: Bookmark | None = None,
     ) -> Iterator[Frame]:
-        # Only decoding from the start gives the same frame numbers in every kind of file.
+        # Frames are numbered by decoding from the start. A seek counts only if it leads to the
+        # bookmark's very picture, which it may not where the clock jumps.
+        for lead in _LEADS if bookmark and bookmark.number else ():
+            with suppress(_NotFound):
+                yield from self._read(first, earliest, note, bookmark, lead)
+                return
+        yield from self._read(first, earliest, note)
+
+    def _seek(
+        self, timeline: Timeline, stream: av.VideoStream, to: Bookmark, lead: int
+    ) -> Iterator[Decoded]:
+        container = stream.container
+        assert isinstance(container, InputContainer)
+        ticks = to.time + round((clock_start(container) - lead) / self.format.time_base)
+        try:
+            container.seek(max(ticks, 0), stream=stream)
+        except av.FFmpegError:
+            raise _NotFound from None
+        pictures = decode(timeline, stream, to)
+        early = islice(pictures, _MOST_SOUGHT)
+        found = next(dropwhile(lambda each: (each.time or 0) < to.time, early), None)
+        if found is None or found.time != to.time or timeline.jumps:
+            raise _NotFound
+        if (
+            Bookmark.of(
+                self._frame(to.number, to.time, 0, found, lambda _: None), to.follows_damage
+            )
+            != to
+        ):
+            raise _NotFound
+        return chain([found], pictures)
+
+    def _read(
+        self,
+        first: int,
+        earliest: Fraction,
+        note: Notify | None,
+        bookmark: Bookmark | None = None,
+        lead: int = 0,
+    ) -> Iterator[Frame]:
         format, note = self.format, note or (lambda _: None)
         last_time, next_time = None, 0
         self.check()
         with open_input(self.path) as container:
             stream = picture_streams(container)[0]
             timeline = Timeline(container, stream)
-            for number, decoded in enumerate(decode(timeline, stream)):
+            pictures = (
+                enumerate(self._seek(timeline, stream, bookmark, lead), bookmark.number)
+                if bookmark
+                else enumerate(decode(timeline, stream))
+            )
+            for number, decoded in pictures:
                 time = next_time if decoded.time is None else decoded.time
                 time = time if last_time is None else max(time, last_time + 1)
                 duration = decoded.picture.duration or format.frame_ticks

@@ -34,6 +34,9 @@ class Workspace:
         with np.load(self.folder / f"{name}.npz") as stored:
             return dict(stored)
 
+    def remove_arrays(self, name: str) -> None:
+        (self.folder / f"{name}.npz").unlink(missing_ok=True)
+
     def save_json(self, name: str, value: Any) -> None:
         write_atomically(self.folder / f"{name}.json", json.dumps(value).encode())
 
