@@ -3,6 +3,7 @@
 # tfgcrf/repair/pretrained lists the rounds that it has had, and this command does the rest:
 #   python -m recipes.repair train PHOTOS FILM_DAMAGE --out RUN --from-shipped
 version: 1
+precision: float32  # mixed_bfloat16 suits a processor that has bfloat16
 aligned_faces: lfw
 backgrounds: [bsds, coco, sysu]
 networks:

@@ -109,8 +109,8 @@ class Examples:
             y, x = np.mgrid[:SIDE, :SIDE].astype(np.float32) * (2 * np.pi / rng.uniform(2.5, 8))
             angle = rng.uniform(0, np.pi)
             c, s = float(np.cos(angle)), float(np.sin(angle))
-            strength = log_uniform(rng, 3, 35) * (1.2 - np.abs(picture / 128 - 1))
-            picture += strength * np.cos(c * x + s * y) * np.cos(c * y - s * x)
+            depth = log_uniform(rng, 3, 35) * (1.2 - np.abs(picture / 128 - 1))
+            picture += depth * np.cos(c * x + s * y) * np.cos(c * y - s * x)
         grain = _part(self._grains[rng.integers(len(self._grains))], rng)
         return picture + log_uniform(rng, 0.5, 10) * grain, tones
 

@@ -7,8 +7,11 @@ from numpy.random import Generator
 from recipes.repair.sheets import log_uniform
 
 # In a deep-funneled LFW photo, as shares of its side: each part's center and half axes.
-PARTS = (((0.417, 0.446), (0.045, 0.028)), ((0.583, 0.446), (0.045, 0.028)))
-PARTS += (((0.5, 0.63), (0.08, 0.035)),)
+PARTS = (
+    ((0.417, 0.446), (0.045, 0.028)),
+    ((0.583, 0.446), (0.045, 0.028)),
+    ((0.5, 0.63), (0.08, 0.035)),
+)
 _EYE_DISTANCE = 0.166
 _EYE_DISTANCES = (8, 21)  # pixels; over an octave, so that one level of a pyramid always fits
 

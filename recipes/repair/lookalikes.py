@@ -119,8 +119,8 @@ def lace(sheet: np.ndarray, rng: Generator) -> None:
     for _ in range(rng.integers(2, 5)):
         center, radius = rng.integers(side, size=2).tolist(), int(rng.integers(2, side))
         cv2.circle(motif, center, radius, (255,), int(rng.integers(1, 4)), cv2.LINE_AA)
-    band = np.pad(motif, [(0, side * rng.integers(1, 6)), (0, 2 * len(sheet))], "symmetric")
-    matrix = cv2.getRotationMatrix2D((len(sheet), 0), rng.uniform(0, 360), 1)
+    band = np.pad(motif, [(0, side * int(rng.integers(1, 6))), (0, 2 * len(sheet))], "symmetric")
+    matrix = cv2.getRotationMatrix2D((len(sheet), 0), rng.uniform(0, 360), 1).astype(float)
     matrix[:, 2] += rng.uniform(0.3, 0.7, 2) * len(sheet) - (len(sheet), 0)
     sheet[:] = cv2.warpAffine(band, matrix, sheet.shape)
 
@@ -144,7 +144,7 @@ def margin(sheet: np.ndarray, rng: Generator) -> None:
     else:
         sheet[:] = 255
         cv2.fillPoly(sheet, [frame.astype(np.int32)], (0,), cv2.LINE_AA)
-    sheet[:] = np.rot90(sheet, rng.integers(4)).copy()
+    sheet[:] = np.rot90(sheet, int(rng.integers(4))).copy()
 
 
 # Each with the share of its drawings that are light.

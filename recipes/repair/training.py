@@ -67,12 +67,13 @@ class Training:
         example, loss = getattr(Examples(sheets, rng), name), getattr(losses, name)
         sources, held_out = training_sources(self.photos)
         items: Sequence[Any]
+        unseen: Sequence[Any]
         if name == "faces":
-            sources, items = self._faces_and_backgrounds(sources, monitor)
-            items, unseen = items[size:], items[:size]
+            sources, pairs = self._faces_and_backgrounds(sources, monitor)
+            items, unseen = pairs[size:], pairs[:size]
         else:
             sources = [sources[i] for i in rng.permutation(len(sources))[: settings.photos]]
-            mined = false_alarms(Trained(start)) if start and settings.mined_share else lone_details
+            mined = false_alarms(Trained(start)) if start and name == "damage" else lone_details
             items = _read(sources, monitor, mined, settings.mined_share)
             items = [items[i] for i in rng.permutation(len(items))]
             unseen = _read(held_out[: _VALIDATION_BATCHES * size], monitor)

@@ -54,7 +54,7 @@ def test_a_further_round_goes_on_from_the_shipped_weights(name, folders, tmp_pat
     config, done = yaml.safe_load(DEFAULT.read_text()), len(rounds_of(SHIPPED / name))
     tiny = {"steps": 2, "learning_rate": 1e-4, "batch_size": 2, "sheets": 1, "mined_share": 0.5}
     config["networks"][name]["rounds"][done:] = [tiny]
-    (tmp_path / "config.yaml").write_text(yaml.safe_dump(config | {"precision": "float32"}))
+    (tmp_path / "config.yaml").write_text(yaml.safe_dump(config))
     options = ["--config", tmp_path / "config.yaml", "--network", name, "--out", tmp_path]
     result = CliRunner().invoke(main, ["train", *folders, "--from-shipped", *map(str, options)])
     assert result.exit_code == 0, result.exception

@@ -53,7 +53,7 @@ def face_parts(gray: np.ndarray, holes: np.ndarray) -> Iterator[FacePart]:
             logits = everywhere(shipped("faces"), hole_features(gray / np.float32(257), holes))
             marks = (logits > 0).view(np.uint8)
             _, pieces, boxes, centers = cv2.connectedComponentsWithStats(marks)
-            numbers = np.unique(pieces[logits > _CONFIRMED])
+            numbers = np.unique(pieces[logits > _CONFIRMED]).astype(int)
             numbers = numbers[boxes[numbers, cv2.CC_STAT_AREA] >= _LEAST_AREA]
             for number in numbers:
                 distances = np.linalg.norm(centers[numbers] - centers[number], axis=1)

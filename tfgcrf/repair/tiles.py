@@ -10,7 +10,7 @@ import numpy as np
 from tfgcrf.repair.network import STRIDE
 
 _LONGEST = 768  # a tile's own part
-_MARGIN = 64  # the networks see further, but make next to nothing of it
+_MARGIN = 48  # the networks see further, but make next to nothing of it
 
 Window = tuple[slice, slice]
 
