@@ -7,8 +7,9 @@ model:
   architecture: sites
   backbone_tokens: 22
   tilt: 0
-  gain: 2
+  gain: 1
   sample_gain: 1.4
+  pick_gain: 1.3
 data:
   aged_share: 0.4
   early_film_share: 0.4

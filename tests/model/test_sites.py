@@ -85,12 +85,16 @@ def test_the_samples_take_the_gain_of_result_0_unless_they_have_their_own(model,
     encoded = model.encode(GRAY)
 
     def results(**gains):
-        monkeypatch.setattr(model, "config", SMALL.model_copy(update=gains))
+        given = SMALL.model_dump(exclude={"sample_gain"}) | gains
+        monkeypatch.setattr(model, "config", SitesConfig(**given))
         return [model.coloring(encoded, tf.constant(0), tf.constant(i)).numpy() for i in (0, 1)]
 
     plain, boosted = results(gain=1), results(gain=2)
     np.testing.assert_allclose(boosted, (1 + encoded.doubt.numpy()) * plain, atol=1e-6)
     np.testing.assert_array_equal(results(gain=2, sample_gain=1), [boosted[0], plain[1]])
+    np.testing.assert_allclose(
+        results(gain=1, pick_gain=1.3), [1.3 * plain[0], plain[1]], atol=1e-6
+    )
 
 
 def test_a_finer_grid_has_more_cells_over_the_same_places():

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from tfgcrf.engine.settings import Section
 
@@ -59,7 +59,15 @@ class SitesConfig(Section):
     tilt: float = 1.0  # favor for vivid components
     temperature: float = Field(0.3, gt=0)  # at 1 a site takes its mean, near 0 its mode
     gain: float = Field(1.5, ge=0)  # on chroma where the hue is in doubt; sure colors get none
-    sample_gain: float | None = Field(None, ge=0)  # the same for results 1 and up; else `gain`
+    sample_gain: float = Field(1.5, ge=0)  # the same for results 1 and up; by default, `gain`
+    pick_gain: float = Field(1.0, ge=0)  # on all of result 0's chroma, evenly
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_gain_for_both(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("sample_gain") is None:
+            return given | {"sample_gain": given.get("gain", cls.model_fields["gain"].default)}
+        return given
 
 
 # They do not decide the weights, so a run may resume with other values.
@@ -71,6 +79,7 @@ SITES_SETTINGS_AT_USE = {
     "temperature",
     "gain",
     "sample_gain",
+    "pick_gain",
 }
 
 

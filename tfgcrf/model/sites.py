@@ -199,7 +199,8 @@ class SitesModel(ColorModel):
 
     def pick(self, encoded: EncodedPhoto) -> tf.Tensor:
         assert isinstance(encoded, SitesEncoding)
-        return _boost(encoded, self.config.gain) * self._field(encoded, encoded.picked)
+        gain = self.config.pick_gain * _boost(encoded, self.config.gain)
+        return gain * self._field(encoded, encoded.picked)
 
     def sample(
         self, encoded: EncodedPhoto, seed: tf.Tensor, index: tf.Tensor
@@ -211,8 +212,7 @@ class SitesModel(ColorModel):
         rows = encoded.sites.rows
         residual = colors - rows @ encoded.mean
         unary = encoded.mean + tf.matmul(rows, residual, transpose_a=True)
-        gain = self.config.gain if self.config.sample_gain is None else self.config.sample_gain
-        boost = _boost(encoded, gain)
+        boost = _boost(encoded, self.config.sample_gain)
         return boost * unary, boost * self._field(encoded, colors)
 
     def _field(self, encoded: SitesEncoding, colors: tf.Tensor) -> tf.Tensor:
