@@ -128,6 +128,9 @@ def _frame_rate(_: click.Context, __: click.Parameter, text: str | None) -> Frac
     default=True,
     help="A shot that is already in color keeps its colors. Default: on.",
 )
+@click.option(
+    "--repair", is_flag=True, help="Also take off dust and scratches, and even out flicker."
+)
 @click.option("--sheet", is_flag=True, help="Write a picture of each shot, and no video.")
 @click.option("--overwrite", is_flag=True, help="Replace an output that was made in another way.")
 @model_option
@@ -145,6 +148,7 @@ def video(
     codec: str | None,
     skip_color: bool,
     saved_edits: bool,
+    repair: bool,
     sheet: bool,
     overwrite: bool,
     model: Path | None,
@@ -184,7 +188,7 @@ def video(
     request = checked_request(
         source.format.size, settings, hints, edits, reference, start or 0, end
     )
-    request = replace(request, skip_color=skip_color)
+    request = replace(request, skip_color=skip_color, repair=repair)
     if (
         saved_edits
         and os.path.exists(saved := edits_path_of(reel))

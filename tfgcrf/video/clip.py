@@ -58,6 +58,7 @@ class Clip:
         end: float | None = None,
         skip_color: bool = True,
         saved_edits: str | os.PathLike[str] | None = None,
+        repair: bool = False,
     ) -> Film:
         """Says how the film is to be colored. The work is done as the result is saved or iterated.
 
@@ -77,6 +78,7 @@ class Clip:
             skip_color: Whether a shot that is already in color keeps its colors, unless it is
                 edited.
             saved_edits: The path of the whole film's edits file, as the editor saves it.
+            repair: Whether to take off dust and scratches, and even out a flickering exposure.
 
         Returns:
             A `Film`.
@@ -91,7 +93,7 @@ class Clip:
         """
         settings = {"pick": pick, "seed": seed, "saturation": saturation, "warmth": warmth}
         request = checked_request(self.size, settings, hints, edits, reference, start, end)
-        request = replace(request, skip_color=bool(skip_color))
+        request = replace(request, skip_color=bool(skip_color), repair=bool(repair))
         if saved_edits is not None:
             request = request.with_saved(
                 load_film_edits(Path(saved_edits), self.size), Path(saved_edits)

@@ -14,7 +14,7 @@ from tfgcrf.video.local_files import file_stamp, open_input
 
 _FRAME_NAME = re.compile(r"\d{6,}\.png")
 _OF_THE_SYSTEM = re.compile(r"\..*|thumbs\.db|desktop\.ini|icon\r", re.IGNORECASE | re.DOTALL)
-_MARK = re.compile(r"tfgcrf, model (\S+), fingerprint (\w+)$")
+_MARK = re.compile(r"tfgcrf, model (\S+?)(?:, repaired)?, fingerprint (\w+)$")
 WORK_VERSION = 2  # raise it when the work folder's files change
 
 

@@ -38,6 +38,7 @@ def provenance_of(source: Source, request: Request, model_id: str, codec: str | 
     }
     later = {"skip_color": request.skip_color, "codec": codec, "saved": _saved(request.saved)}
     asked |= _off_default(later, {"skip_color": True, "codec": None, "saved": _saved(FilmEdits())})
+    asked |= _off_default({"repair": request.repair}, {"repair": False})
     digest = hashlib.sha256(json.dumps(asked, sort_keys=True).encode())
     digest.update(reference or b"")
     for path in source.files():

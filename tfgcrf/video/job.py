@@ -1,7 +1,7 @@
 """One film from its survey on: the key frames, and then every frame."""
 
 from collections.abc import Iterator
-from itertools import groupby, repeat
+from itertools import groupby
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from tfgcrf.video.key_frames import KeyFrames
 from tfgcrf.video.motion import field_size, resized
 from tfgcrf.video.painting import fitted_to_edges, paint_planes, paint_rgb
 from tfgcrf.video.read_ahead import read_ahead
+from tfgcrf.video.repairing import CONTEXT, repaired
 from tfgcrf.video.request import Request
 from tfgcrf.video.scenes import Scene, scene_numbers
 from tfgcrf.video.shots import ShotPlan, plan_shots, shot_at
@@ -73,7 +74,8 @@ class Job:
     def digest(self, shot: ShotPlan) -> str:
         """Equal for shots of one film that get equal pictures, once the keys are colored."""
         colors = self._colors.get(shot.middle)
-        return digest_of(shot.keys, shot.look, shot.keeps_colors, colors and colors.folder.name)
+        scene = colors and colors.folder.name
+        return digest_of(shot.keys, shot.look, shot.keeps_colors, scene, self.request.repair)
 
     def colored(self, frames: range) -> Iterator[Colored]:
         """Once the keys around these frames are colored."""
@@ -104,19 +106,24 @@ class Job:
         return paint_planes(frame.gray, fit, shot.look.bars, self.source.format.full_range)
 
     def _colored(self, wanted: range) -> Iterator[Colored]:
-        first, last = (
-            shot_at(self.shots, end).keys_around(range(end, end + 1))
-            for end in (wanted[0], wanted[-1])
-        )
-        frames = self.footage.frames(range(first[0], last[-1] + 1))
+        first, last = (shot_at(self.shots, end) for end in (wanted[0], wanted[-1]))
+        span = range(first.keys_around(wanted[:1])[0], last.keys_around(wanted[-1:])[-1] + 1)
+        context = CONTEXT if self.request.repair else 0
+        start = max(span.start - context, first.frames.start)
+        frames = self.footage.frames(range(start, min(span.stop + context, last.frames.stop)))
         for shot, own in groupby(frames, lambda frame: shot_at(self.shots, frame.number)):
-            keys = set(shot.keys)
-            colored: Iterator[Colored] = (
-                colored_frames(own, keys, self.footage.flashes - keys, self._field_of)
-                if shot.needs_model
-                else zip(own, repeat(None))  # noqa: B031
-            )
+            colored = self._colored_shot(shot, own, span)
             yield from (each for each in colored if each[0].number in wanted)
+
+    def _colored_shot(
+        self, shot: ShotPlan, frames: Iterator[Frame], span: range
+    ) -> Iterator[Colored]:
+        if self.request.repair and not shot.keeps_colors:
+            frames = repaired(frames)
+        frames, keys = (frame for frame in frames if frame.number in span), set(shot.keys)
+        if not shot.needs_model:
+            return ((frame, None) for frame in frames)
+        return colored_frames(frames, keys, self.footage.flashes - keys, self._field_of)
 
     def _field_of(self, key: int) -> np.ndarray:
         shot = shot_at(self.shots, key)

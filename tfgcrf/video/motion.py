@@ -74,16 +74,17 @@ def chained(first: Warps, second: Warps) -> Warps:
 
 def warps_between(earlier: np.ndarray, later: np.ndarray) -> Warps:
     """For two standardized pictures."""
-    there, back = _flow(earlier, later), _flow(later, earlier)
+    there, back = flow_between(earlier, later), flow_between(later, earlier)
     return Warp(there, _trust(there, back)), Warp(back, _trust(back, there))
 
 
 def aligned(picture: np.ndarray, target: np.ndarray) -> np.ndarray:
     """The standardized `picture`, moved to lie on `target` as well as flow can."""
-    return _pull(picture, _flow(target, picture))
+    return _pull(picture, flow_between(target, picture))
 
 
-def _flow(start: np.ndarray, end: np.ndarray) -> np.ndarray:
+def flow_between(start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """For each pixel of one standardized picture, the step to its place in the other."""
     search = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_FAST)
     search.setFinestScale(1)
     search.setVariationalRefinementIterations(2)

@@ -21,6 +21,7 @@ class Request:
     end: Fraction | None = None
     read: tuple[Path, ...] = ()  # the files that the reference and the edits came from
     skip_color: bool = True
+    repair: bool = False
     saved: FilmEdits = field(default_factory=FilmEdits)
 
     @property

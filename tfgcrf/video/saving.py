@@ -67,7 +67,7 @@ def save_file(job: Job, destination: Destination, provenance: Provenance, folder
         cuts = request.start > 0, request.end is not None
         reel = Reel(encoding, parts, survey.start_time, survey.end_time, *cuts)
         with _made_in(folder) as partial:
-            join(job.source, reel, partial, str(provenance), job.note, written)
+            join(job.source, reel, partial, provenance.software(request.repair), job.note, written)
     _remove_outdated(job, parts)
     return partial
 
@@ -79,7 +79,9 @@ def save_frames(job: Job, destination: Destination, provenance: Provenance, fold
     missing = (n for n in job.survey.frames if not (folder / f"{n:06}.png").exists())
     if (first := next(missing, None)) is not None:
         for frame, field in job.colored(range(first, job.survey.frames.stop)):
-            picture = Picture(frame.gray, depth=depth, metadata=metadata)
+            picture = Picture(
+                frame.gray, depth=depth, metadata=metadata, repaired=job.request.repair
+            )
             content = encode_picture(job.rgb((frame, field), depth), "png", picture, provenance)
             write_atomically(folder / f"{frame.number:06}.png", content)
     for partial in folder.glob(".*"):  # what a kill may have left
