@@ -16,8 +16,8 @@ _RELATED = 0.7  # a cosine above which two places may show one thing
 _SHARPNESS = 120  # of the softmax over matches
 _LIGHTNESS_COST = 0.08  # in cosine, for each deviation of lightness between two places
 # These keep an edit off a thing that comes into view, and that the model colors otherwise.
-_TINT_COST = 0.008  # in cosine, for each unit of a/b between the model's colors of two places
-_TINT_SLACK = 9.0  # the a/b between them past which a place takes none of its match's change
+_TINT_COST = 0.004  # in cosine, for each unit of a/b between the model's colors of two places
+_TINT_SLACK = 12.0  # the a/b between them past which a place takes none of its match's change
 _CAPACITY = 3072  # places; about six frames
 _AGREEMENT = 8.0  # the a/b spread among a place's matches that halves the trust in them
 

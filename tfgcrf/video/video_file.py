@@ -72,7 +72,7 @@ class VideoFile:
                 raise InputError(f"{path}: it has no picture that can be decoded")
             first = opening[0].picture
             self._crop = framing.crop_of(stream)
-            # The container's word on the pixels' shape overrules the codec's, until that changes.
+            # The container's word on the pixels' shape counts, until the codec's changes.
             self._stated_aspect = stream.sample_aspect_ratio or opening[0].pixel_aspect
             self._first_aspect = opening[0].pixel_aspect
             # Some codecs cannot say that they are interlaced, and leave it to the container.
