@@ -96,8 +96,8 @@ class Tab:
 
     def on_screen(self, x, y):
         box = self.page.locator("#frame").bounding_box()
-        scale = box["width"] / self.size()[0]
-        return box["x"] + (x + 0.5) * scale, box["y"] + (y + 0.5) * scale
+        across, down = (np.array([x, y]) + 0.5) / self.size()
+        return box["x"] + across * box["width"], box["y"] + down * box["height"]
 
     def click(self, x, y, **options):
         self.page.mouse.click(*self.on_screen(x, y), **options)
@@ -165,7 +165,7 @@ class Tab:
     def export(self):
         """Returns what the dialog says in the end."""
         self.settle()
-        self.button("Export all").click()
+        self.page.locator("#export-all").click()
         self.button("Export").click()
         self.button("Close").wait_for(timeout=SLOW_MS)
         said = self.page.get_by_role("dialog").inner_text()

@@ -17,7 +17,7 @@ from tfgcrf.errors import InputError
     "inputs",
     nargs=-1,
     type=click.Path(path_type=Path, readable=False),
-    metavar="[PHOTO | FOLDER]...",
+    metavar="[PHOTO | FILM | FOLDER]...",
 )
 @click.option(
     "--port",
@@ -31,11 +31,11 @@ from tfgcrf.errors import InputError
 def edit(
     inputs: tuple[Path, ...], port: int | None, no_browser: bool, model: str | None, verbose: bool
 ) -> None:
-    """Color photos by hand, in your browser.
+    """Color photos and films by hand, in your browser.
 
-    In a FOLDER, each photo's edits are saved beside it as NAME-edits.json. Other work is kept in
-    your data folder until you remove it on the start page. The page is served to this computer
-    only. Press Ctrl-C to stop.
+    The edits of a FILM, and of each photo in a FOLDER, are saved beside it as NAME-edits.json.
+    Other work is kept in your data folder until you remove it on the start page. The page is
+    served to this computer only. Press Ctrl-C to stop.
     """
     from tfgcrf.editor.album import named_album
     from tfgcrf.editor.kept import KeptWorks
@@ -45,7 +45,7 @@ def edit(
 
     # Whatever can be refused is refused before the wait for TensorFlow.
     if len(inputs) == 1 and _names_one_file(inputs[0]):
-        _require_photo(inputs[0])
+        _require_readable(inputs[0])
     works = KeptWorks()
     works.tidy()
     album = named_album(inputs, works) if inputs else None
@@ -73,11 +73,16 @@ def _names_one_file(path: Path) -> bool:
     return not path.is_dir() if path.exists() else not glob.has_magic(str(path))
 
 
-def _require_photo(path: Path) -> None:
+def _require_readable(path: Path) -> None:
     from tfgcrf.editor.guard import read_photo_file
     from tfgcrf.editor.routes.common import cause_of
     from tfgcrf.imaging.reading import read_picture
+    from tfgcrf.video.edits_file import is_film_name
+    from tfgcrf.video.opening import open_source
 
+    if is_film_name(path):
+        open_source(path)
+        return
     try:
         read_picture(read_photo_file(path))
     except InputError as error:

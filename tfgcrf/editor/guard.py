@@ -38,7 +38,7 @@ _LOCKED_PAGE = f"""<!doctype html><html lang="en"><meta charset="utf-8">
 RESPONSE_HEADERS = {
     "Content-Security-Policy": (
         f"default-src 'self'; script-src 'self' 'sha256-{_FOLLOW_HASH}'; "
-        "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+        "media-src blob:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
     ),
     "Cross-Origin-Resource-Policy": "same-origin",
     "Referrer-Policy": "same-origin",

@@ -1,20 +1,23 @@
-"""Writing one page's edits into its photo's edits file, and never over work that was not seen."""
+"""Writing a page's or a frame's edits into their file, and never over work that was not seen."""
 
 import json
 import os
 import threading
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple
 
 from tfgcrf.colorizer.edits import EditsFile, PageEdits, edits_to_json, page_to_document
 from tfgcrf.editor.album import Entry
 from tfgcrf.editor.documents import parts_of
+from tfgcrf.editor.film import Film, Frame
 from tfgcrf.editor.kept import Kept, KeptWorks
 from tfgcrf.editor.store import file_id
 from tfgcrf.errors import InputError
 from tfgcrf.files import write_atomically
 from tfgcrf.jobs.companions import edits_names
+from tfgcrf.video.edits_file import FilmEdits, film_edits_to_json
 
 
 class Conflict(InputError):
@@ -53,6 +56,12 @@ def revision_of(edits: PageEdits) -> str:
     return file_id(json.dumps(document, sort_keys=True).encode())
 
 
+def revision_at(frame: Frame, edits: FilmEdits) -> str:
+    """The same for a frame's marks and its shot's settings."""
+    revisions = "".join(map(revision_of, frame.parts_in(edits)))
+    return revisions and file_id(revisions.encode())
+
+
 class Saver:
     def __init__(self, works: KeptWorks) -> None:
         self._works = works
@@ -69,18 +78,43 @@ class Saver:
         with self._lock:
             saved = _replaceable_edits(entry)
             present, revision = revision_of(saved.page(entry.page)), revision_of(edits)
-            last = self._last_saves.get(entry.key)
-            # The answer to its last save may never have reached the tab.
-            if last and (last.attempt.writer, last.revision) == (attempt.writer, present):
-                if last.attempt.time > attempt.time:
-                    return present
-            elif not (attempt.force or present in ("", revision, attempt.revision)):
-                raise Conflict("another tab or program has changed this photo's edits too")
+            if not self._is_newest(entry.key, present, revision, attempt):
+                return present
             _write(entry, saved.with_page(entry.page, edits))
             self._last_saves[entry.key] = _Save(attempt, revision)
             if spare := self._works.held_for(attempt.writer):
                 spare.remove()
         return revision
+
+    def save_frame(self, frame: Frame, page: PageEdits, attempt: Attempt) -> FilmEdits:
+        """As `save`, but it returns the film's edits."""
+        with self._lock:
+            saved = _replaceable_film_edits(frame.film)
+            edits = frame.with_page(saved, page)
+            revision = revision_at(frame, edits)
+            if not self._is_newest(frame.key, revision_at(frame, saved), revision, attempt):
+                return saved
+            _write_film(frame.film, edits)
+            self._last_saves[frame.key] = _Save(attempt, revision)
+        return edits
+
+    def save_cut(self, frame: Frame, is_cut: bool) -> FilmEdits:
+        """A cut replaces no one's work, so it is in conflict with none."""
+        film = frame.film
+        with self._lock:
+            edits = film.project.with_cut(_replaceable_film_edits(film), frame.number, is_cut)
+            _write_film(film, edits)
+        return edits
+
+    def _is_newest(self, key: str, present: str, revision: str, attempt: Attempt) -> bool:
+        """Whether `revision` is to replace the `present` one; not if it has been overtaken."""
+        last = self._last_saves.get(key)
+        # The answer to its last save may never have reached the tab.
+        if last and (last.attempt.writer, last.revision) == (attempt.writer, present):
+            return attempt.time >= last.attempt.time
+        if attempt.force or present in ("", revision, attempt.revision):
+            return True
+        raise Conflict("another tab or program has changed these edits too")
 
     def keep_spare(self, entry: Entry, edits: PageEdits, writer: str) -> bool:
         """Keeps edits that could not be saved as a work of their own, until `writer` saves some."""
@@ -111,12 +145,16 @@ class Saver:
         return replaces
 
 
-def _replaceable_edits(entry: Entry) -> EditsFile:
-    path = entry.edits_path
+def _require_plain_file(path: Path) -> None:
     if path.is_symlink():
         raise InputError(f"{path.name} is a link to another file, and is left alone")
     if os.path.lexists(path) and not path.is_file():
         raise InputError(f"{path.name} is not a regular file, and is left alone")
+
+
+def _replaceable_edits(entry: Entry) -> EditsFile:
+    path = entry.edits_path
+    _require_plain_file(path)
     try:
         return entry.saved_edits()
     except InputError as error:
@@ -133,6 +171,20 @@ def _write(entry: Entry, edits: EditsFile) -> None:
         entry.kept.stop_holding()
         entry.kept.touch()
     write_atomically(entry.edits_path, edits_to_json(edits).encode())
+
+
+def _replaceable_film_edits(film: Film) -> FilmEdits:
+    _require_plain_file(film.edits_path)
+    try:
+        return film.saved_edits()
+    except InputError as error:
+        raise InputError(f"{error}. That file is left alone") from None
+
+
+def _write_film(film: Film, edits: FilmEdits) -> None:
+    if not film.file.path.is_file():
+        raise InputError("the film is no longer in its folder")
+    write_atomically(film.edits_path, film_edits_to_json(edits).encode())
 
 
 def _keep_copy(kept: Kept, entry: Entry, edits: EditsFile) -> None:

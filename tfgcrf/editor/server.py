@@ -11,7 +11,7 @@ from starlette.requests import ClientDisconnect
 from tfgcrf.editor.album import Album
 from tfgcrf.editor.guard import Access, OwnPageOnly
 from tfgcrf.editor.kept import KeptWorks
-from tfgcrf.editor.routes import albums, coloring, edits, repair
+from tfgcrf.editor.routes import albums, coloring, edits, films, repair
 from tfgcrf.editor.routes.common import as_json, cause_of
 from tfgcrf.editor.session import Editor
 from tfgcrf.editor.store import NotHeld
@@ -30,7 +30,7 @@ def create_app(colorizer: "Colorizer", works: KeptWorks, album: Album | None = N
     app.add_middleware(OwnPageOnly, access=app.state.access)
     for kind in (InputError, OSError, NotHeld, ClientDisconnect):
         app.add_exception_handler(kind, _refusal)
-    for routes in (albums, edits, coloring, repair):
+    for routes in (albums, edits, coloring, repair, films):
         app.include_router(routes.router, prefix="/api")
     app.mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True))
     return app

@@ -1,19 +1,21 @@
-"""What one run of the editor holds: the model, the open photos and the albums."""
+"""What one run of the editor holds: the model, the open photos and films, and the albums."""
 
 import functools
 import math
+import threading
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tfgcrf.colorizer.edits import PageEdits
 from tfgcrf.editor.album import Album, Entry, kept_album
-from tfgcrf.editor.export import Export
+from tfgcrf.editor.film import Film, Frame
 from tfgcrf.editor.guard import read_photo_file
 from tfgcrf.editor.kept import KeptWorks
 from tfgcrf.editor.outlining import Outlining
 from tfgcrf.editor.saving import Saver
 from tfgcrf.editor.store import Store, file_id
+from tfgcrf.editor.task import Task
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.reading import read_picture
 from tfgcrf.imaging.sidecars import sidecars_of
@@ -28,7 +30,7 @@ _LISTED_WORKS = 8
 
 @dataclass(frozen=True)
 class View:
-    """A page, or one print that is cut from it, which the networks have seen."""
+    """A page, one print that is cut from it, or a film's frame, which the networks have seen."""
 
     id: str
     file: str  # the id of the photo's file
@@ -46,7 +48,10 @@ class Editor:
         )
         self.outlining = Outlining()
         self.saver = Saver(works)
-        self.export = Export(colorizer)
+        self.export = Task()
+        self.is_stopping = False
+        self._films: dict[str, Film] = {}
+        self._films_lock = threading.Lock()
         self._kept_album = functools.lru_cache(_LISTED_WORKS)(kept_album)
 
     def album_of(self, kept_id: str | None) -> Album:
@@ -82,7 +87,24 @@ class Editor:
         with self.outlining.held_back():
             return self.views.add(id, view)
 
+    def film(self, key: str) -> Film:
+        if self.album is None or key not in self.album.films:
+            raise InputError("this film is not among those that the editor was started with")
+        with self._films_lock:
+            if key not in self._films:
+                self._films[key] = Film(self.album.films[key], self.colorizer)
+            return self._films[key]
+
+    def open_frame(self, frame: Frame) -> View:
+        def view() -> View:
+            return View(frame.key, frame.key, None, frame.film.project.photo(frame.number))
+
+        with self.outlining.held_back():
+            return self.views.add(frame.key, view)
+
     def stop(self) -> None:
         """Ends the slow work. A photo that is being exported is finished first."""
+        self.is_stopping = True
         self.outlining.stop()
-        self.export.stop(wait=True)
+        for task in (self.export, *(film.finding for film in list(self._films.values()))):
+            task.close()

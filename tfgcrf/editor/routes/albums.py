@@ -2,6 +2,7 @@
 
 import filecmp
 from contextlib import suppress
+from functools import partial
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
@@ -9,6 +10,7 @@ from PIL import Image
 
 from tfgcrf.colorizer.edits import named_colors, to_hex
 from tfgcrf.editor.album import kept_album
+from tfgcrf.editor.export import export_album
 from tfgcrf.editor.guard import read_photo_file
 from tfgcrf.editor.kept import Kept
 from tfgcrf.editor.routes.common import Body, Side, TheAlbum, TheEditor, TheEntry, as_jpeg, as_json
@@ -110,12 +112,13 @@ def remove_work(editor: TheEditor, kept: str) -> None:
 
 @router.post("/export")
 def start_export(editor: TheEditor, album: TheAlbum) -> None:
-    editor.export.start(album)
+    if album.inputs:
+        editor.export.start(album.id, partial(export_album, album, editor.colorizer))
 
 
 @router.post("/stop-export")
 def stop_export(editor: TheEditor) -> None:
-    editor.export.stop()
+    editor.export.stopping.set()
 
 
 @router.get("/export")

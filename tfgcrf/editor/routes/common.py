@@ -18,8 +18,9 @@ from tfgcrf.colorizer.edits import PageEdits
 from tfgcrf.colorizer.edits.file import parse_json
 from tfgcrf.editor import guard
 from tfgcrf.editor.album import Album, Entry
-from tfgcrf.editor.documents import from_browser, give_outlines, waiting_marks
-from tfgcrf.editor.session import Editor
+from tfgcrf.editor.documents import for_browser, from_browser, give_outlines, waiting_marks
+from tfgcrf.editor.saving import Conflict
+from tfgcrf.editor.session import Editor, View
 from tfgcrf.errors import DownloadError, InputError
 from tfgcrf.notes import Note
 
@@ -96,6 +97,25 @@ def cause_of(error: Exception) -> str:
 def as_json(value: Any, status: int = 200) -> Response:
     """In ASCII, since a file's name may hold bytes that UTF-8 cannot encode."""
     return Response(json.dumps(value), status, media_type="application/json")
+
+
+def as_opened(view: View, edits: PageEdits) -> dict[str, Any]:
+    document, files = for_browser(view.photo.divided(edits))
+    photo = {
+        "id": view.id,
+        "file": view.file,
+        "print": view.print_number,
+        "size": view.photo.size,
+        "corners": view.photo.print_corners,
+        "notes": described(view.photo.notes),
+    }
+    return {"photo": photo, "page": document, "files": files}
+
+
+def as_refusal_to_save(error: Exception, spare: bool) -> Response:
+    """`spare` says whether the server has kept a copy of the edits."""
+    status = 412 if isinstance(error, Conflict) else 400
+    return as_json({"detail": cause_of(error), "spare": spare}, status)
 
 
 def as_bytes(content: bytes) -> Response:

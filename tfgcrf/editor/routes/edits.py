@@ -23,11 +23,13 @@ from tfgcrf.editor.routes.common import (
     TheEntry,
     ThePhoto,
     as_json,
+    as_opened,
+    as_refusal_to_save,
     cause_of,
     described,
 )
-from tfgcrf.editor.saving import Attempt, Conflict, revision_of
-from tfgcrf.editor.session import Editor, View
+from tfgcrf.editor.saving import Attempt, revision_of
+from tfgcrf.editor.session import Editor
 from tfgcrf.editor.store import file_id
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.reading import read_colors
@@ -94,19 +96,7 @@ def _open(editor: Editor, entry: Entry, edits: PageEdits, number: int | None) ->
     if number and number > len(edits.prints):  # they may not be divided yet
         edits = editor.open(entry, edits).photo.divided(edits)
     view = editor.open(entry, edits, number if number and number <= len(edits.prints) else None)
-    document, files = for_browser(view.photo.divided(edits))
-    return {"photo": _describe(view), "page": document, "files": files}
-
-
-def _describe(view: View) -> dict[str, Any]:
-    return {
-        "id": view.id,
-        "file": view.file,
-        "print": view.print_number,
-        "size": view.photo.size,
-        "corners": view.photo.print_corners,
-        "notes": described(view.photo.notes),
-    }
+    return as_opened(view, edits)
 
 
 @router.post("/settle")
@@ -133,9 +123,7 @@ def save(
     try:
         revision = editor.saver.save(entry, stored, attempt)
     except (InputError, OSError) as error:
-        spare = editor.saver.keep_spare(entry, stored, attempt.writer)
-        status = 412 if isinstance(error, Conflict) else 400
-        return as_json({"detail": cause_of(error), "spare": spare}, status)
+        return as_refusal_to_save(error, editor.saver.keep_spare(entry, stored, attempt.writer))
     return as_json({"revision": revision, "page": for_browser(edits)[0]})
 
 

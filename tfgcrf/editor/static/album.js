@@ -1,5 +1,6 @@
 // An album is the photos that the command line named, or a kept work: those that were dropped
-// together. Each page of a photo is an entry. A lone photo is an album too, with no filmstrip.
+// together. Each page of a photo is an entry, and so is each shot of a film. A lone photo is an
+// album too, with no filmstrip.
 
 import { about, get, jsonOf, openSaved, post, requireSmallEnough } from "./api.js";
 import { on } from "./dom.js";
@@ -7,6 +8,7 @@ import { sentence } from "./messages.js";
 import { labelOf } from "./names.js";
 import { isUntouched } from "./pages.js";
 import { remarksOn } from "./scan.js";
+import { findFrame, listedIn } from "./shots.js";
 import { set, state, watch } from "./state.js";
 import { unsavedWorks } from "./storage.js";
 import { openWork, workOn } from "./works.js";
@@ -20,9 +22,9 @@ let aheadTimer;
 
 async function whatToSay(work, album) {
   if (work.fault) {
-    return [`The edits of this photo could not be used. ${sentence(work.fault)}`, { problem: true }];
+    return [`The saved edits could not be used. ${sentence(work.fault)}`, { problem: true }];
   }
-  const mayBeRepeat = album.photos.length === 1 && !album.exports && isUntouched(work.page);
+  const mayBeRepeat = album.photos.length === 1 && !album.exports && !work.entry.film && isUntouched(work.page);
   const earlier = mayBeRepeat && (await get("kept/earlier", about(work.entry)).then(jsonOf));
   const [text, { actions } = {}] = remarksOn(work) ?? [];
   if (!earlier) return text && [text, { actions }];
@@ -30,39 +32,50 @@ async function whatToSay(work, album) {
   return [`You have edited this photo before. ${text ?? ""}`, { actions: { ...resume, ...actions } }];
 }
 
-async function find(album, entry, own) {
-  const work = await workOn(entry, own);
+/** `opening` is what `openWork` gives, and `own` this tab's record from before a reload. */
+async function find(album, entry, opening, own) {
+  if (entry.film) ({ album, entry } = await findFrame(album, entry, opening));
+  const work = await workOn(entry, own?.entry.key === entry.key ? own : undefined);
   localStorage.setItem(PLACE_KEY, JSON.stringify({ albumId: album.id, entryKey: entry.key }));
   return { work, album, said: await whatToSay(work, album) };
 }
 
 export function openEntry(album, entry) {
   set({ album, entry }); // so that Next goes on from here, even if this photo cannot be read
-  return openWork(labelOf(entry), () => find(album, entry));
+  return openWork(labelOf(entry), (opening) => find(album, entry, opening));
+}
+
+/** Another frame of the film that is open. */
+export function openFrame(frame) {
+  const { album, entry } = state;
+  return openWork(labelOf(entry), (opening) => find(album, { film: entry.film, frame }, opening));
 }
 
 /** At the entry of `own`, this tab's record, or else where the person left off. */
-async function findPlace(album, own) {
+async function findPlace(album, opening, own) {
   for (const work of await unsavedWorks(({ refused }) => refused)) {
-    const entry = album.photos.find(({ key }) => key === work.entry.key);
+    const entry = listedIn(album, work.entry);
     if (entry) entry.edited = true;
   }
-  const key = own?.entry.key ?? JSON.parse(localStorage.getItem(PLACE_KEY))?.entryKey;
-  const entry = album.photos.find((photo) => photo.key === key) ?? album.photos[0];
-  return find(album, entry, own?.entry.key === entry.key ? own : undefined).catch((error) => {
+  const [key, frame] = (own?.entry.key ?? JSON.parse(localStorage.getItem(PLACE_KEY))?.entryKey ?? "").split("@");
+  const left = album.photos.find((photo) => photo.key === key);
+  const entry = left ?? album.photos[0];
+  return find(album, left?.film ? { ...left, frame: Number(frame) } : entry, opening, own).catch((error) => {
     if (album.photos.length > 1) set({ album, entry }); // the others may open
     throw Object.assign(error, { subject: `“${labelOf(entry)}” could not be opened.` });
   });
 }
 
-export const openAlbum = (album, own) => openWork(album.photos[0].name, () => findPlace(album, own));
+export const openAlbum = (album, own) =>
+  openWork(album.photos[0].name, (opening) => findPlace(album, opening, own));
 
 export async function keptAlbum(kept) {
   const album = await get("album", { kept }).then(jsonOf);
   return { ...album, photos: album.photos.map((entry) => ({ ...entry, kept })) };
 }
 
-export const openKept = (id, name, own) => openWork(name, async () => findPlace(await keptAlbum(id), own));
+export const openKept = (id, name, own) =>
+  openWork(name, async (opening) => findPlace(await keptAlbum(id), opening, own));
 
 /** Have the server keep copies of these files, a list of [path, file]. Gives the work's id, and
  * what is to be said of the files that were too large. */
@@ -92,13 +105,14 @@ export async function keepFiles(name, files, onFile = () => null) {
 }
 
 export function openFiles(name, files) {
-  return openWork(name, async (relabel) => {
+  return openWork(name, async (opening) => {
+    const { relabel } = opening;
     const count = (done) => files.length > 1 && relabel(`Copying ${done} of ${files.length}…`);
     const { kept, faults } = await keepFiles(name, files, count);
     relabel("Finding colors…");
     let album;
     try {
-      const found = await findPlace((album = await keptAlbum(kept)));
+      const found = await findPlace((album = await keptAlbum(kept)), opening);
       return faults.length > 0 ? { ...found, said: [faults[0], { problem: true }] } : found;
     } catch (error) {
       if (!(album?.photos.length > 1)) await post("kept/remove", { kept }).catch(() => null);
@@ -117,7 +131,7 @@ function go(step) {
 /** Have the server run the networks on the next photo while the person looks at this one. */
 async function prepareAhead() {
   const [entry, [width, height]] = [neighbor(direction), state.photo.size];
-  if (entry && width * height <= LARGE_PIXELS) await openSaved(entry);
+  if (entry && !entry.film && width * height <= LARGE_PIXELS) await openSaved(entry);
 }
 
 watch(["shownPhoto", "entry"], () => {

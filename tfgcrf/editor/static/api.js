@@ -21,7 +21,8 @@ localStorage.setItem(HOME_KEY, location.pathname);
 async function send(route, query, options) {
   const home = localStorage.getItem(HOME_KEY) ?? location.pathname;
   const given = Object.entries(query).filter(([, value]) => value !== null && value !== undefined);
-  const address = new URL(`api/${route}?${new URLSearchParams(given)}`, location.origin + home);
+  const prefix = query.film ? "film/" : ""; // a frame has routes of the same names as a photo's
+  const address = new URL(`api/${prefix}${route}?${new URLSearchParams(given)}`, location.origin + home);
   const response = await fetch(address, options).catch(() => null);
   if (!response || [FORBIDDEN, STOPPING].includes(response.status)) throw new Unreachable();
   return response;
@@ -45,7 +46,7 @@ export const post = async (route, query = {}, body) =>
   checked(await send(route, query, { method: "POST", body }));
 
 /** The query that names an album's entry. */
-export const about = ({ kept, key }) => ({ kept, entry: key });
+export const about = ({ kept, key, film, frame }) => (film ? { film, frame } : { kept, entry: key });
 
 async function sendAgain(photo, id) {
   if (files.has(id)) return post("attachments", {}, files.get(id));

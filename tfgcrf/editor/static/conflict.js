@@ -1,5 +1,5 @@
 // The ways on when another tab or program has changed the same page. Until the person chooses,
-// theirs is in the edits file, and the server holds a copy of mine.
+// theirs is in the edits file, and the server holds a copy of mine, unless it is of a film.
 
 import { open, openSaved, settled } from "./api.js";
 import { baseOf, newId, presentWork, save } from "./keeping.js";
@@ -8,9 +8,8 @@ import { sentence, tell, working } from "./messages.js";
 import { editPage, state, watch } from "./state.js";
 import { forgetUnsaved } from "./storage.js";
 
-const CLASHED =
-  "Some of your changes could not be combined with theirs, so your version is also kept as a " +
-  "copy, under Recent on the start page.";
+const CLASHED = "Some of your changes could not be combined with theirs.";
+const KEPT = "Your version is also kept as a copy, under Recent on the start page.";
 
 /** Go on from their edits, as `combined` changes them. Undo brings mine back. */
 const goOnFromTheirs = (work, combined) =>
@@ -24,7 +23,7 @@ const goOnFromTheirs = (work, combined) =>
     if (clashed) {
       await forgetUnsaved(work);
       work.id = newId(); // so that the next save leaves the copy
-      tell(CLASHED);
+      tell(`${CLASHED} ${work.refused?.spare ? KEPT : "Undo brings your version back."}`);
     }
     Object.assign(work, { revision: theirs.revision, base: baseOf(theirs.page), refused: null });
     editPage(opened);

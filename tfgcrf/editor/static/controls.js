@@ -69,6 +69,7 @@ export function stepRadius(direction) {
 
 function advice() {
   if (state.largeSamples) return "Click a sample to choose it, and again to go on editing.";
+  if (state.otherFrame !== null) return "Stop on a frame to edit it. An edit on one frame follows its thing through the shot.";
   if (state.comparing) return "Drag the divider to compare.";
   if (state.draft?.link) return "Now the place that should match it. Esc cancels.";
   if (state.tool === "dropper") return ADVICE.dropper;
@@ -149,7 +150,7 @@ watch(["photo", "edits"], () => {
 
 const CHOICES = ["photo", "edits", "selected", "latest", "combine", "outlines"];
 watch(CHOICES, showEditBar);
-watch([...CHOICES, "tool", "radii", "draft", "spot", "comparing", "largeSamples"], showToolOptions);
+watch([...CHOICES, "tool", "radii", "draft", "spot", "comparing", "largeSamples", "otherFrame"], showToolOptions);
 watch(["showMarks"], () => ($("show-marks").ariaPressed = state.showMarks));
 
 let hasExplained = false;

@@ -27,7 +27,8 @@ async function download(route, { photo, page }, query, ending) {
 export function downloadPicture(work, format) {
   const [{ entry, print }, { pick }] = [work.photo, editsIn(work.photo, work.page)];
   const numbered = (label, number) => (number ? `-${label}${number}` : "");
-  const place = numbered("page", entry.pages > 1 && entry.page) + numbered("print", print);
+  const ofPhoto = numbered("page", entry.pages > 1 && entry.page) + numbered("print", print);
+  const place = entry.film ? `-frame${entry.frame}` : ofPhoto;
   return download("download", work, { format }, `${place}-color${numbered("", pick)}.${format}`);
 }
 

@@ -13,6 +13,7 @@ import { takeColor } from "./tools.js";
 
 const PICTURES = "image/*,.tif,.tiff,.heic,.heif,.jxl,.jp2,.psd,.dng,.pdf";
 const REPLACED = "The edits that they had are kept as a copy, under Recent on the start page.";
+const FILMS_ARE_NAMED = "A film is too large to drop. Open it by running “tfgcrf edit” with its name, or its folder's.";
 let suffixes = []; // of the files that a folder of photos is read from
 let useChosen;
 
@@ -45,6 +46,7 @@ const attach = (name, file) =>
 
 const loadEdits = (file) =>
   editFromFile(file, async (content, { entry }) => {
+    if (entry.film) throw new Error("a film's edits are read from the edits file that lies beside it.");
     const { opened, pages, replaced } = await post("load-edits", about(entry), content).then(jsonOf);
     const others = pages.filter((number) => number !== entry.page);
     if (others.length > 0) {
@@ -80,6 +82,7 @@ function receive(files, target, folder) {
   const photos = wanted.filter(([path]) => !/\.(json|xmp)$/i.test(path)).map(([, file]) => file);
   const names = photos.map(({ name }) => name).sort((a, b) => a.localeCompare(b, undefined, { numeric: true }));
   if (isLone && /\.json$/i.test(files[0][0])) loadEdits(files[0][1]);
+  else if (isLone && files[0][1].type.startsWith("video/")) tell(FILMS_ARE_NAMED);
   else if (photos.length === 0) complain(new Error("there is no photo among these files."));
   else if (attachment) attach(attachment.id, photos[0]);
   else if (isLone && target && state.photo) openOrOffer(photos[0]);

@@ -1,10 +1,11 @@
-// The album's photos in a strip. Only those in sight get a thumbnail, one at a time, so that a
+// The album's photos and shots in a strip. Only those in sight get a thumbnail, one at a time, so that a
 // long album neither delays the page nor crowds out a click.
 
 import { openEntry } from "./album.js";
 import { originalOf } from "./api.js";
 import { $, element, enable, makeTabStop, moveByArrows, on, show } from "./dom.js";
 import { labelOf } from "./names.js";
+import { listedIn } from "./shots.js";
 import { edit, state, watch } from "./state.js";
 
 const SIDE = 160;
@@ -40,19 +41,20 @@ function build(photos) {
   wanted.clear();
   buttons.clear();
   strip.replaceChildren();
-  const hasSubfolders = photos.some(({ folder }) => folder);
+  const groupOf = (entry) => (entry?.film ? labelOf({ ...entry, shot: null }) : (entry?.folder ?? ""));
   photos.forEach((entry, index) => {
-    if (hasSubfolders && entry.folder !== (photos[index - 1]?.folder ?? "")) {
-      const name = entry.folder || "Top folder";
+    if (groupOf(entry) !== groupOf(photos[index - 1])) {
+      const name = groupOf(entry) || "Top folder";
       strip.append(element("bdi", { className: "folder", title: name, ariaHidden: true }, name));
     }
     const click = () => openEntry(state.album, entry);
     const button = element("button", { title: labelOf(entry), tabIndex: -1, click });
     button.append(element("bdi", {}, entry.name));
     if (entry.pages > 1) button.append(element("span", {}, `p. ${entry.page}`));
+    if (entry.film) button.append(element("span", {}, entry.shot ?? "Film"));
     buttons.set(entry, button);
     entries.set(button, entry);
-    sight.observe(button);
+    if (!entry.film || entry.shot) sight.observe(button);
     strip.append(button);
   });
 }
@@ -68,7 +70,7 @@ function keepColors(button) {
 
 watch(["album"], () => {
   const { photos = [], exports } = state.album ?? {};
-  document.body.classList.toggle("album", Boolean(exports) || photos.length > 1);
+  document.body.classList.toggle("album", Boolean(exports) || photos.length > 1 || Boolean(photos[0]?.film));
   if (photos !== shownPhotos) build((shownPhotos = photos));
   for (const [entry, button] of buttons) {
     const mark = entry.done ? "done" : entry.edited ? "edited" : "";
@@ -80,7 +82,7 @@ watch(["album"], () => {
 });
 
 watch(["page", "entry"], () => {
-  const isOpen = Boolean(state.photo) && state.photo.entry === state.entry;
+  const isOpen = Boolean(state.photo && state.album) && listedIn(state.album, state.photo.entry) === state.entry;
   enable("done", isOpen);
   $("done").ariaPressed = isOpen && state.page.done;
 });
@@ -89,7 +91,8 @@ on("done", "click", () => edit({}, { page: { ...state.page, done: !state.page.do
 watch(["album", "entry"], () => {
   const [button, last] = [buttons.get(state.entry), strip.querySelector("[aria-current=true]")];
   if (!button || button === last) return;
-  if (last && state.shownPhoto?.entry === entries.get(last) && !state.photo.print) keepColors(last);
+  const shown = state.shownPhoto && listedIn(state.album, state.shownPhoto.entry);
+  if (last && shown === entries.get(last) && !state.photo.print) keepColors(last);
   last?.removeAttribute("aria-current");
   button.ariaCurrent = true;
   makeTabStop(strip, button);

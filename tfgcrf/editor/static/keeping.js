@@ -94,6 +94,7 @@ async function write(changed, { finish = false, force = false } = {}) {
     if (changed === work && changed.refused) dismiss();
     Object.assign(changed, { revision: saved.revision, base: baseOf(saved.page) });
     Object.assign(changed, { refused: null, unreachable: false });
+    if (saved.shots) set({ savedShots: saved.shots });
     changed.unsaved = changed.time !== time || (!finish && awaitsOutlines(page));
   } catch (error) {
     report(changed, error);

@@ -63,6 +63,7 @@ export function changeView(changeOf, { show = editPage, label = "Finding colorsâ
 export const withScan = (page, settings) => ({ ...page, scan: { ...page.scan, ...settings } });
 
 function rotate(degrees) {
+  if (state.photo.entry.film) return;
   changeView((page, { print, size }) => {
     let part = { ...(print ? page.prints[print - 1] : page.whole), size };
     if (part.scribbles) throw new Error("remove the scribbles first: they cannot be turned.");

@@ -8,6 +8,7 @@ import { stepOutline } from "./outlines.js";
 import { holdSpace } from "./pointer.js";
 import { stepSample } from "./samples.js";
 import { deleteActive, set, state } from "./state.js";
+import { backToOpenFrame, stepFrame } from "./timeline.js";
 import { chooseTool } from "./tools.js";
 import { ZOOM_STEP } from "./viewport.js";
 
@@ -28,6 +29,7 @@ function pressTool(name) {
 
 function cancel() {
   dismiss();
+  backToOpenFrame();
   const views = { comparing: false, largeSamples: false };
   set({ selected: null, combine: null, draft: null, spot: null, ...views });
 }
@@ -64,9 +66,11 @@ const SHORTCUTS = [
   ["0", "Fit", ["0"], click("fit")],
   ["1", "Actual size", ["1"], () => zoomAtCrosshair(1 / state.view.scale)],
   ["Space", "Hold and drag to pan", [" "], () => holdSpace(true)],
-  ["Page Up", "Previous photo", ["pageup"], click("previous")],
-  ["Page Down", "Next photo", ["pagedown"], click("next")],
+  ["Page Up", "Previous photo or shot", ["pageup"], click("previous")],
+  ["Page Down", "Next photo or shot", ["pagedown"], click("next")],
   ["F", "Mark the photo as done", ["f"], () => $("done").checkVisibility() && $("done").click()],
+  ["P", "Play or pause a film's shot", ["p"], click("play")],
+  ["<  >", "Previous, next frame", ["<", ">"], (key) => stepFrame(key === "<" ? -1 : 1)],
   ["Ctrl+Z", "Undo", ["ctrl+z"], click("undo")],
   ["Ctrl+Shift+Z", "Redo", ["ctrl+shift+z", "ctrl+y"], click("redo")],
   ["Ctrl+O", "Open photos", ["ctrl+o"], click("open")],

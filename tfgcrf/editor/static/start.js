@@ -7,6 +7,7 @@ import { $, counted, element, on } from "./dom.js";
 import { setSuffixes } from "./files.js";
 import { presentWork, setStartId } from "./keeping.js";
 import { complain, dismiss, tell } from "./messages.js";
+import { listedIn } from "./shots.js";
 import { state } from "./state.js";
 import { forgetUnsaved, recordOfTab, unsavedWorks } from "./storage.js";
 import { upgradeStorage } from "./upgrade.js";
@@ -15,7 +16,7 @@ import { closeWork, saveLeftovers } from "./works.js";
 const TIME_STYLE = { dateStyle: "medium", timeStyle: "short" };
 let namedAlbum = null; // on the server's command line
 
-const isNamed = ({ key }) => Boolean(namedAlbum?.photos.some((photo) => photo.key === key));
+const isNamed = (entry) => Boolean(namedAlbum && listedIn(namedAlbum, entry));
 
 async function remove({ id }) {
   await post("kept/remove", { kept: id });

@@ -9,8 +9,10 @@ const NOTHING_CHOSEN = { selected: null, latest: null, draft: null, spot: null, 
 
 export const state = {
   album: null, // { id, exports, photos: [{ key, kept, name, folder, page, pages, edited, done }] }
-  entry: null, // the album's photo that is open, or being opened
-  photo: null, // the page or print in view: { id, file, entry, print, size, corners, notes }
+  savedShots: null, // a film's entries, as the last save left them
+  otherFrame: null, // the number of a film's frame that shows in place of the open one
+  entry: null, // the album's photo or shot that is open, or being opened
+  photo: null, // the page or print in view: { id, file, entry, print, size, corners, notes, aspect }
   layout: null, // the same for photos whose things lie in the same places, as before and after repair
   page: null, // the edits of its whole page, as in pages.js
   edits: NO_EDITS, // those in view, in the photo's pixels
@@ -54,7 +56,7 @@ export function set(values) {
   }
 }
 
-const layoutOf = ({ entry, print, size }) => `${entry.key} ${print} ${size}`;
+const layoutOf = ({ entry, print, size }) => `${entry.film ?? entry.key} ${print ?? entry.first} ${size}`;
 
 const viewOf = ({ photo = null, page = null }) => ({
   photo,

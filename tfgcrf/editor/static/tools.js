@@ -189,6 +189,7 @@ export function grabbable(point, keys = {}) {
 }
 
 export function press(point, keys) {
+  if (state.otherFrame !== null) return dragView();
   pressesSinceHint++;
   const target = grabbable(point, keys);
   if (target) return grab(target, point);
@@ -200,6 +201,7 @@ export function press(point, keys) {
 
 /** Show what a press at this point would do; null is a point off the stage. */
 export function hover(point, keys) {
+  if (state.otherFrame !== null) point = null;
   const copying = state.draft?.link;
   if (point && copying) set({ draft: { link: [copying[0], keptInside(point)] } });
   const colorsThing = state.tool === "hint" || (copying && !$("both-ways").checked);

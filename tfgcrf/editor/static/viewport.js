@@ -1,4 +1,5 @@
 // Zoom and pan. The middle of the photo's pixel x lies at left + (x + 0.5) * scale on the stage.
+// A film's pixels may not be square, and its `aspect` then stretches x.
 
 import { $, clamp, on } from "./dom.js";
 import { set, state, watch } from "./state.js";
@@ -9,9 +10,13 @@ const MAX_SCALE = 16;
 const stage = $("stage");
 let fitted = true;
 
+const aspect = () => state.photo?.aspect ?? 1;
+
+const shownSize = () => [state.photo.size[0] * aspect(), state.photo.size[1]];
+
 export function toStage([x, y]) {
   const { scale, left, top } = state.view;
-  return [left + (x + 0.5) * scale, top + (y + 0.5) * scale];
+  return [left + (x + 0.5) * scale * aspect(), top + (y + 0.5) * scale];
 }
 
 export function onStage(event) {
@@ -22,7 +27,7 @@ export function onStage(event) {
 /** The pixel at a place on the stage, which may lie outside the photo. */
 export function pixelAt([x, y]) {
   const { scale, left, top } = state.view;
-  return [Math.floor((x - left) / scale), Math.floor((y - top) / scale)];
+  return [Math.floor((x - left) / (scale * aspect())), Math.floor((y - top) / scale)];
 }
 
 export const middleOfStage = () => [stage.clientWidth / 2, stage.clientHeight / 2];
@@ -39,7 +44,7 @@ export const keptInside = (point) =>
   point.map((v, axis) => clamp(v, 0, state.photo.size[axis] - 1));
 
 function fittingScale() {
-  const [width, height] = state.photo.size;
+  const [width, height] = shownSize();
   const room = (length) => Math.max(length - 2 * MARGIN, 1);
   return Math.min(room(stage.clientWidth) / width, room(stage.clientHeight) / height);
 }
@@ -49,7 +54,7 @@ function place(scale, left, top) {
     length <= room - 2 * MARGIN + 0.5
       ? (room - length) / 2
       : clamp(offset, room / 2 - length, room / 2);
-  const [width, height] = state.photo.size.map((side) => side * scale);
+  const [width, height] = shownSize().map((side) => side * scale);
   left = bounded(left, width, stage.clientWidth);
   top = bounded(top, height, stage.clientHeight);
   const box = { left, top, width, height };

@@ -6,6 +6,7 @@ import { tell, working } from "./messages.js";
 import { afterComingOutlines } from "./outlines.js";
 import { awaitsOutlines } from "./pages.js";
 import { afterViewChanges } from "./scan.js";
+import { listedIn } from "./shots.js";
 import { set, state } from "./state.js";
 import { claim, unsavedWorks } from "./storage.js";
 
@@ -21,8 +22,8 @@ export const afterChanges = () => afterViewChanges().then(afterComingOutlines);
 /** Resolves once the present work has all its outlines, and is saved if it can be. */
 export const finishWork = () => afterChanges().then(flush);
 
-/** Show the work that `find` resolves to, unless something else has been opened meanwhile.
- * It gives { work, album, said }, where `said` are the arguments of a message. */
+/** Show the work that `find` resolves to, unless something else has been opened meanwhile. It takes
+ * { relabel, isWanted } and gives { work, album, said }, where `said` are the arguments of a message. */
 export function openWork(name, find) {
   const opening = (lastOpening = Symbol());
   const isWanted = () => opening === lastOpening;
@@ -30,10 +31,10 @@ export function openWork(name, find) {
     await finishWork();
     if (!isWanted()) return;
     relabel("Finding colors…");
-    const found = await find(relabel).catch((error) => isWanted() && Promise.reject(error));
+    const found = await find({ relabel, isWanted }).catch((error) => isWanted() && Promise.reject(error));
     if (!isWanted()) return;
     const { work, album, said } = found;
-    set({ album, entry: work.entry });
+    set({ album, entry: listedIn(album, work.entry) });
     if (said) tell(...said);
     switchTo(work);
   });
