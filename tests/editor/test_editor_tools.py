@@ -102,6 +102,14 @@ def test_colors_are_typed_by_name_and_a_wrong_ones_error_goes(tab):
     tab.button("Auburn hair").click()
     expect(tab.message).to_be_hidden()
     expect(tab.page.get_by_label("Hex code")).to_have_value(to_hex("auburn hair"))
+    held = []
+    tab.page.route("**/api/color?name=light+olive+cloth", lambda route: held.append(route))
+    tab.type_color("light olive cloth")
+    tab.click(*BROW)  # before the name has been looked up
+    held[0].continue_()
+    expect(tab.page.locator("#color-name")).to_have_text("Light olive cloth")
+    a, b = tab.ab_at(*BROW)
+    assert a < 0 < b
     tab.type_color("dark green cloth")
     expect(tab.page.locator("#color-name")).to_have_text("Dark green cloth")
     expect(tab.page.get_by_label("Hex code")).to_have_value(to_hex("dark green cloth"))

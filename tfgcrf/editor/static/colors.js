@@ -2,8 +2,9 @@
 
 import { get, jsonOf } from "./api.js";
 import { $, element, makeTabStop, moveByArrows, on } from "./dom.js";
+import { placeOf } from "./geometry.js";
 import { complain, dismiss } from "./messages.js";
-import { endGesture, markOf, replaceMark, set, state, watch } from "./state.js";
+import { amendMarks, endGesture, markOf, replaceMark, set, state, watch } from "./state.js";
 import { SWATCHES } from "./swatches.js";
 import { painted } from "./tone.js";
 
@@ -70,7 +71,7 @@ function parseColor(text) {
 
 const capitalized = (name) => name.trim().replace(/^./, (letter) => letter.toUpperCase());
 
-/** Asked as the person types, so that a click right after has the color. */
+/** Asked as the person types, so that the answer is usually there before a click. */
 function lookUp(text) {
   if (!typed.has(text)) {
     const asking = get("color", { name: text }).then(jsonOf);
@@ -80,8 +81,17 @@ function lookUp(text) {
   return typed.get(text);
 }
 
+/** Give the present paint to the marks that were made since these edits. */
+function repaintSince(edits) {
+  for (const kind of ["hints", "strokes"]) {
+    const earlier = new Set(edits[kind].map((mark) => String(placeOf(mark))));
+    const isNew = (mark) => mark.color !== "erase" && !earlier.has(String(placeOf(mark)));
+    if (state.edits[kind].some(isNew)) amendMarks(kind, isNew, (mark) => painted(mark, state.paint));
+  }
+}
+
 async function useTypedColor() {
-  const [text, { paint }] = [$("hex").value, state];
+  const [text, { paint, photo, edits }] = [$("hex").value, state];
   if (parseColor(text)) return chooseColor(parseColor(text));
   try {
     const found = lookUp(text);
@@ -89,6 +99,7 @@ async function useTypedColor() {
     if (paint !== state.paint) return;
     if (!names.has(color)) names.set(color, capitalized(text));
     chooseColor(color, { toned: true });
+    if (photo === state.photo) repaintSince(edits); // a click may have come before the answer
   } catch (error) {
     if (paint !== state.paint) return;
     $("hex").ariaInvalid = true;
@@ -109,6 +120,7 @@ function showPaint() {
 
 /** `table` has the hex code of each of the library's names. */
 export function showPalette(table) {
+  for (const [name, color] of Object.entries(table)) typed.set(name, color);
   for (const [group, members] of Object.entries(SWATCHES)) {
     for (const name of members) names.set(table[name], capitalized(name));
     const buttons = members.map((name) =>
