@@ -121,9 +121,10 @@ def new_tab(browser, profile):
         context.on("request", lambda request: hosts.add(urlsplit(request.url).hostname))
 
         def open_tab(url):
-            page = context.new_page()
-            page.goto(url)
-            return Tab(page)
+            tab = Tab(context.new_page())
+            tab.draw_samples(False)
+            tab.page.goto(url)
+            return tab
 
         yield open_tab
     assert not faults and hosts - {None} == {"127.0.0.1"}

@@ -64,6 +64,12 @@ class Tab:
         self.page = page
         self.message = page.get_by_role("alert")
         self.press = page.keyboard.press
+        self._browser = page.context.new_cdp_session(page)
+        self._browser.send("Network.enable")
+
+    def draw_samples(self, wanted=True):
+        """The strip costs six more pictures after each edit, and few tests look at it."""
+        self._browser.send("Network.setBlockedURLs", {"urls": [] if wanted else ["*&side=240"]})
 
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True)
@@ -157,10 +163,10 @@ class Tab:
     def drop_folder(self, folder):
         """By the browser's own drag and drop, since a script cannot make a folder to drop."""
         self.button("Choose photos").wait_for()
-        browser = self.page.context.new_cdp_session(self.page)
         data = {"items": [], "files": [str(folder)], "dragOperationsMask": 1}
         for step in ("dragEnter", "dragOver", "drop"):
-            browser.send("Input.dispatchDragEvent", {"type": step, "x": 99, "y": 300, "data": data})
+            event = {"type": step, "x": 99, "y": 300, "data": data}
+            self._browser.send("Input.dispatchDragEvent", event)
 
     def export(self):
         """Returns what the dialog says in the end."""

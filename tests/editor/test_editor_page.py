@@ -105,6 +105,7 @@ def test_guidance_comes_from_the_model(tab, colorizer, cat):
 
 def test_the_download_is_the_preview_and_the_edits_reproduce_it(tab, colorizer, cat):
     first = tab.picture()
+    tab.draw_samples()
     tab.button("More samples").click()
     tab.button("Sample 7").click()
     expect(tab.button("Sample 7")).to_have_attribute("aria-busy", "false")
@@ -230,6 +231,7 @@ def test_bad_files_get_a_message_and_names_stay_text(tab, cat):
 
 def test_a_late_answer_never_replaces_a_newer_one(tab):
     held = []
+    tab.draw_samples()
     tab.page.route("**/api/preview?*side=640*", lambda route: held.append(route), times=1)
     tab.type_color(GREEN)
     with tab.page.expect_request("**/api/preview?*side=640*"):
