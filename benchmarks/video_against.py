@@ -36,7 +36,13 @@ for reel in sys.argv[2:]:
 
 def _seconds(checkout: Path, reels: list[Path]) -> list[list[float]]:
     """For each reel: by the clock, and of the processor."""
-    command = [sys.executable, "-c", _TIMED, reels[0].with_name("color.mp4"), *reels]
+    command: list[str | Path] = [
+        sys.executable,
+        "-c",
+        _TIMED,
+        reels[0].with_name("color.mp4"),
+        *reels,
+    ]
     environment = os.environ | {"PYTHONPATH": str(checkout)}
     lines = subprocess.check_output(command, cwd=checkout, env=environment).splitlines()
     return [json.loads(line) for line in lines]

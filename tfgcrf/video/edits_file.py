@@ -111,7 +111,7 @@ def parse_film_edits(content: bytes | str, size: tuple[int, int]) -> FilmEdits:
 def film_edits_to_json(edits: FilmEdits) -> str:
     """One shot or frame a line."""
     lines = {"kind": '"film"', "version": str(VERSION)}
-    simple = {"size": edits.size, "settings": _document_of(edits.settings)}
+    simple: dict[str, Any] = {"size": edits.size, "settings": _document_of(edits.settings)}
     simple |= {
         name: sorted(getattr(edits, name)) for name in ("added_cuts", "removed_cuts", "done")
     }

@@ -34,7 +34,7 @@ def crop_of(stream: av.VideoStream) -> Crop:
     level = av.logging.get_level()
     av.logging.set_level(av.logging.INFO)
     try:
-        _, *parts = _STREAM_LINE.split(stream.container.dumps_format())
+        _, *parts = _STREAM_LINE.split(stream.container.dumps_format())  # type: ignore[attr-defined]
     finally:
         av.logging.set_level(level)
     described = dict(zip(parts[::2], parts[1::2], strict=True))

@@ -96,7 +96,7 @@ def _add_picture(output: OutputContainer, reel: Reel) -> av.VideoStream:
         stream = output.add_stream_from_template(usual.streams.video[0], opaque=True)
     if kinds and encoding.codec == "h264" and encoding.keeps_fields:
         with open_input(kinds.popitem()[1]) as other:
-            headers = stream.extradata, other.streams.video[0].extradata
+            headers = [each.codec_context.extradata for each in (stream, other.streams.video[0])]
         stream.codec_context.extradata = b"".join(filter(None, headers))
     encoding.describe(stream, fields)
     is_avi = encoding.container.muxer == "avi"

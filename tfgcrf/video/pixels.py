@@ -92,13 +92,15 @@ def _in_16_bits(rgb: np.ndarray) -> np.ndarray:
     return np.rint(np.clip(rgb, 0, 1) * _WHITE).astype(np.uint16)
 
 
-def _converted(frame: av.VideoFrame, format: str, size: tuple[int, ...] = ()) -> np.ndarray:
+def _converted(
+    frame: av.VideoFrame, format: str, size: tuple[int, int] | None = None
+) -> np.ndarray:
     """Where a frame names no matrix that FFmpeg converts, it is read as players do: by its size."""
     is_large = frame.width >= 1280 or frame.height > 576
     matrix = None if frame.colorspace in _USUAL_MATRICES else "ITU709" if is_large else "ITU601"
     levels = ColorRange.JPEG if is_full_range(frame) else ColorRange.MPEG
     return frame.reformat(
-        *size,
+        *(size or (frame.width, frame.height)),
         format=format,
         src_colorspace=matrix,
         dst_colorspace=matrix,

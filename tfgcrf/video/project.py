@@ -56,7 +56,7 @@ class ShotInfo(NamedTuple):
     frames: range
     frame: int  # the one whose sample it takes
     marked: list[int]  # its frames with marks
-    count: int  # of its marks, links and attached pictures
+    count: int  # type: ignore[assignment]  # of its marks, links and attached pictures
     edited: bool
     done: bool
     kind: Literal["picture", "color", "title", "blank"]
@@ -128,7 +128,7 @@ class Project:
         shots = {n: settings for n, settings in edits.shots.items() if n not in shot.frames}
         before, settings, anchor = edits.shots.get(shot.frame), settings_of(own), frame
         if _sample(settings) == _sample(before or edits.settings):
-            settings, anchor = replace(settings, coloring=before and before.coloring), shot.frame
+            settings, anchor = replace(settings, coloring=(before or Edits()).coloring), shot.frame
         is_plain = settings.is_empty and edits.settings.is_empty
         if not is_plain or any(n in shot.frames for n in frames):
             if settings != before or settings.coloring is None:
@@ -179,11 +179,13 @@ class Project:
         """Goes on from where it was stopped, and colors only the shots that have changed."""
         self.find_shots(progress)
         destination = Destination(path or self.output, codec, [self.path])
-        record = f"export-{digest_of(os.path.abspath(destination.path))}"
+        # What tells an export again must outlast the work, and any change of the model.
+        exports = Workspace(self._workspace.folder.parents[1] / "film-exports")
+        record = digest_of(os.path.abspath(destination.path))
         if destination.is_taken and not overwrite:
             if self._holds(destination, edits):
                 return ()
-            if self._workspace.load_json(record) != list(file_stamp(destination.path) or ()):
+            if exports.load_json(record) != list(file_stamp(destination.path) or ()):
                 raise OutputTaken(f"{destination.path.name} already exists")
         film = Film(self._model, self._model_id, self._source, Request(saved=edits))
         try:
@@ -191,7 +193,7 @@ class Project:
                 film.save_to(destination, progress, self._workspace)
         except Timeout:
             raise InputError("this film is being exported already") from None
-        self._workspace.save_json(record, file_stamp(destination.path))
+        exports.save_json(record, file_stamp(destination.path))
         return film.notes
 
     def is_exported(self, edits: FilmEdits) -> bool:

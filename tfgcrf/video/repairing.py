@@ -114,7 +114,8 @@ def _specks(frames: list[Frame], index: int) -> _Specks:
         excess > _FAINTEST_DUST + (lightest - darkest) / 3
     )  # fine lines twinkle by themselves
     strengths = np.bincount(labels[strong], excess[strong], count)
-    widest, found, clear = max(8, round(_DUST_WIDTH * len(gray))), [], {}
+    widest, clear = max(8, round(_DUST_WIDTH * len(gray))), {}
+    found: list[tuple[float, ...]] = []
     for label in np.argsort(-strengths)[: min(np.count_nonzero(strengths), _MOST_SPECKS)]:
         left, top, width, height, area = boxes[label]
         box = np.s_[max(top - 4, 0) : top + height + 4, max(left - 4, 0) : left + width + 4]

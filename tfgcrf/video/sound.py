@@ -87,7 +87,7 @@ class SoundConverter:
         rate, length = self.stream.rate, round(self._window.length * self.stream.rate)
         for part in self._resampler.resample(frame) if self._resampler else ():
             samples = part.to_ndarray().reshape(part.samples, -1)[:, : self.stream.channels]
-            gap = 0 if part.pts is None else round(part.time * rate) - self._written
+            gap = 0 if part.time is None else round(part.time * rate) - self._written
             if self._written and abs(gap) <= _JITTER * rate:
                 gap = 0
             for _ in range(self._written, min(self._written + gap, length), rate):

@@ -34,7 +34,7 @@ def packets(container: InputContainer) -> Iterator[av.Packet]:
 
 def may_jump(container: InputContainer) -> bool:
     """Whether its format is one of discs and broadcasts, whose files are joined end to end."""
-    return bool(container.format.flags & Flags.ts_discont.value)
+    return bool(container.format.flags & Flags.ts_discont.value)  # type: ignore[operator]
 
 
 def clock_start(container: InputContainer) -> Fraction:

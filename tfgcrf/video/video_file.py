@@ -77,7 +77,9 @@ class VideoFile:
             self._first_aspect = opening[0].pixel_aspect
             # Some codecs cannot say that they are interlaced, and leave it to the container.
             is_silent = not first.interlaced_frame and not may_jump(container)
-            self._fields = _FIELD_ORDERS.get(stream.field_order) if is_silent else None
+            self._fields = (
+                _FIELD_ORDERS.get(stream.codec_context.field_order) if is_silent else None
+            )
             samples = opening[:1] + _samples(container, stream)
             self._shape = Counter(map(self._shape_of, samples)).most_common(1)[0][0]
             self.format = _format_of(stream, opening, self._shape)
