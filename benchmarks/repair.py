@@ -32,8 +32,9 @@ def memory_report() -> Iterator[str]:
 
 def report() -> Iterator[str]:
     from benchmarks.warm import levin_edit
-    from tfgcrf.repair.finding import is_plainly_damaged
+    from tfgcrf.repair.finding import GLANCE_SIDE, is_plainly_damaged
     from tfgcrf.repair.mending import Mender
+    from tfgcrf.scans.placement import reduced
 
     small, large = (np.asarray(scratched_photo(size)) * np.uint16(257) for size in (1, 10))
     seconds = median_seconds(
@@ -41,7 +42,7 @@ def report() -> Iterator[str]:
             "unit": levin_edit(),
             "repair, 1 megapixel": lambda: Mender(small).mend(),
             "repair, 10 megapixels": lambda: Mender(large).mend(),
-            "the look for plain damage": lambda: is_plainly_damaged(small),
+            "the look for plain damage": lambda: is_plainly_damaged(reduced(small, GLANCE_SIDE)),
         },
         rounds=3,
     )

@@ -9,8 +9,9 @@ import numpy as np
 from recipes.repair.film_damage import MEASURING_SCANS, outlines
 from recipes.repair.other_damage import damaged
 from tfgcrf.datasets.sources import folder_sources
-from tfgcrf.repair.finding import is_plainly_damaged
+from tfgcrf.repair.finding import GLANCE_SIDE, is_plainly_damaged
 from tfgcrf.repair.mending import Mender
+from tfgcrf.scans.placement import reduced
 
 _CONTRAST = 0.75  # a print's
 _HARMFUL = 8  # gray levels
@@ -48,8 +49,8 @@ def gain_and_harm(photos: Path, film_damage: Path, limit: int) -> dict[str, floa
         {
             "gain_db": gain(clean, worn, repaired(worn)),
             "harm_percent": harm(clean, repaired(clean)),
-            "noted_damaged": is_plainly_damaged(worn),
-            "noted_clean": is_plainly_damaged(clean),
+            "noted_damaged": is_plainly_damaged(reduced(worn, GLANCE_SIDE)),
+            "noted_clean": is_plainly_damaged(reduced(clean, GLANCE_SIDE)),
         }
         for clean, worn in pairs(photos, film_damage, limit)
     ]

@@ -31,7 +31,7 @@ def test_tiles_cover_each_pixel_once_and_lie_on_the_networks_grid(height, width)
 
 
 def test_cracks_come_off(portrait, cracked):
-    assert gain(portrait, cracked, repaired(cracked)) > 2
+    assert gain(portrait, cracked, repaired(cracked)) > 3
 
 
 def test_cracks_come_off_a_fine_scan_where_they_are_wide_and_soft(portrait, cracked):
@@ -45,10 +45,14 @@ def test_tiles_leave_no_seams(cracked, monkeypatch):
     assert ((find_damage(cracked) > 127) != in_two).sum() < 0.01 * in_two.sum()
 
 
-@pytest.mark.parametrize("name", ["camera", "page"])
-def test_a_clean_photo_stays_and_gets_no_note(name):
+# Whiskers, glints and straws are still taken for scratches; these limits keep that from growing.
+@pytest.mark.parametrize(
+    ("name", "most_harm"),
+    [("camera", 0.2), ("page", 0.2), ("chelsea", 0.4), ("coffee", 1), ("grass", 1)],
+)
+def test_a_clean_photo_changes_little_and_gets_no_note(name, most_harm):
     clean = clean_print(name)
-    assert harm(clean, repaired(clean)) < 0.2
+    assert harm(clean, repaired(clean)) < most_harm
     assert not is_plainly_damaged(reduced(clean, GLANCE_SIDE))
 
 

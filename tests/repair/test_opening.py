@@ -34,14 +34,14 @@ def mended(colorizer, cracked):
 def test_with_no_saturation_the_result_is_the_repaired_print(mended, portrait, cracked):
     gray = np.asarray(mended.result(0, saturation=0))[..., 1]
     assert gray.dtype == np.uint16
-    assert gain(portrait, cracked, gray) > 2
+    assert gain(portrait, cracked, gray) > 3
     assert not mended.notes
 
 
 def test_the_map_shows_the_cracks_and_all_that_changed(mended, cracked, cracks):
     assert (mended.damage.shape, mended.damage.dtype) == (mended.affinity(0, 0).shape, np.float32)
     marked = np.kron(mended.damage, np.ones((2, 2))) > 0.5
-    assert marked[cracks].mean() > 0.6 and marked.mean() < 0.08
+    assert marked[cracks].mean() > 0.7 and marked.mean() < 0.08
     assert marked[mended.picture.gray != cracked].all()
 
 
@@ -115,7 +115,7 @@ def test_the_command_marks_its_output_and_resumes(cracked, portrait, tmp_path):
     assert run("--repair") == 0
     assert ", repaired, " in Image.open(output).getexif()[Tag.Software]
     assert "repaired" not in read_provenance(output).model
-    assert gain(portrait, cracked, cv2.imread(str(output), cv2.IMREAD_UNCHANGED)[..., 1]) > 2
+    assert gain(portrait, cracked, cv2.imread(str(output), cv2.IMREAD_UNCHANGED)[..., 1]) > 3
 
     written = output.stat().st_mtime_ns
     edits = tmp_path / "choice.json"

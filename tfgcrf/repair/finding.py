@@ -11,11 +11,11 @@ from tfgcrf.repair.tones import Tones
 
 # Logits of the network. Damage must be likely somewhere, and then takes in the doubtful pixels
 # that it touches (Canny's hysteresis).
-_DOUBTFUL, _SURE = -0.5, 3.0
+_RIM, _DOUBTFUL, _SURE = -1.0, 0.0, 3.0
 _REACH = 12  # pixels from a likely place; a limit keeps each tile independent of the others
 # The network's odds are those of its training, where most pictures are damaged. On a print with
 # little sure damage, a mark is likelier to be a part of the scene, and must look worse to count.
-_SURE_SHARES, _LIKELY = (1e-4, 2e-3), (2.5, 0.5)
+_SURE_SHARES, _LIKELY = (2e-4, 2e-3), (2.5, 0.5)
 _LOGITS = _DOUBTFUL + np.arange(256) / 24  # of each byte in a map of evidence
 
 _COARSEST = 600  # the long side at which a wide tear is as narrow as those of training
@@ -62,7 +62,7 @@ def _spread(logits: np.ndarray) -> np.ndarray:
     doubtful = (evidence > 0) * np.uint8(255)
     for _ in range(_REACH):
         evidence = cv2.dilate(evidence, _SQUARE) & doubtful
-    return cv2.dilate(evidence, disk(1))
+    return cv2.dilate(evidence, disk(1)) * (logits > _RIM)
 
 
 def _joined(fine: np.ndarray, coarse: np.ndarray) -> np.ndarray:
