@@ -51,5 +51,5 @@ for name, model in {
 }.items():
     rows.append(model.predict(given, verbose=0))
     print(f"Mean squared error {name} the layer: {np.mean((rows[-1] - truth) ** 2):.4f}")
-sheet = np.vstack([np.hstack(row[:10, ..., 0]) for row in [*rows, truth]])
+sheet = np.vstack([np.hstack([*row[:10, ..., 0]]) for row in [*rows, truth]])
 Image.fromarray(np.uint8(204 * sheet.clip(0, 1.25)).repeat(4, 0).repeat(4, 1)).save("depth.png")

@@ -19,6 +19,7 @@ from tfgcrf.colorizer.edits import (
 )
 from tfgcrf.imaging.writing import Provenance
 from tfgcrf.jobs.fingerprint import SHIPPED, Content, Fingerprints, ask_the_same, digest_of_edits
+from tfgcrf.repair.settings import RepairSettings, RepairStroke
 from tfgcrf.scans.settings import ScanSettings
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -91,7 +92,7 @@ def test_every_field_of_the_edits_is_part_of_the_fingerprint():
     of_marks |= {"within": triangles}
     of_hints, of_strokes = of_marks | {"x": [3], "y": [3]}, of_marks | {"points": [[(3, 3)]]}
     of_scan = {"rotate": [90], "negative": [True], "restore": [True], "print_number": [1, 2]}
-    of_scan |= {"as_is": [True]}
+    of_scan |= {"as_is": [True], "repair": [True]}
 
     def variants(value, changes):
         assert {field.name for field in fields(value)} - {"pick", "coloring", "done"} == set(
@@ -114,7 +115,14 @@ def test_every_field_of_the_edits_is_part_of_the_fingerprint():
     prints += [replace(prints[0], number=2)]
     prints += [replace(prints[0], number=None, corners=[(0, 0), (9, 0), (9, 9), (0, 9)])]
     of_page = {"whole": all_edits, "prints": [[each] for each in prints], "size": []}
-    everything = variants(PageEdits(), of_page | {"scan": variants(ScanSettings(), of_scan)})
+    of_page |= {"scan": variants(ScanSettings(), of_scan), "repair": []}
+    heal = RepairStroke(((1, 1),), 2)
+    heals = variants(heal, {"points": [((3, 3),)], "radius": [5], "heals": [False]})
+    of_repair = {"amount": [0.2], "size": [(9, 9)], "strokes": [(h,) for h in (heal, *heals)]}
+    everything = variants(PageEdits(), of_page) + [
+        PageEdits(scan=ScanSettings(repair=True), repair=each)
+        for each in variants(RepairSettings(), of_repair)
+    ]
     assert len({*map(digest_of_edits, [PageEdits(), *everything])}) == len(everything) + 1
 
 

@@ -13,8 +13,8 @@ def two_addresses():
 
 @pytest.fixture(scope="session")
 def with_two_devices():
-    """Calls a function where there are two CPUs, which only a new process can be given."""
-    with multiprocessing.get_context("spawn").Pool(1, worker.prepare, [2]) as process:
+    """Calls a function in a new process with two CPUs. A second strategy in one would clash."""
+    with multiprocessing.get_context("spawn").Pool(1, worker.prepare, [2], 1) as process:
         yield lambda function, *arguments: process.apply_async(function, arguments).get(600)
 
 

@@ -74,7 +74,7 @@ def launch(reports, module, *argument_lists, kill_after=-1, optimized=False):
 
 
 def run_here(module, arguments, report):
-    """The same for a process that lives on, and has called `worker.prepare`."""
+    """The same in this process, which has called `worker.prepare`."""
     with (
         redirect_stdout(io.StringIO()) as out,
         redirect_stderr(io.StringIO()) as err,

@@ -18,6 +18,8 @@ from tfgcrf.training.config import load_config
 
 pytestmark = pytest.mark.usefixtures("unoptimized_graphs")
 
+# Adam makes whole steps of rounding errors, where a gradient should be zero.
+ROUNDING = 0.05
 CONFIG = """
 model:
   architecture: compact
@@ -130,4 +132,4 @@ def test_two_devices_match_one(folder, launch_on_two_devices, distance_from_one_
     worker = launch_on_two_devices("tfgcrf.train", arguments(folder, "mirrored", "cache"))
     distances = distance_from_one_replica(worker.weights)
     assert "strategy MirroredStrategy" in worker.printed
-    assert max(distances.values()) < 0.02, distances
+    assert max(distances.values()) < ROUNDING, distances

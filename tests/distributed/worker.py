@@ -27,7 +27,8 @@ def prepare(cpus=1, optimized=False):
 
 
 def note_writes(event, args):
-    if event == "os.rename":  # how every file but TensorBoard's gets its name
+    # How every file but TensorBoard's gets its name.
+    if event == "os.rename" and "__pycache__" not in str(args[1]):
         print("wrote", args[1])
 
 

@@ -92,7 +92,9 @@ def test_match_gives_a_shadow_the_color_that_a_highlight_washed_out(tab):
     tab.press("Control+z")
     tab.press("l")
     tab.drag((410, 250), (150, 50))
-    assert tab.ab_at(150, 50) == pytest.approx(skin_in_shadow, abs=2.5)
+    ratio = complex(*tab.ab_at(150, 50)) / complex(*skin_in_shadow)
+    # The highlight's own color would give about half. Match cannot know how light the skin really is.
+    assert 0.8 < abs(ratio) < 1.6 and abs(np.angle(ratio, deg=True)) < 12
 
 
 @pytest.mark.usefixtures("offline")

@@ -30,4 +30,5 @@ def test_numpy_values_and_whole_floats_become_plain_ones_for_json():
         "restore": False,
         "print_number": 2,
         "as_is": False,
+        "repair": False,
     }

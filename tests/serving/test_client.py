@@ -75,7 +75,7 @@ def grpc_options(served):
 
 # Noise of 1400×1400 makes an answer over gRPC's default limit of 4 MB.
 @pytest.mark.usefixtures("unused_proxy")
-@pytest.mark.parametrize(("protocol", "side"), [("rest_options", 64), ("grpc_options", 1400)])
+@pytest.mark.parametrize(("protocol", "side"), [("rest_options", 64), ("grpc_options", 1600)])
 def test_the_client_gets_the_picture_or_the_cause(protocol, side, served, request, tmp_path):
     options, photo, out = request.getfixturevalue(protocol), tmp_path / "a.png", tmp_path / "b.png"
     Image.fromarray(np.random.default_rng(0).integers(0, 256, (side, side), np.uint8)).save(photo)
