@@ -93,7 +93,7 @@ def test_match_gives_a_shadow_the_color_that_a_highlight_washed_out(tab):
     tab.press("l")
     tab.drag((410, 250), (150, 50))
     ratio = complex(*tab.ab_at(150, 50)) / complex(*skin_in_shadow)
-    # The highlight's own color would give about half. Match cannot know how light the skin really is.
+    # The highlight's own color would give about half. Match cannot know how light the skin is.
     assert 0.8 < abs(ratio) < 1.6 and abs(np.angle(ratio, deg=True)) < 12
 
 
