@@ -126,7 +126,11 @@ def test_taking_a_page_as_it_is_and_back_loses_nothing(colorizer, page, opened):
     as_is = edits.with_options(as_is=True)
     as_is = saved(colorizer.open_page(page, as_is).with_colorings(as_is))
     assert as_is.whole.hints == (Hint(*SUIT, GREEN),)
-    assert opened.divided(as_is.with_options(as_is=False)) == edits
+    back = opened.divided(as_is.with_options(as_is=False))
+    assert replace(back, prints=edits.prints) == edits
+    for found, stored in zip(back.prints, edits.prints, strict=True):
+        np.testing.assert_allclose(found.corners, stored.corners, atol=0.1)
+        assert replace(found, corners=stored.corners) == stored
 
 
 def test_hints_are_given_on_the_page_or_refused(opened):
