@@ -3,11 +3,10 @@
 from pathlib import Path
 from typing import Literal
 
-from pydantic import Field, ValidationError
+from pydantic import Field
 
-from tfgcrf.datasets.yaml_text import read_yaml
-from tfgcrf.engine.settings import Section, describe
-from tfgcrf.errors import InputError
+from tfgcrf.datasets.yaml_text import read_section
+from tfgcrf.engine.settings import Section
 from tfgcrf.repair.network import Name
 
 DEFAULT = Path(__file__).with_name("config.yaml")
@@ -38,7 +37,4 @@ class RepairConfig(Section):
 
     @classmethod
     def read(cls, path: Path) -> "RepairConfig":
-        try:
-            return cls.model_validate(read_yaml(path))
-        except ValidationError as error:
-            raise InputError(f"{path}: {describe(error)}") from None
+        return read_section(path, cls)

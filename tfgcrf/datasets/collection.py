@@ -9,13 +9,13 @@ from typing import Annotated, Literal
 
 import cv2
 import numpy as np
-from pydantic import Field, StringConstraints, ValidationError, model_validator
+from pydantic import Field, StringConstraints, model_validator
 
 from tfgcrf.datasets.repository import Snapshot
 from tfgcrf.datasets.screening import LEAST_COLOR, SeenPhotos, color_and_cast
 from tfgcrf.datasets.sources import folder_sources
-from tfgcrf.datasets.yaml_text import read_yaml
-from tfgcrf.engine.settings import Section, describe
+from tfgcrf.datasets.yaml_text import read_section
+from tfgcrf.engine.settings import Section
 from tfgcrf.errors import InputError
 from tfgcrf.files import atomic_file
 from tfgcrf.imaging.color import rgb_to_lab
@@ -60,10 +60,7 @@ class PhotoList(Section):
 
     @classmethod
     def read(cls, path: Path) -> "PhotoList":
-        try:
-            return cls.model_validate(read_yaml(path))
-        except ValidationError as error:
-            raise InputError(f"{path}: {describe(error)}") from None
+        return read_section(path, cls)
 
 
 def collect(

@@ -1,13 +1,24 @@
 """YAML as people save and type it, with errors that name the line."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import yaml
+from pydantic import ValidationError
 
+from tfgcrf.engine.settings import Section, describe
 from tfgcrf.errors import InputError
 
 _LARGEST_FILE = 100_000
+
+SomeSection = TypeVar("SomeSection", bound=Section)
+
+
+def read_section(path: Path, kind: type[SomeSection]) -> SomeSection:
+    try:
+        return kind.model_validate(read_yaml(path))
+    except ValidationError as error:
+        raise InputError(f"{path}: {describe(error)}") from None
 
 
 def read_yaml(path: Path) -> Any:

@@ -25,6 +25,7 @@ from tfgcrf.imaging.reading import to_8_bits
 from tfgcrf.model.base import ColorModel
 from tfgcrf.notes import Note
 from tfgcrf.scans.page import whole_page
+from tfgcrf.scans.placement import fitted
 from tfgcrf.scans.settings import ScanSettings
 from tfgcrf.video.destination import WORK_VERSION, Destination
 from tfgcrf.video.edits_file import FilmEdits, marks_of, settings_of, with_marks
@@ -96,7 +97,7 @@ class Project:
 
     def original(self, frame: int, side: int) -> np.ndarray:
         """uint8 [h,w,3], with no side over `side`."""
-        read, size = self._found.footage.frame(self._checked(frame)), self._size_within(side)
+        read, size = self._found.footage.frame(self._checked(frame)), fitted(self.size, side)
         if read.colors:
             return to_8_bits(resized(read.colors(), size))
         return np.dstack([to_8_bits(resized(read.gray, size))] * 3)
@@ -157,7 +158,7 @@ class Project:
         """A silent WebM of frames of one shot. Keys that lie far from them are left out."""
         if not frames or frames[-1] not in self._shot(edits, frames[0]).frames:
             raise InputError("a preview's frames must lie within one shot")
-        size, watch = self._size_within(side), progress or _ignore
+        size, watch = fitted(self.size, side), progress or _ignore
 
         def pictures(job: Job) -> Iterator[np.ndarray]:
             job.watch = _ignore  # it would count the whole film's frames
@@ -233,11 +234,6 @@ class Project:
         if frame not in self.frames:
             raise InputError(f"the film has no frame {frame}: its last is {self.frames[-1]}")
         return frame
-
-    def _size_within(self, side: int) -> tuple[int, int]:
-        scale = min(side / max(self.size), 1)
-        width, height = (max(1, round(length * scale)) for length in self.size)
-        return width, height
 
 
 def _ignore(_: object) -> None:
