@@ -37,11 +37,13 @@ def require(condition: tf.Tensor, cause: str, value: tf.Tensor) -> tf.Tensor:
 
     Otherwise an InvalidArgumentError names the first image in which it fails, and the `cause`.
     """
+    holds = tf.reduce_all(condition)
+    if tf.executing_eagerly() and holds:
+        return value
     failing = tf.where(~tf.reduce_all(condition, tf.range(1, tf.rank(condition))))
     index = tf.strings.reduce_join(tf.strings.as_string(failing[:1]))
     message = tf.strings.join(["the G-CRF cannot be solved for image ", index, f": {cause}"])
-    holds = tf.size(failing) == 0
-    if tf.executing_eagerly() and not holds:  # `Assert` would print its own tensors around it
+    if tf.executing_eagerly():  # `Assert` would print its own tensors around it
         raise tf.errors.InvalidArgumentError(None, None, message.numpy().decode())
     with tf.control_dependencies([tf.debugging.Assert(holds, [message])]):
         return tf.identity(value)
