@@ -35,6 +35,11 @@ class Source:
         return int.from_bytes(hashlib.sha256(os.fsencode(self.key)).digest()[:8], "big")
 
     @property
+    def subfolder(self) -> str:
+        """The outermost one that the photo lies in, which names where it came from."""
+        return self.name.partition("/")[0]
+
+    @property
     def key(self) -> str:
         return f"{self.name}#{self.view}" if self.view else self.name
 

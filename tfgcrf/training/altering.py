@@ -65,6 +65,8 @@ def _printed(
     black, white = rng.uniform(0, 0.3), rng.uniform(0.7, 1)
     gray = black + (white - black) * gray.clip(0, 1) ** np.exp(rng.uniform(-0.35, 0.35))
     if rng.random() < 0.4:
+        gray = _fogged(gray, rng)
+    if rng.random() < 0.4:
         gray = _stained(gray, rng)
     if rng.random() < 0.4:
         top, bottom, left, right = rng.uniform(0.02, 0.08) * rng.uniform(0.7, 1.3, 4) * side + 1
@@ -78,6 +80,13 @@ def _printed(
     grain = cv2.GaussianBlur(rng.standard_normal(gray.shape), (0, 0), rng.uniform(0.3, 0.8))
     gray = gray + rng.uniform(0, 0.032) * grain / grain.std()
     return gray.clip(0, 1).astype(np.float32), ab
+
+
+def _fogged(gray: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """With milky blacks, more so here than there, which stretching the levels does not undo."""
+    uneven = cv2.resize(rng.standard_normal((4, 4)), gray.shape, interpolation=cv2.INTER_CUBIC)
+    fog = np.clip(rng.uniform(0.05, 0.3) * (1 + rng.uniform(0.1, 0.6) * uneven), 0, 0.45)
+    return gray + fog * (1 - gray) ** rng.uniform(1, 2.2)
 
 
 def _stained(gray: np.ndarray, rng: np.random.Generator) -> np.ndarray:

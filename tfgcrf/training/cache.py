@@ -20,7 +20,7 @@ from tfgcrf.imaging.color import lightness_to_gray, rgb_to_lab
 from tfgcrf.training.altering import age, age_on_early_film, random_view
 from tfgcrf.training.config import DataConfig
 
-_LAYOUT = 3  # part of every key: raise it when what an entry holds changes
+_LAYOUT = 4  # part of every key: raise it when what an entry holds changes
 _CHUNK = 4
 
 SKIP_REASONS = ("unreadable", "gray", "tinted")
@@ -48,7 +48,7 @@ class _Alterations(NamedTuple):
         def among(share: float, prime: int) -> bool:  # each prime gives an independent draw
             return source.number % prime < share * prime
 
-        aged = among(data.aged_share, 1009)
+        aged = among(data.aged_shares.get(source.subfolder, data.aged_share), 1009)
         cropped = source.view > 0 or among(data.cropped_share, 1013)
         return cls(aged, aged and among(data.early_film_share, 1019), cropped)
 

@@ -33,6 +33,8 @@ class DataConfig(Section):
     limit: int | None = Field(None, ge=1)  # of training photos
     validation_limit: int = Field(128, ge=1)
     aged_share: float = Field(0.0, ge=0, le=1)  # of photos made to look like old prints
+    # The same for a subfolder, in place of that.
+    aged_shares: dict[str, Annotated[float, Field(ge=0, le=1)]] = Field(default_factory=dict)
     early_film_share: float = Field(0.0, ge=0, le=1)  # of the aged ones: on film blind to red
     cropped_share: float = Field(0.0, ge=0, le=1)  # of photos of which a random part is taken
     # How many views to take of each photo in a subfolder; the default is one.

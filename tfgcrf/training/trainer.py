@@ -105,7 +105,7 @@ def _with_views(photos: Sequence[Source], views: Mapping[str, int]) -> list[Sour
     return [
         replace(photo, view=view)
         for photo in photos
-        for view in range(views.get(photo.name.partition("/")[0], 1))
+        for view in range(views.get(photo.subfolder, 1))
     ]
 
 
@@ -161,7 +161,9 @@ def _cache_share(
 
 
 def _validation(monitor: Monitor, recipe: Recipe, held_out: Sequence[Source]) -> list[Arrays]:
-    unaltered = recipe.config.data.model_copy(update={"aged_share": 0, "cropped_share": 0})
+    unaltered = recipe.config.data.model_copy(
+        update={"aged_share": 0, "aged_shares": {}, "cropped_share": 0}
+    )
     entries, _ = _fill(monitor, recipe, "validation features", held_out, unaltered)
     if not entries:
         monitor.log("no held-out photo is usable, so there will be no validation metrics")

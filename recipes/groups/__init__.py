@@ -1,0 +1,1 @@
+"""The photos on which the shipped model is tuned for groups of people."""
