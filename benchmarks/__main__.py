@@ -3,14 +3,15 @@
 import sys
 from collections.abc import Iterable
 
-from benchmarks import command, repair
-from tfgcrf.cli.console import load_tensorflow
+from tfgcrf.cli.console import load_tensorflow  # before NumPy, as in the commands
 
 # The commands go first: a child's peak memory starts from its parent's.
 PARTS = ("command", "album", "video", "repair-memory", "layer", "warm", "repair", "editor")
 
 
 def lines(part: str) -> Iterable[str]:
+    from benchmarks import command, repair
+
     if part in ("command", "album"):
         return command.report() if part == "command" else command.album_report()
     if part == "video":
@@ -29,7 +30,7 @@ def lines(part: str) -> Iterable[str]:
         return repair.report()
     if part == "warm":
         return warm.report(Colorizer.load())
-    return (f"{name}: {value:.0f}" for name, value in editor.measure(Colorizer.load()).items())
+    return editor.report(Colorizer.load())
 
 
 if __name__ == "__main__":

@@ -54,6 +54,19 @@ def report() -> Iterator[str]:
     )
 
 
+def folder_seconds(count: int = 100) -> float:
+    """For each further photo of one megapixel in a folder, from its file to its result's."""
+    with tempfile.TemporaryDirectory() as folder:
+        photo = gray_photo(1)
+        photo.save(f"{folder}/0.jpg", quality=92)
+        alone = colorize_cost(Path(folder))
+        for number in range(1, count):
+            photo.point(lambda level, add=number: level + add // 10).save(
+                f"{folder}/{number}.jpg", quality=90 + number % 10
+            )
+        return (colorize_cost(Path(folder)).seconds - alone.seconds) / (count - 1)
+
+
 def album_report() -> Iterator[str]:
     costs = {}
     for count in (100, 1000):

@@ -1,7 +1,6 @@
-"""From a click to the new picture, in real Chromium: `python -m benchmarks.editor`."""
+"""From a click to the new picture, in real Chromium."""
 
 import io
-import json
 import statistics
 import tempfile
 from collections.abc import Iterator
@@ -10,9 +9,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from PIL import Image
-from playwright.sync_api import Page
+from playwright.sync_api import FilePayload, Page
 from skimage import data
 
+from benchmarks.timing import median_seconds
+from benchmarks.warm import levin_edit
 from tests.find_browser import chromium
 from tfgcrf.editor.kept import KeptWorks
 from tfgcrf.editor.listening import serving_in_background
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 SIZE = (1600, 1200)
 CLICKS, UNTIMED_CLICKS = 21, 2
 EARLY_CLICKS = 5
+LOOKING_MS = 3000  # at a photo, before going on to the next
 PATIENCE_MS = 300_000
 IDLE = "() => !document.querySelector('#stage[aria-busy=true], #samples [aria-busy=true]')"
 
@@ -45,6 +47,12 @@ TIME_NEXT = """(type) => {
 }"""
 
 
+def report(colorizer: "Colorizer") -> Iterator[str]:
+    figures = measure(colorizer)
+    unit = 1000 * median_seconds({"unit": levin_edit()}, 5)["unit"]
+    return (f"{name}: {ms / unit:.2f} units ({ms:.0f} ms)" for name, ms in figures.items())
+
+
 def measure(colorizer: "Colorizer", clicks: int = CLICKS) -> dict[str, float]:
     """Milliseconds on a 1600×1200 scan. In each series, each click adds one more hint."""
     warm_up(colorizer)
@@ -56,28 +64,40 @@ def measure(colorizer: "Colorizer", clicks: int = CLICKS) -> dict[str, float]:
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         page.set_default_timeout(PATIENCE_MS)
         page.goto(url)
-        figures = {"editor_first_picture_ms": _open_scan(page)}
+        figures = {"the first picture": _open_scans(page, [data.coffee()])}
         early = []
         for place in _places(page, EARLY_CLICKS, shift=-10):
             if page.locator("#outlines-preparing").is_visible():
                 early.append(_click(page, place))
         if early:
-            figures["editor_click_while_preparing_ms"] = statistics.median(early)
+            figures["a click while the outlines get ready"] = statistics.median(early)
         page.locator("#stage[data-outlines=ready]").wait_for()
-        figures["editor_click_with_new_outline_ms"] = _series(page, clicks, hover=False)
-        figures["editor_click_on_shown_outline_ms"] = _series(page, clicks, hover=True)
+        figures["a click with a new outline"] = _series(page, clicks, hover=False)
+        figures["a click on a shown outline"] = _series(page, clicks, hover=True)
         page.get_by_label("Color one thing at a time").uncheck()
-        figures["editor_click_ms"] = _series(page, clicks, hover=False)
+        figures["a click with no outline"] = _series(page, clicks, hover=False)
+        _open_scans(page, [data.astronaut(), data.chelsea(), data.rocket(), data.coffee()[::-1]])
+        figures["the next photo of an album"] = statistics.median(_next(page) for _ in range(3))
     return figures
 
 
-def _open_scan(page: Page) -> float:
-    scan = io.BytesIO()
-    Image.fromarray(data.coffee()).convert("L").resize(SIZE).save(scan, "JPEG", quality=92)
+def _open_scans(page: Page, photos: list[np.ndarray]) -> float:
+    files: list[FilePayload] = []
+    for number, photo in enumerate(photos):
+        scan = io.BytesIO()
+        Image.fromarray(photo).convert("L").resize(SIZE).save(scan, "JPEG", quality=92)
+        files.append({"name": f"{number}.jpg", "mimeType": "image/jpeg", "buffer": scan.getvalue()})
     with page.expect_file_chooser() as chooser:
-        page.get_by_role("button", name="Choose photos").click()
+        page.locator("#open:visible, button:visible:has-text('Choose photos')").first.click()
     page.evaluate(TIME_NEXT, "change")
-    chooser.value.set_files({"name": "a.jpg", "mimeType": "image/jpeg", "buffer": scan.getvalue()})
+    chooser.value.set_files(files)
+    return page.evaluate("() => window.pictureTime")
+
+
+def _next(page: Page) -> float:
+    page.wait_for_timeout(LOOKING_MS)
+    page.evaluate(TIME_NEXT, "click")
+    page.locator("#next").click()
     return page.evaluate("() => window.pictureTime")
 
 
@@ -112,9 +132,3 @@ def _click(page: Page, place: tuple[float, float]) -> float:
     if page.locator("#message").is_visible():
         raise RuntimeError(page.locator("#message").inner_text())
     return time
-
-
-if __name__ == "__main__":
-    from tfgcrf import Colorizer
-
-    print(json.dumps(measure(Colorizer.load())))

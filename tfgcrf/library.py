@@ -2,19 +2,22 @@
 
 import os
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
 from tfgcrf.colorizer.edits import PageEdits
 from tfgcrf.colorizer.photo import Photo
+from tfgcrf.colorizer.print import Print
 from tfgcrf.imaging.picture import ImageSource, Picture
 from tfgcrf.imaging.reading import read_picture
 from tfgcrf.model.assembly import load_model
 from tfgcrf.model.base import ColorModel
 from tfgcrf.model.folder import Folder, read_folder
-from tfgcrf.scans.page import Scan, cut_prints, whole_page
-from tfgcrf.scans.settings import ScanSettings
+from tfgcrf.networks.backbone import load_backbone
+from tfgcrf.scans.page import Scan, cut_prints, prints_on, whole_page
+from tfgcrf.scans.settings import Opening, ScanSettings
 
 if TYPE_CHECKING:
     from tfgcrf.video.clip import Clip
@@ -159,7 +162,7 @@ class Colorizer:
         """Every print in its place, or the one that `edits.scan.print_number` names."""
         number = edits.scan.print_number
         if number is None:
-            return self._photo(partial(whole_page, picture, edits.opening))
+            return self._whole_page(picture, edits.opening)
         layout, cuts = cut_prints(picture, edits.opening)
         layout.require_print(number)
         return self._photo(cuts[number - 1])
@@ -171,6 +174,18 @@ class Colorizer:
     def without_crf(self) -> "Colorizer":
         """The same networks with the G-CRF switched off; for `python -m tfgcrf.evaluate`."""
         return replace(self, model_id=f"{self.model_id}-no-crf", _crf=False)
+
+    def _whole_page(self, picture: Picture, opening: Opening) -> Photo:
+        found = prints_on(picture, opening)
+        scan = partial(whole_page, picture, opening, found)
+        if found or opening.scan != ScanSettings():
+            return self._photo(scan)
+        # Nearly every such file is an upright photo, so the model starts while that is checked.
+        load_backbone()  # once, for both
+        with ThreadPoolExecutor(1) as beside:
+            scanning = beside.submit(scan)
+            ahead = Print(self._model, picture.gray, self._crf)
+        return Photo(self._model, self.model_id, scanning.result(), self._crf, ahead)
 
     def _photo(self, scan: Callable[[], Scan]) -> Photo:
         return Photo(self._model, self.model_id, scan(), self._crf)

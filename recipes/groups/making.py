@@ -1,4 +1,4 @@
-"""Writes the made-up photos into the collection. Each depends on its name alone, so a run resumes."""
+"""Writes the made-up photos. Each depends on its name alone, so a second run finishes the first."""
 
 from collections.abc import Callable
 from functools import partial

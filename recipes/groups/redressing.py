@@ -1,6 +1,6 @@
 """Real photos of people, in which today's blues and purples give way to a period's colors.
 
-They have no labels, so a garment is whatever is blue, not too light, and shaped unlike sky or water.
+They have no labels, so a garment is what is blue, not too light, and not shaped like sky or water.
 """
 
 import cv2

@@ -40,7 +40,7 @@ def group(background: np.ndarray, people: Sequence[Person], dye: Dye, rng: Gener
             scale = rng.uniform(0.6, 0.8) if rng.random() < row.children else rng.normal(1, 0.04)
             lab, opacity = person.posed(size[1] * row.height * scale, row.seated, dye, rng)
             top = size[1] * (row.heads + row.height * (1 - scale) * min(1, 1 / row.height**2))
-            _paste(scene, lab + (0, *cast), opacity, round(left), round(top))
+            _paste(scene, lab + np.r_[0, cast], opacity, round(left), round(top))
             left += lab.shape[1] * rng.uniform(0.55, 0.95)
     return scene
 

@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import cv2
 import numpy as np
@@ -12,7 +13,7 @@ from tfgcrf.outlines.finder import OutlineFinder
 # Places in scikit-image's astronaut.
 EYES, LOWER_LIP, TEETH = [(203, 101), (246, 103)], (222, 153), (224, 145)
 CHEEK, CHIN, HAIR, SUIT, SLEEVE = (200, 125), (221, 168), (230, 35), (160, 300), (50, 400)
-NO_RESPONSE = np.zeros((8, 8), np.float32)
+NO_RESPONSE = partial(np.zeros, (8, 8), np.float32)
 
 
 def holds(rings, place):

@@ -164,9 +164,9 @@ def colorize(
 
     def load_colorizer() -> "Colorizer":
         load_tensorflow(verbose)
-        from tfgcrf import Colorizer
+        from tfgcrf.jobs.starting import started_colorizer
 
-        return Colorizer.load(model)
+        return started_colorizer(model)
 
     @functools.lru_cache(1)
     def edits_of(page: int) -> PageEdits:

@@ -10,6 +10,7 @@ run(train)
 """
 
 import functools
+import gc
 import logging
 import os
 import re
@@ -91,7 +92,14 @@ def load_tensorflow(verbose: bool = False) -> None:
     if not verbose:
         os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
     with nullcontext() if verbose else _library_logs_hidden():
-        import tensorflow as tf
+        # The import makes a million objects that all stay. Searching them for garbage, again and
+        # again and once more at the exit, would take over a second.
+        gc.disable()
+        try:
+            import tensorflow as tf
+        finally:
+            gc.freeze()
+            gc.enable()
 
         tf.config.list_physical_devices()  # the search for a GPU logs its failures
     if not verbose:

@@ -9,7 +9,8 @@ from tfgcrf.colorizer.edits.checks import Move
 from tfgcrf.colorizer.observations.paint import ab_of
 from tfgcrf.colorizer.observations.squares import pixels_at
 from tfgcrf.colorizer.observations.working_copy import WorkingCopy
-from tfgcrf.imaging.lab_ops import colorize_pixels, shown_ab
+from tfgcrf.imaging.color import rgb_to_lab
+from tfgcrf.imaging.lab_ops import colorize_pixels
 from tfgcrf.notes import Kind, Note
 
 _MET = 2.0  # a/b distance within which a color counts as the one asked for
@@ -23,14 +24,11 @@ def gamut_notes(copy: WorkingCopy, marks: Sequence[Mark], on_photo: Move) -> lis
         return []
     wanted = ab_of([rgb for _, rgb in asked]).astype(np.float32)
     gray = copy.gray.numpy()[pixels_at(copy, [point for point, _ in asked])]
-    missed = np.flatnonzero(np.linalg.norm(shown_ab(gray, wanted) - wanted, axis=1) > _MET)
-    if not len(missed):
-        return []
-    newest = missed[-_MOST_NOTES:]
-    fitting = np.rint(255 * colorize_pixels(gray[newest], *wanted[newest].T).numpy())
+    shown = colorize_pixels(gray, *wanted.T).numpy()
+    missed = np.flatnonzero(np.linalg.norm(rgb_to_lab(shown)[:, 1:] - wanted, axis=1) > _MET)
     notes = [
-        _too_vivid(to_hex(asked[i][1]), on_photo(asked[i][0]), to_hex(rgb))
-        for i, rgb in zip(newest, fitting, strict=True)
+        _too_vivid(to_hex(asked[i][1]), on_photo(asked[i][0]), to_hex(np.rint(255 * shown[i])))
+        for i in missed[-_MOST_NOTES:]
     ]
     if len(missed) > _MOST_NOTES:
         notes.append(Note(f"the same goes for {len(missed) - _MOST_NOTES} more", Kind.TOO_VIVID))

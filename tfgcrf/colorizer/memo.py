@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
+from weakref import WeakValueDictionary
 
 from cachetools import LRUCache
 
@@ -16,17 +17,23 @@ class Memo:
     def __init__(self, most_bytes: int) -> None:
         self._held: LRUCache[Hashable, tuple[Any, int]] = LRUCache(most_bytes, _size_of)
         self._lock = threading.Lock()
+        self._making: WeakValueDictionary[Hashable, threading.Semaphore] = WeakValueDictionary()
 
     def get(self, key: Hashable, make: Callable[[], Value], size: Callable[[Any], int]) -> Value:
+        """A thread that asks for what another is making waits for it."""
         with self._lock:
-            held = self._held.get(key)
-        if held:
-            return held[0]
-        value = make()
-        entry = value, _ENTRY_BYTES + (0 if value is None else size(value))
-        if entry[1] <= self._held.maxsize:
+            if held := self._held.get(key):
+                return held[0]
+            making = self._making.setdefault(key, threading.Semaphore())
+        with making:
             with self._lock:
-                self._held[key] = entry
+                if held := self._held.get(key):
+                    return held[0]
+            value = make()
+            entry = value, _ENTRY_BYTES + (0 if value is None else size(value))
+            if entry[1] <= self._held.maxsize:
+                with self._lock:
+                    self._held[key] = entry
         return value
 
 

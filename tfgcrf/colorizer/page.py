@@ -42,7 +42,10 @@ class Page:
         views: Where each print lies on the photo, with the ground if any shows.
     """
 
-    def __init__(self, model: ColorModel, model_id: str, scan: Scan, crf: bool) -> None:
+    def __init__(
+        self, model: ColorModel, model_id: str, scan: Scan, crf: bool, ahead: Print | None = None
+    ) -> None:
+        """`ahead` was made of the whole picture before the scan was known. It may not fit."""
         self.divider, self._scan = Divider(scan), scan
         gray, frame = scan.surface.tones(scan.picture.gray), scan.frame
         self._grids = {GROUND: frame} if scan.shows_ground else {}
@@ -54,7 +57,10 @@ class Page:
         self._storage: dict[int, Storage] = {}
         for index in scan.views:
             grid, view = self._grids[index], self.views[index]
-            own = Print(model, gray if grid is frame else view.cut(gray), crf, view.page_place)
+            seen = gray if grid is frame else view.cut(gray)
+            own = (
+                ahead if ahead and ahead.gray is seen else Print(model, seen, crf, view.page_place)
+            )
             self.prints[index] = own
             self._storage[index] = Storage(own, grid, scan.layout.size, model_id)
         self._make_ground = cache(partial(Print, model, gray, crf))

@@ -1,6 +1,6 @@
 """Lays each print's colors where the print lies on its page."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import cv2
@@ -13,6 +13,7 @@ from tfgcrf.notes import Kind, Note
 from tfgcrf.scans.placement import Placement, Size, resizing, size_of
 
 _BAND_PIXELS = 1 << 17
+_Draw = Callable[[Coloring, np.ndarray, int], np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,11 +36,14 @@ class PageColoring:
         own = (note for notes in each for note in notes if holds(note))
         return tuple(dict.fromkeys([*(self.ground.notes() if self.ground else ()), *own]))
 
-    def render(self, gray: np.ndarray, depth: int = 8) -> np.ndarray:
+    def preview(self, gray: np.ndarray, depth: int = 8) -> np.ndarray:
+        return self.render(gray, depth, Coloring.preview)
+
+    def render(self, gray: np.ndarray, depth: int = 8, draw: _Draw = Coloring.render) -> np.ndarray:
         """`gray` is the page or a resized copy, uint16 [H,W]. Gives sRGB [H,W,3]."""
         view, coloring = self.parts[0]
         if view.is_same(Placement.whole(self.size)):
-            return coloring.render(gray, depth)
+            return draw(coloring, gray, depth)
         rgb = self.ground.render(gray, depth) if self.ground else _neutral(gray, depth)
         for view, coloring in self.parts:
             view = view.on_resized_page(self.size, size_of(gray))
@@ -47,7 +51,7 @@ class PageColoring:
             if view.is_on_grid(size_of(gray)):
                 left, top, right, bottom = view.bounds(size_of(gray))
                 rgb[top:bottom, left:right] = np.rot90(
-                    coloring.render(own_gray, depth), view.quarter_turns
+                    draw(coloring, own_gray, depth), view.quarter_turns
                 )
             else:
                 _lay_colors(rgb, gray, view, _ab(coloring.render(own_gray, 16)))

@@ -14,6 +14,7 @@ from tfgcrf.colorizer.edits.value import check_pick, require_inside
 from tfgcrf.colorizer.guidance import MAP_SIDE, Suggestion
 from tfgcrf.colorizer.page import Page
 from tfgcrf.colorizer.page_coloring import PageColoring
+from tfgcrf.colorizer.print import Print
 from tfgcrf.colorizer.result import Result
 from tfgcrf.errors import InputError
 from tfgcrf.imaging.picture import ImageSource, Picture
@@ -45,9 +46,11 @@ class Photo:
     >>> results = photo.colorize(samples=3, hints=[Hint(150, 330, "steelblue")])
     """
 
-    def __init__(self, model: ColorModel, model_id: str, scan: Scan, crf: bool) -> None:
+    def __init__(
+        self, model: ColorModel, model_id: str, scan: Scan, crf: bool, ahead: Print | None = None
+    ) -> None:
         self._scan, self._provenance = scan, Provenance(model_id)
-        self._page = Page(model, model_id, scan, crf)
+        self._page = Page(model, model_id, scan, crf, ahead)
         self._of_scan = partial(Photo, model, model_id, crf=crf)
         # This does not refer back to the photo, so its memory is freed as soon as it is dropped.
         self._gray_within = lru_cache(maxsize=4)(partial(_gray_within, scan.picture.gray))
@@ -209,8 +212,11 @@ class Photo:
         >>> result = photo.result(0, hints=[Hint(150, 330, "navy", within=suit)])  # doctest: +SKIP
         """
         index, place = self._locate(x, y)
-        on_photo = self._page.views[index].page_place
-        return [outline.moved(on_photo) for outline in self._page[index].outlines(place)]
+        to_page = self._page.views[index].to_page
+        return [
+            Outline([to_page(np.array(ring)).round(2).tolist() for ring in outline.polygons])
+            for outline in self._page[index].outlines(place)
+        ]
 
     def affinity(self, x: float, y: float) -> np.ndarray:
         """Shows what a plain hint at (x, y) would recolor.

@@ -8,6 +8,7 @@
 
 import threading
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache, lru_cache, partial
 from typing import TYPE_CHECKING
@@ -15,6 +16,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import tensorflow as tf
 
+from tfgcrf.colorizer.canvas import Canvas
 from tfgcrf.colorizer.coloring import Coloring
 from tfgcrf.colorizer.edits import Edits, Outline, Point
 from tfgcrf.colorizer.edits.checks import Move
@@ -59,6 +61,7 @@ class Print:
         self.guidance = Guidance(model, self.copy, self.size)
         self._attachments = Attachments(model, self.copy)
         self._confiner = Confiner(self.copy, gray)
+        self._canvas = Canvas()
         # No cache refers back to the print, so its memory is freed as soon as it is dropped.
         self._sample = lru_cache(maxsize=64)(partial(_sample, model, self.copy))
         self._finder: OutlineFinder | None = None
@@ -119,7 +122,9 @@ class Print:
 
     def outlines(self, point: Point) -> list[Outline]:
         def find() -> list[Outline]:
-            return [*map(Outline, self.outline_finder.at(*point, self.guidance.affinity(point)))]
+            with ThreadPoolExecutor(1) as beside:
+                response = beside.submit(self.guidance.affinity, point)
+                return [*map(Outline, self.outline_finder.at(*point, response.result))]
 
         return self._outlines.get(
             point, find, lambda found: _BYTES_A_POINT * sum(each.point_count for each in found)
@@ -175,7 +180,7 @@ class Print:
         if edits.links and stack.layers:
             codes = np.rint(65535 * copy.gray.numpy()).astype(np.uint16)
             spreading = replace(spreading, layers=stack.overlay(codes, slice(None)))
-        return spreading, partial(Coloring, notes=all_notes, stack=stack)
+        return spreading, partial(Coloring, notes=all_notes, stack=stack, canvas=self._canvas)
 
 
 def warmth_of(edits: Edits) -> np.ndarray:

@@ -64,7 +64,7 @@ class Result:
         >>> photo.result(0).preview(128).shape
         (128, 128, 3)
         """
-        return self._surface.render(self._coloring.render, self._gray_within(max_side))
+        return self._surface.render(self._coloring.preview, self._gray_within(max_side))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the picture at full size, with the photo's depth, transparency and metadata.

@@ -5,6 +5,8 @@ from functools import cached_property
 
 import tensorflow as tf
 
+from tfgcrf.tracing import sizes
+
 _MASKED = -1e30  # a logit whose exponential is 0
 _THIN = 3  # up to this many channels, a product for each is quicker than one for all
 
@@ -129,8 +131,8 @@ Similarity = DenseSimilarity | WindowSimilarity
 
 def flatten(grid: tf.Tensor) -> tf.Tensor:
     """[B,H,W,C] -> [B,P,C]."""
-    shape = tf.shape(grid)
-    return tf.reshape(grid, [shape[0], shape[1] * shape[2], grid.shape[-1] or shape[3]])
+    batch, rows, columns, channels = sizes(grid)
+    return tf.reshape(grid, [batch, rows * columns, channels])
 
 
 def _by_channel(x: tf.Tensor) -> tf.Tensor:

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
-import numpy as np
 import tensorflow as tf
 
+from tfgcrf.crf import cholesky
 from tfgcrf.crf.similarity import Similarity
 
 Inverse = Callable[[tf.Tensor], tf.Tensor]  # R [B,P,C] -> A⁻¹R
@@ -51,27 +52,8 @@ def require(condition: tf.Tensor, cause: str, value: tf.Tensor) -> tf.Tensor:
 
 def cholesky_inverse(precision: Precision) -> Callable[[tf.Tensor], Inverse]:
     """Form MᵀM once, and factor A once for each c; a solve then costs two triangular ones."""
-    values = precision.similarity.values
-    # Dropping entries far below rounding keeps denormal numbers out of the products.
-    tiny = np.finfo(values.dtype.as_numpy_dtype).eps ** 2
-    minus_m = tf.linalg.set_diag(tf.nn.relu(values - tiny), tf.linalg.diag_part(values) - 1)
-    gram = _lower_gram(precision.row_scale * minus_m)
-
-    def with_weight(weight: tf.Tensor) -> Inverse:
-        diagonal = tf.linalg.diag_part(gram) + weight[..., 0]
-        factor = tf.linalg.cholesky(tf.linalg.set_diag(gram, diagonal))
-        return lambda rhs: tf.linalg.cholesky_solve(factor, rhs)
-
-    return with_weight
-
-
-def _lower_gram(m: tf.Tensor) -> tf.Tensor:
-    """MᵀM without its upper right quarter, which the factorization never reads."""
-    half = tf.shape(m)[-1] // 2
-    columns = tf.linalg.matrix_transpose(m)  # once, since a product would transpose its left side
-    left, right = columns[:, :half], columns[:, half:]
-    corner = tf.pad(tf.matmul(right, right, transpose_b=True), [[0, 0], [half, 0], [0, 0]])
-    return tf.concat([tf.matmul(columns, left, transpose_b=True), corner], -1)
+    gram = cholesky.gram(precision.similarity.values, precision.row_scale)
+    return lambda weight: partial(cholesky.solve, cholesky.factor(gram, weight[..., 0]))
 
 
 def cg_inverse(precision: Precision, max_iterations: int) -> Callable[[tf.Tensor], Inverse]:

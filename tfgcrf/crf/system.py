@@ -72,7 +72,7 @@ class System:
 
         @tf.custom_gradient
         def solve(rhs: tf.Tensor, *parts: tf.Tensor) -> tuple[tf.Tensor, Callable]:
-            x = self._inverse(rhs)
+            x = self._inverse(tf.stop_gradient(rhs))
 
             def gradient(upstream: tf.Tensor) -> tuple[tf.Tensor, ...]:
                 # With Λ = A⁻¹ ∂L/∂X:  ∂L/∂R = Λ and ∂L/∂A = −ΛXᵀ, so ∂L/∂c = −Σ Λ⊙X and

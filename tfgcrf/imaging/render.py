@@ -1,15 +1,19 @@
 """From a small color field to the full-size picture, with color edges on the photo's own edges."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
+import cv2
 import numpy as np
 import tensorflow as tf
 
 from tfgcrf.imaging.lab_ops import colorize_pixels, shown_ab
+from tfgcrf.tracing import Shape, any_shape, sizes, traced
 
 WORKING_SIDE = 768  # the longest side of the copy that edits are laid on
 _BAND_PIXELS = 1 << 17  # small enough for a band's intermediates to stay in the processor's cache
+_MOST_THREADS = 4
 _FLAT = 0.04**2  # lightness variance below which a window counts as having no edge
 
 
@@ -53,24 +57,22 @@ def fit_to_edges(guide: tf.Tensor, field: tf.Tensor) -> tf.Tensor:
     The offset keeps the whole residual, so the field itself comes back at its own size, and only
     the detail that it lacks is taken from the lightness.
     """
-    gray = guide[..., 0]
-    share = 1 / _window_sums(tf.ones_like(gray))  # a window at the frame has fewer pixels
+    gray, colors = guide[..., 0], tf.transpose(field, [2, 0, 1])
+    down, across = map(_window_means, sizes(gray))
 
-    def box(plane: tf.Tensor) -> tf.Tensor:
-        return share * _window_sums(plane)
+    def box(planes: tf.Tensor) -> tf.Tensor:
+        return down @ tf.matmul(planes, across, transpose_b=True)
 
-    mean = box(gray)
-    variance = box(gray * gray) - mean * mean + _FLAT
-    a, b = planes_of(field)
-    slope_a, slope_b = (box((box(gray * color) - mean * box(color)) / variance) for color in (a, b))
-    return interleaved([slope_a, slope_b, a - slope_a * gray, b - slope_b * gray])
+    planes = tf.concat([[gray, gray * gray], colors, gray * colors], 0)
+    mean, square, color, product = tf.split(box(planes), [1, 1, 2, 2])
+    slopes = box((product - mean * color) / (square - mean * mean + _FLAT))
+    return tf.transpose(tf.concat([slopes, colors - slopes * gray], 0), [1, 2, 0])
 
 
-def _window_sums(plane: tf.Tensor) -> tf.Tensor:
-    """Over 3×3 pixels. TensorFlow's pooling takes more than twice as long."""
-    padded = tf.pad(plane, [[1, 1], [1, 1]])
-    down = padded[:-2] + padded[1:-1] + padded[2:]
-    return down[:, :-2] + down[:, 1:-1] + down[:, 2:]
+def _window_means(length: int) -> tf.Tensor:
+    """The matrix that averages 3 neighbors. On a small field it is quicker than pooling."""
+    band = tf.cast(tf.abs(tf.range(length)[:, None] - tf.range(length)) <= 1, tf.float32)
+    return band / tf.reduce_sum(band, 1, keepdims=True)
 
 
 def _enlarge(image: tf.Tensor, top: tf.Tensor, band: tf.Tensor, height: tf.Tensor) -> tf.Tensor:
@@ -85,7 +87,7 @@ def _enlarge(image: tf.Tensor, top: tf.Tensor, band: tf.Tensor, height: tf.Tenso
 
 
 def _under(overlay: tf.Tensor, a: tf.Tensor, b: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
-    over_a, over_b, opacity = tf.unstack(overlay)
+    over_a, over_b, opacity = tf.unstack(overlay, 3)
     return over_a + (1 - opacity) * a, over_b + (1 - opacity) * b
 
 
@@ -100,6 +102,8 @@ def band_colors(
     def covered() -> tuple[tf.Tensor, tf.Tensor]:
         return _under(_enlarge(colors.overlay, top, band, height), a, b)
 
+    if colors.overlay.shape[0] == 0:
+        return a, b
     return tf.cond(tf.size(colors.overlay) > 0, covered, lambda: (a, b))
 
 
@@ -109,42 +113,34 @@ def render_band(gray: tf.Tensor, colors: Colors, top: tf.Tensor, height: tf.Tens
     return tf.reshape(rgb, tf.concat([tf.shape(gray), [3]], 0))
 
 
-_SCALAR = tf.TensorSpec([], tf.int32)
-
-
-@tf.function(
-    input_signature=[
-        tf.TensorSpec([None, None], tf.uint16),
-        COLORS_SPEC,
-        tf.TensorSpec([3, None]),
-        _SCALAR,
-        _SCALAR,
-        _SCALAR,
-    ],
-    autograph=False,
-)
-def _render_codes(
-    codes: tf.Tensor,
-    colors: Colors,
-    layers: tf.Tensor,
-    top: tf.Tensor,
-    height: tf.Tensor,
-    white: tf.Tensor,
+def _codes_of_band(
+    codes: tf.Tensor, colors: Colors, layers: tf.Tensor | None, place: tf.Tensor, depth: int
 ) -> tf.Tensor:
+    """`place` holds the band's first row and the photo's height; `layers` is [3,N]."""
     gray = tf.cast(codes, tf.float32) / 65535
-    a, b = band_colors(gray, colors, top, height)
-    flat = tf.reshape(gray, [-1])
+    a, b = band_colors(gray, colors, *tf.unstack(place, 2))
+    return _codes(tf.reshape(gray, [-1]), a, b, layers, depth)
 
-    def covered() -> tuple[tf.Tensor, tf.Tensor]:
+
+def _codes(
+    flat: tf.Tensor, a: tf.Tensor, b: tf.Tensor, layers: tf.Tensor | None, depth: int
+) -> tf.Tensor:
+    if layers is not None:
         # A half-clear layer mixes with the color that is seen, which may be paler than (a, b).
         mixed = tf.where((layers[2] > 0) & (layers[2] < 1))
         below = tf.stack([tf.gather_nd(a, mixed), tf.gather_nd(b, mixed)], -1)
         seen_a, seen_b = tf.unstack(shown_ab(tf.gather_nd(flat, mixed), below), 2, -1)
         update = tf.tensor_scatter_nd_update
-        return _under(layers, update(a, mixed, seen_a), update(b, mixed, seen_b))
+        a, b = _under(layers, update(a, mixed, seen_a), update(b, mixed, seen_b))
+    return tf.cast(colorize_pixels(flat, a, b) * (2**depth - 1) + 0.5, f"uint{depth}")
 
-    rgb = colorize_pixels(flat, *tf.cond(tf.size(layers) > 0, covered, lambda: (a, b)))
-    return tf.cast(rgb * tf.cast(white, tf.float32) + 0.5, tf.uint16)
+
+def _any_size(shape: Shape) -> Shape:
+    """The channels stay known, and so does an empty overlay, whose ops are then left out."""
+    return shape if 0 in shape else (None, None, *shape[2:])[: len(shape)]
+
+
+_render_codes, _render_pixels = traced(_codes_of_band, _any_size), traced(_codes, any_shape)
 
 
 def render(
@@ -160,13 +156,29 @@ def render(
     height, width = gray.shape
     rgb = np.empty((height, width, 3), np.uint8 if depth == 8 else np.uint16)
     rows = max(1, _BAND_PIXELS // width)
-    for top in range(0, height, rows):
+
+    def render_rows(top: int) -> None:
         band = slice(top, top + rows)
         overlay = layers(band) if layers else None
-        flat = np.empty((3, 0), np.float32) if overlay is None else overlay.reshape(3, -1)
-        pixels = _render_codes(gray[band], colors, flat, top, height, 2**depth - 1)
-        rgb[band] = pixels.numpy().reshape(-1, width, 3)
+        flat = None if overlay is None else tf.constant(overlay.reshape(3, -1))
+        pixels = _render_codes(
+            tf.constant(gray[band]), colors, flat, tf.constant([top, height]), depth
+        )
+        rgb[band] = np.asarray(pixels).reshape(-1, width, 3)
+
+    # A band's ops are too small for TensorFlow to share among cores, so the bands are shared.
+    with ThreadPoolExecutor(min(cv2.getNumThreads(), _MOST_THREADS)) as pool:
+        list(pool.map(render_rows, range(0, height, rows)))
     return rgb
+
+
+def render_pixels(gray: np.ndarray, ab: np.ndarray, layers: np.ndarray | None) -> np.ndarray:
+    """As `render` at 8 bits, for a block whose own colors `ab` [h,w,2] are known."""
+    flat = [
+        tf.constant(each.ravel()) for each in (gray / np.float32(65535), *np.moveaxis(ab, -1, 0))
+    ]
+    overlay = None if layers is None else tf.constant(layers.reshape(3, -1))
+    return np.asarray(_render_pixels(*flat, overlay, 8)).reshape(*gray.shape, 3)
 
 
 def render_field(gray: tf.Tensor, field: tf.Tensor) -> np.ndarray:

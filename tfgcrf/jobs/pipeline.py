@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tfgcrf.colorizer.edits import PageEdits
 from tfgcrf.errors import EXPECTED_ERRORS, DownloadError, InputError, describe_error
@@ -178,7 +179,7 @@ class Pipeline:
             if pick in on_sheet:
                 previews.append(result.preview(cell_side(len(on_sheet))))
             if pick in wanted:
-                self._in_background(self._write, work, wanted[pick], np.asarray(result), picture)
+                self._in_background(self._write, work, wanted[pick], result, picture)
                 if not work.is_small:
                     self._wait_for_writes()
         if previews:
@@ -194,9 +195,14 @@ class Pipeline:
                 work.notes.add(line)
                 self._report.note(line)
 
-    def _write(self, work: _Work, output: Output, rgb: np.ndarray, picture: Picture) -> None:
+    def _write(self, work: _Work, output: Output, colors: ArrayLike, picture: Picture) -> None:
+        from tensorflow.errors import ResourceExhaustedError
+
         if not work.error:
-            with _failure_recorded(work):
+            with _failure_recorded(work, ResourceExhaustedError):
+                rgb = np.asarray(
+                    colors
+                )  # a result is rendered here, beside the next photo's networks
                 write_picture(output.path, rgb, picture, output.provenance, output.put_in_place)
                 self._report.wrote(output.path)
                 if output.seen is not None:

@@ -24,10 +24,10 @@ from tfgcrf.networks.pixel_decoder import PixelDecoder
 from tfgcrf.networks.site_mdn import Prior, SiteMdn
 from tfgcrf.networks.structure_encoder import Structure, StructureEncoder
 from tfgcrf.networks.style import STYLE_WIDTH, StyleGuess, StyleHead
-from tfgcrf.networks.tracing import traced
 from tfgcrf.networks.trunk import Features, SceneTrunk
 from tfgcrf.networks.tuned_backbone import FROZEN_BLOCKS, FrozenTokens
 from tfgcrf.networks.upsampler import Upsampling
+from tfgcrf.tracing import traced
 
 TOKEN = 4 * CELL  # pixels of the trunk's gray along a token's side
 _POOL = 64  # the draws that a set of results stands for

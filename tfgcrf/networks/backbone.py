@@ -19,6 +19,7 @@ from tfgcrf.networks.frozen import (
     weight_and_bias,
 )
 from tfgcrf.networks.hub import DINOV2_SMALL, fetch_weights
+from tfgcrf.tracing import sizes
 
 PATCH = 14
 WIDTH = 384
@@ -48,7 +49,8 @@ class Block(Frozen):
 
         def after_norm(name: str, norm: str, scale: float = 1.0) -> Linear:
             (kernel, bias), (gain, shift) = pair(name), pair(norm)
-            return Linear(kernel * (gain * scale), (bias + (kernel * shift).sum(1)) * scale, dtype)
+            shifted = bias + np.einsum("oi,i", kernel, shift)
+            return Linear(kernel * (gain * scale), shifted * scale, dtype)
 
         def before_scale(name: str, scale_name: str) -> Linear:
             (kernel, bias), scale = pair(name), weights[f"{prefix}{scale_name}.lambda1"]
@@ -71,8 +73,8 @@ class Block(Frozen):
 @functools.cache
 def _traced_block(dtype: str) -> Callable[..., tf.Tensor]:
     """One graph for all twelve blocks and all sizes, which takes a twelfth of the time to trace."""
-    shapes = [(WIDTH, WIDTH)] * 4 + [(4 * WIDTH, WIDTH), (WIDTH, 4 * WIDTH)]
-    specs = [(tf.TensorSpec(shape, dtype), tf.TensorSpec(shape[:1], dtype)) for shape in shapes]
+    shapes = [(WIDTH, WIDTH)] * 4 + [(WIDTH, 4 * WIDTH), (4 * WIDTH, WIDTH)]
+    specs = [(tf.TensorSpec(shape, dtype), tf.TensorSpec(shape[1:], dtype)) for shape in shapes]
 
     def block(x: tf.Tensor, batch: tf.Tensor, weights: list[tuple[tf.Tensor, ...]]) -> tf.Tensor:
         *attention, project, expand, contract = weights
@@ -108,6 +110,7 @@ class Backbone(Frozen):
         self.blocks = [Block(weights, f"encoder.layer.{i}.", precision) for i in range(BLOCKS)]
         self.gain = self.hold(weights["layernorm.weight"])
         self.shift = self.hold(weights["layernorm.bias"])
+        self._kept_positions = functools.lru_cache(8)(self._positions)
 
     def call(self, gray: tf.Tensor, blocks: Sequence[int] = (BLOCKS,)) -> tf.Tensor:
         return self.patch_tokens(self.streams(gray, blocks), gray)
@@ -118,12 +121,16 @@ class Backbone(Frozen):
 
     def embedded(self, gray: tf.Tensor) -> tf.Tensor:
         """The residual stream [B,1+h·w,384] before the first block; the class token is first."""
-        batch, rows, columns = tf.unstack(tf.shape(gray)[:3] // [1, PATCH, PATCH])
+        batch, height, width, _ = sizes(gray)
         patches = tf.reshape(tf.nn.space_to_depth(gray, PATCH), [-1, PATCH * PATCH])
-        positions = tf.tensordot(cubic_matrix(rows, _TRAINED_GRID), self.positions.value, 1)
-        positions = tf.reshape(cubic_matrix(columns, _TRAINED_GRID) @ positions, [-1, WIDTH])
-        x = tf.reshape(self.embed.apply(patches), [batch, -1, WIDTH]) + positions
+        positions = self._kept_positions if tf.executing_eagerly() else self._positions
+        x = tf.reshape(self.embed.apply(patches), [batch, -1, WIDTH])
+        x += positions(height // PATCH, width // PATCH)
         return tf.concat([tf.tile(self.class_token, [batch, 1, 1]), x], 1)
+
+    def _positions(self, rows: tf.Tensor, columns: tf.Tensor) -> tf.Tensor:
+        positions = tf.tensordot(cubic_matrix(rows, _TRAINED_GRID), self.positions.value, 1)
+        return tf.reshape(cubic_matrix(columns, _TRAINED_GRID) @ positions, [-1, WIDTH])
 
     def streams(self, gray: tf.Tensor, blocks: Sequence[int]) -> list[tf.Tensor]:
         """The residual stream after each of `blocks`."""
@@ -135,7 +142,7 @@ class Backbone(Frozen):
 
     def continued(self, stream: tf.Tensor, done: int, last: int = BLOCKS) -> tf.Tensor:
         """From the residual stream after `done` blocks to that after `last`."""
-        batch, x = tf.shape(stream)[0], tf.reshape(stream, [-1, WIDTH])
+        batch, x = tf.convert_to_tensor(sizes(stream)[0]), tf.reshape(stream, [-1, WIDTH])
         for block in self.blocks[done:last]:
             x = block.apply(x, batch)
         return tf.reshape(x, [batch, -1, WIDTH])
@@ -143,9 +150,8 @@ class Backbone(Frozen):
 
 def patch_grid(stream: tf.Tensor, gray: tf.Tensor) -> tf.Tensor:
     """The patch tokens of `stream` [B,1+h·w,C], laid out as in the picture `gray`: [B,h,w,C]."""
-    batch, rows, columns = tf.unstack(tf.shape(gray)[:3] // [1, PATCH, PATCH])
-    # A graph must know a batch of one as such: see `parts.Conv`.
-    return tf.reshape(stream[:, 1:], [gray.shape[0] or batch, rows, columns, stream.shape[-1]])
+    batch, height, width, _ = sizes(gray)
+    return tf.reshape(stream[:, 1:], [batch, height // PATCH, width // PATCH, stream.shape[-1]])
 
 
 @functools.cache

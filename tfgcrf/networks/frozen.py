@@ -19,27 +19,31 @@ class Frozen(keras.layers.Layer):
         super().__init__(trainable=False, dtype=dtype, name="frozen")
         self.built = True
 
-    def hold(self, value: np.ndarray) -> keras.Variable:
+    def hold(self, value: np.ndarray | tf.Tensor) -> keras.Variable:
         return self.add_weight(
             shape=value.shape,
-            initializer=lambda shape, dtype: tf.cast(value.astype(np.float32), dtype),
+            initializer=lambda shape, dtype: tf.cast(value, dtype),
             trainable=False,
         )
 
 
 class Linear(Frozen):
-    """x·kernelᵀ + bias on rows [N,in], with `kernel` [out,in] as PyTorch stores it."""
+    """x·kernel + bias on rows [N,in].
+
+    `kernel` is given as PyTorch stores it, [out,in], and held as [in,out], which multiplies faster.
+    """
 
     def __init__(self, kernel: np.ndarray, bias: np.ndarray, dtype: str = "float32") -> None:
         super().__init__(dtype)
-        self.kernel, self.bias = self.hold(kernel), self.hold(bias)
+        with tf.init_scope():
+            self.kernel, self.bias = self.hold(tf.transpose(kernel)), self.hold(bias)
 
     def apply(self, x: tf.Tensor) -> tf.Tensor:
         return linear(x, self.kernel.value, self.bias.value)
 
 
 def linear(x: tf.Tensor, kernel: tf.Tensor, bias: tf.Tensor) -> tf.Tensor:
-    return tf.nn.bias_add(tf.matmul(tf.cast(x, kernel.dtype), kernel, transpose_b=True), bias)
+    return tf.nn.bias_add(tf.matmul(tf.cast(x, kernel.dtype), kernel), bias)
 
 
 def weight_and_bias(weights: Weights, name: str) -> tuple[np.ndarray, np.ndarray]:
@@ -54,8 +58,11 @@ def standardize(x: tf.Tensor, epsilon: float = 1e-6) -> tf.Tensor:
 
 
 def gelu(x: tf.Tensor) -> tf.Tensor:
-    """The exact form. `tf.nn.gelu` uses erfc, which takes four times as long as erf on a CPU."""
-    return x * (0.5 + 0.5 * tf.math.erf(x * 0.5**0.5))
+    """The exact form, written as TensorFlow must find it to fuse it with the product before.
+
+    `tf.nn.gelu` uses erfc, which unfused takes four times as long as erf on a CPU.
+    """
+    return 0.5 * x * (1.0 + tf.math.erf(x * 0.5**0.5))
 
 
 def cubic_matrix(size: int | tf.Tensor, source_size: int) -> tf.Tensor:

@@ -7,6 +7,8 @@ import keras
 import tensorflow as tf
 from keras import layers
 
+from tfgcrf.tracing import sizes
+
 AB_UNIT = 32.0  # networks and the G-CRF count color in Lab a/b ÷ this
 GRID = 32  # cells along the side of a square picture
 CELL = 4  # pixels of the guide, and of the color field, along a cell's side
@@ -59,13 +61,11 @@ class Conv(layers.Conv2D):
             return super().convolution_op(inputs, kernel)
         steps = (self.kernel_size, self.strides, self.dilation_rate)
         if any(step != (1, 1) for step in steps):
-            sizes, strides, rates = ([1, *step, 1] for step in steps)
-            inputs = tf.image.extract_patches(inputs, sizes, strides, rates, self.padding.upper())
+            window, strides, rates = ([1, *step, 1] for step in steps)
+            inputs = tf.image.extract_patches(inputs, window, strides, rates, self.padding.upper())
         matrix = tf.reshape(kernel, [-1, self.filters])
         flat = tf.reshape(inputs, [-1, matrix.shape[0]]) @ matrix
-        shape = tf.shape(inputs)
-        shaped = tf.reshape(flat, [1, shape[1], shape[2], self.filters])
-        return tf.ensure_shape(shaped, [*inputs.shape[:3], self.filters])
+        return tf.reshape(flat, [*sizes(inputs)[:3], self.filters])
 
 
 class Mlp(Network):
@@ -78,8 +78,7 @@ class Mlp(Network):
     def call(self, x: tf.Tensor) -> tf.Tensor:
         # As one matrix product, which fuses with its bias and activation, as a batch does not.
         flat = self.out(self.hidden(tf.reshape(x, [-1, x.shape[-1]])))
-        shaped = tf.reshape(flat, tf.concat([tf.shape(x)[:-1], [self.out.units]], 0))
-        return tf.ensure_shape(shaped, [*x.shape[:-1], self.out.units])
+        return tf.reshape(flat, [*sizes(x)[:-1], self.out.units])
 
 
 class Residual(Network):
@@ -104,7 +103,7 @@ def bounded(x: tf.Tensor, center: float, reach: float) -> tf.Tensor:
 
 def cell_positions(like: tf.Tensor) -> tf.Tensor:
     """Each cell's (row, column) center for a grid [B,h,w,·], in units of GRID cells: [B,h,w,2]."""
-    rows, columns = (tf.range(tf.shape(like)[axis], dtype=tf.float32) for axis in (1, 2))
+    rows, columns = (tf.range(size, dtype=tf.float32) for size in sizes(like)[1:3])
     centers = (tf.stack(tf.meshgrid(rows, columns, indexing="ij"), -1) + 0.5) / GRID
     return centers + tf.zeros_like(like[..., :1])
 

@@ -99,12 +99,10 @@ class _Graph:
         )
 
     def _read(self, stream: str, linear: Linear) -> str:
-        return self._product(
-            stream, (linear.kernel.numpy() @ self._rotation).T, linear.bias.numpy()
-        )
+        return self._product(stream, self._rotation.T @ linear.kernel.numpy(), linear.bias.numpy())
 
     def _add_to(self, stream: str, x: str, linear: Linear) -> str:
-        kernel, bias = (part.numpy().T @ self._rotation for part in (linear.kernel, linear.bias))
+        kernel, bias = (part.numpy() @ self._rotation for part in (linear.kernel, linear.bias))
         return self._node("Add", stream, self._product(x, kernel, bias))
 
     def _product(self, x: str, kernel: np.ndarray, bias: np.ndarray) -> str:

@@ -46,9 +46,9 @@ class TunedLinear(Network):
         self.scale = self.add_weight(shape=(outputs,), initializer="ones", trainable=False)
 
     def start_from(self, kernel: np.ndarray, bias: np.ndarray, step_size: float) -> None:
-        """`kernel` is [outputs,inputs]."""
-        scale = step_size * np.sqrt(np.square(kernel).mean(1)) + 1e-9
-        self.matrix.assign(kernel.T / scale)
+        """`kernel` is [inputs,outputs]."""
+        scale = step_size * np.sqrt(np.square(kernel).mean(0)) + 1e-9
+        self.matrix.assign(kernel / scale)
         self.offset.assign(bias / scale)
         self.scale.assign(scale)
 

@@ -1,6 +1,7 @@
 """The things that a place in a photo may belong to."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import cachetools
@@ -22,6 +23,8 @@ _CLOSE_UP_SIZES = 2.0  # a close-up is at least this many times as wide as its t
 _CLOSE_UP_STEPS = 4  # close-ups lie on a lattice of this many to their side, so they are reused
 _AGREES = 0.5  # the intersection over union with which a close-up's mask is of the same thing
 _KEPT_CLOSE_UPS = 16  # of 0.8 MB each
+
+Response = Callable[[], np.ndarray]  # asked for late, so that it can be worked out meanwhile
 
 
 @dataclass(frozen=True)
@@ -55,10 +58,10 @@ class OutlineFinder:
             if self._prepared is None:
                 self._prepared = self._prepare(pause or (lambda: None))
 
-    def at(self, x: float, y: float, response: np.ndarray) -> list[list[Ring]]:
+    def at(self, x: float, y: float, response: Response) -> list[list[Ring]]:
         """Up to four outlines around (x, y), the likeliest meant first.
 
-        `response` is a map of the whole photo, of any size: what a hint there would recolor.
+        `response` gives a map of the whole photo, of any size: what a hint there would recolor.
         """
         self.prepare()
         assert self._prepared is not None
@@ -85,14 +88,14 @@ class OutlineFinder:
         segmenter.warm_up(embedding, pause)
         return _Prepared(embedding, Appearance.of(square, embedding.cells.numpy()), parts)
 
-    def _ranked(self, photo: _Prepared, x: float, y: float, response: np.ndarray) -> list[Region]:
+    def _ranked(self, photo: _Prepared, x: float, y: float, response: Response) -> list[Region]:
         masks = load_segmenter().masks_at(photo.embedding, *self._whole.shares_of(x, y))
         cell = self._whole.cell_of(x, y, masks.logits.shape[-1])
         tidy = [tidied(logits, *cell) for logits in masks.logits]
         insides = insides_of(tidy, masks.logits.shape)
         inputs = describe(photo.appearance, masks, insides, *cell)
         scores = load_own_networks().ranker.overlaps(*inputs)
-        shares, moved = np.array([on_cells(inside) for inside in insides]), on_cells(response)
+        shares, moved = np.array([on_cells(inside) for inside in insides]), on_cells(response())
         overlap = np.minimum(shares, moved).sum(1) / (np.maximum(shares, moved).sum(1) + 1e-6)
         ranked = (tidy[index] for index in np.argsort(-scores - _RESPONSE_WEIGHT * overlap))
         return [Region(self._whole, logits) for logits in ranked if logits is not None]

@@ -61,7 +61,7 @@ def _joined(x: tf.Tensor) -> tf.Tensor:  # [heads,T,d] -> [T,heads·d]
 
 
 def _kernel_by_head(linear: Linear) -> tf.Tensor:  # [heads,d,256]
-    return tf.reshape(linear.kernel.value, [_HEADS, -1, _WIDTH])
+    return tf.reshape(tf.transpose(linear.kernel.value), [_HEADS, -1, _WIDTH])
 
 
 class _Attention(Frozen):
@@ -102,7 +102,7 @@ class _Attention(Frozen):
         # A softmax over the tokens, written out: TensorFlow's is slow along so short an axis.
         shares = tf.exp(logits - tf.reduce_max(logits, 1, keepdims=True))
         shares /= tf.reduce_sum(shares, 1, keepdims=True)
-        out = tf.reshape(tf.transpose(self.out.kernel.value), [_HEADS, -1, _WIDTH])
+        out = tf.reshape(self.out.kernel.value, [_HEADS, -1, _WIDTH])
         values = tf.reshape(_by_head(self.value.apply(tokens)) @ out, [-1, _WIDTH])
         values += self.out.bias.value / _HEADS  # each head's shares sum to one
         return tf.matmul(tf.reshape(shares, [values.shape[0], -1]), values, transpose_a=True)

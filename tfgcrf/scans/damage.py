@@ -43,9 +43,9 @@ class Repairer:
         return self._laid_on(nothing, (mender.damage for mender in self._menders))
 
     def repaired(self, settings: RepairSettings | None) -> tuple[Picture, list[Note]]:
-        """With no `settings` the picture stays as it is, and plain damage gets a note."""
+        """With no `settings` the picture stays as it is."""
         if settings is None:
-            return self.picture, [_DAMAGED] * self._is_plainly_damaged
+            return self.picture, []
         notes = {}
 
         def mended(print_: Placement, mender: Mender) -> np.ndarray:
@@ -67,10 +67,11 @@ class Repairer:
         return replace(settings, size=self._page, strokes=strokes)
 
     @cached_property
-    def _is_plainly_damaged(self) -> bool:
+    def damage_notes(self) -> list[Note]:
+        """One if a quick look shows plain damage."""
         small = (each.resized(fitted(each.size, GLANCE_SIDE)) for each in self._prints)
         glances = (each.cut(self.picture.gray, cv2.INTER_LINEAR) for each in small)
-        return not self.picture.in_color and any(map(is_plainly_damaged, glances))
+        return [_DAMAGED] * (not self.picture.in_color and any(map(is_plainly_damaged, glances)))
 
     def _laid_on(self, ground: np.ndarray, uprights: Iterable[np.ndarray]) -> np.ndarray:
         """A new picture of `ground` with each print on it. This undoes `_upright`."""

@@ -18,6 +18,7 @@ _DOTS_SHARE, _LINES_SHARE = 0.35, 0.85
 _BLUR = 0.5  # periods; this leaves under 1% of the screen
 
 _WINDOW = np.outer(*[np.hanning(_TILE)] * 2).astype(np.float32)
+_POWER_SCALE = 2 / (_WINDOW**2).sum() / _TILE**2
 _FREQUENCIES: np.ndarray = np.mgrid[:_TILE, :_TILE] - _TILE // 2  # down and across
 _CYCLES = np.hypot(*_FREQUENCIES)
 
@@ -49,12 +50,18 @@ def _tiles(gray: np.ndarray, zoom: int) -> np.ndarray:
     return np.array(tiles, np.float32) / 257
 
 
+def _power(tile: np.ndarray) -> np.ndarray:
+    """A wave's two peaks are each 3 bins wide, and their sum is its mean square."""
+    waves = cv2.dft((tile - tile.mean()) * _WINDOW, flags=cv2.DFT_COMPLEX_OUTPUT)
+    power = np.fft.fftshift(waves[..., 0] ** 2 + waves[..., 1] ** 2) * _POWER_SCALE
+    return cv2.boxFilter(power, -1, (3, 3), normalize=False)
+
+
 def _peak(tiles: np.ndarray) -> tuple[float, float]:
     """The amplitude and the period of the tiles' common screen, or zeros."""
-    waves = np.fft.fft2((tiles - tiles.mean((1, 2), keepdims=True)) * _WINDOW)
-    # A wave's two peaks are each 3 bins wide, and their sum is its mean square.
-    power = np.fft.fftshift(np.abs(waves) ** 2, (1, 2)) * (2 / (_WINDOW**2).sum() / _TILE**2)
-    power = np.stack([cv2.boxFilter(each, -1, (3, 3), normalize=False) for each in power])
+    power = np.stack([_power(tile) for tile in tiles])
+    if (power > _LEAST_AMPLITUDE**2).mean(0)[_CYCLES >= _LEAST_CYCLES].max() < _DOTS_SHARE:
+        return 0.0, 0.0  # as for nearly every photo
     common = np.quantile(power, 1 - _DOTS_SHARE, axis=0, method="lower")
     row, column = np.unravel_index((common * (_CYCLES >= _LEAST_CYCLES)).argmax(), common.shape)
     cycles = _CYCLES[row, column]

@@ -37,16 +37,22 @@ class Scan:
     views: Mapping[int, Placement]  # the picture's prints as the model sees them, by their indices
     shows_ground: bool
     surface: Surface
-    notes: tuple[Note, ...]
+    own_notes: tuple[Note, ...]
     repairer: Repairer
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """The look for plain damage takes a network, so it waits until they are read."""
+        is_written = any(note.kind == Kind.WRITTEN_PAPER for note in self.own_notes)
+        if self.picture.repaired or self.surface.screens or is_written:  # dots are not dust
+            return self.own_notes
+        return *self.own_notes, *self.repairer.damage_notes
 
     def with_repair(self, opening: Opening) -> "Scan":
         """The same scan, repaired as `opening` asks, or not at all."""
         picture, notes = self.repairer.repaired(opening.repair if opening.scan.repair else None)
-        if self.surface.screens or any(note.kind == Kind.WRITTEN_PAPER for note in self.notes):
-            notes = [note for note in notes if note.kind != Kind.DAMAGED]  # dots, or writing
-        others = (note for note in self.notes if note.kind not in REPAIR_NOTES)
-        return replace(self, picture=picture, notes=(*others, *notes))
+        others = (note for note in self.own_notes if note.kind not in REPAIR_NOTES)
+        return replace(self, picture=picture, own_notes=(*others, *notes))
 
 
 class _Seen(NamedTuple):
@@ -54,10 +60,15 @@ class _Seen(NamedTuple):
     negative: bool
 
 
-def whole_page(picture: Picture, opening: Opening) -> Scan:
-    """Every print in its place."""
+def prints_on(picture: Picture, opening: Opening) -> list[Placement]:
+    """None if the picture is one whole print."""
+    return [] if opening.scan.as_is else find_prints(picture.gray)
+
+
+def whole_page(picture: Picture, opening: Opening, found: list[Placement] | None = None) -> Scan:
+    """Every print in its place. `found` is what `prints_on` gives, if that is known."""
     settings = opening.scan
-    found = [] if settings.as_is else find_prints(picture.gray)
+    found = prints_on(picture, opening) if found is None else found
     parts = found or [Placement.whole(picture.size)]
     picture = _retoned(picture, found, settings.negative, settings.restore)
     seen = [_upright(picture.gray, each, bool(found), settings.as_is) for each in parts]
@@ -88,8 +99,7 @@ def whole_page(picture: Picture, opening: Opening) -> Scan:
 
 def cut_prints(picture: Picture, opening: Opening) -> tuple[Layout, list[Callable[[], Scan]]]:
     """The page's layout, and for each print a function that cuts it out."""
-    settings = opening.scan
-    found = [] if settings.as_is else find_prints(picture.gray)
+    settings, found = opening.scan, prints_on(picture, opening)
     upright = [
         _upright(picture.gray, each, bool(found), settings.as_is, settings.negative).view
         for each in found or [Placement.whole(picture.size)]

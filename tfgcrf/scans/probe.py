@@ -60,7 +60,8 @@ def logits(squares: np.ndarray) -> np.ndarray:
     weights, features = _weights(), tokens(squares)
 
     def dense(name: str, inputs: np.ndarray) -> np.ndarray:
-        return inputs @ weights[f"{name}.kernel"] + weights[f"{name}.bias"]
+        # Not `@`: BLAS's threads would go on spinning, on the cores that the backbone needs next.
+        return np.einsum("...i,ij", inputs, weights[f"{name}.kernel"]) + weights[f"{name}.bias"]
 
     patches = np.maximum(dense("patch", features[:, 1:]), 0).mean(1)
     scene = np.maximum(dense("scene", features[:, 0]), 0)

@@ -4,7 +4,7 @@ import keras
 import tensorflow as tf
 
 from tfgcrf.colorizer.edits import MAX_PICK, MAX_PIXELS, MAX_SEED
-from tfgcrf.colorizer.observations.working_copy import WorkingCopy
+from tfgcrf.colorizer.observations.working_copy import WorkingCopy, squares_of
 from tfgcrf.imaging.lab_ops import ab_of
 from tfgcrf.imaging.render import Colors
 from tfgcrf.model.base import ColorModel
@@ -65,7 +65,8 @@ def add_signatures(archive: keras.export.ExportArchive, model: ColorModel, softw
 
 
 def _hinted(copy: WorkingCopy, cells: tf.Tensor, hints: tf.Tensor) -> Colors:
-    squares = copy.squares(hints[:, 1::-1], hints[:, 2], ab_of(tf.round(hints[:, 3:]) / 255))
+    colors = ab_of(tf.round(hints[:, 3:]) / 255)
+    squares = squares_of(hints[:, 1::-1], hints[:, 2], colors, copy.scale)
     return copy.hinted_colors(cells, squares, copy.encoded.mean)
 
 

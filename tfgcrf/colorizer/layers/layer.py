@@ -44,6 +44,11 @@ class Painted(NamedTuple):
     opacity: np.ndarray  # [h,w]
     gap: np.ndarray | None  # from the mark, for a layer that has a reach and no outline
 
+    def cut(self, rows: slice, columns: slice) -> "Painted":
+        colors = np.broadcast_to(self.colors, (2, *self.opacity.shape))[:, rows, columns]
+        gap = None if self.gap is None else self.gap[rows, columns]
+        return Painted(colors, self.opacity[rows, columns], gap)
+
 
 @dataclass(frozen=True, eq=False)
 class Layer:

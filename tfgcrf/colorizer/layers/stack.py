@@ -10,7 +10,7 @@ from tfgcrf.colorizer.layers.layer import Layer, Painted
 from tfgcrf.colorizer.layers.patch import Box, Pixels
 from tfgcrf.colorizer.memo import Memo
 
-_PREVIEW_PIXELS = 2_100_000  # up to this size, a layer's pixels are remembered for the next click
+PREVIEW_PIXELS = 2_100_000  # up to this size, a layer's pixels are remembered for the next click
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,27 +21,33 @@ class Stack:
     photo: Box
     painted: Memo
 
-    def overlay(self, codes: np.ndarray, rows: slice) -> np.ndarray | None:
-        """For `rows` of the photo or a resized copy, uint16 [H,W]; None if no layer is there.
+    def window(self, layers: Sequence[Layer], shape: tuple[int, ...]) -> tuple[slice, slice]:
+        """The rows and columns that hold `layers`, in a copy of the photo that has this `shape`."""
+        boxes = np.array([layer.extent.box for layer in layers])
+        return _within(Box(*boxes[:, :2].min(0), *boxes[:, 2:].max(0)), *self.photo.grid(shape))
 
-        It is [3,rows,W]: a and b, each times the opacity, and the opacity.
+    def overlay(
+        self, codes: np.ndarray, rows: slice, columns: slice = slice(None)
+    ) -> np.ndarray | None:
+        """For a block of the photo or a resized copy, uint16 [H,W]; None if no layer is there.
+
+        It is [3,rows,columns]: a and b, each times the opacity, and the opacity.
         """
         ys, xs = self.photo.grid(codes.shape)
-        band, ys = codes[rows], ys[rows]
+        band, asked = codes[rows, columns], (ys[rows], xs[columns])
         overlay = nearest = None
         for layer in self.layers:
-            left, top, right, bottom = np.array(layer.extent.box) - 0.5
-            down = slice(*np.searchsorted(ys, (top, bottom)))
-            across = slice(*np.searchsorted(xs, (left, right)))
-            block = band[down, across]
-            if not block.size:
+            down, across = _within(layer.extent.box, *asked)
+            if not band[down, across].size:
                 continue
-            paint = partial(_paint, layer, block, ys[down], xs[across])
-            if codes.size <= _PREVIEW_PIXELS:
-                key = id(layer), codes.shape, rows.start, rows.stop
-                _, (colors, opacity, gap) = self.painted.get(key, paint, _painted_bytes)
+            part = asked[0][down], asked[1][across]
+            if codes.size <= PREVIEW_PIXELS:
+                own = _within(layer.extent.box, ys, xs)
+                paint = partial(_paint, layer, codes[own], ys[own[0]], xs[own[1]])
+                _, whole = self.painted.get((id(layer), codes.shape), paint, _painted_bytes)
+                colors, opacity, gap = whole.cut(*map(_span, (ys[own[0]], xs[own[1]]), part))
             else:
-                _, (colors, opacity, gap) = paint()
+                _, (colors, opacity, gap) = _paint(layer, band[down, across], *part)
             if overlay is None:
                 overlay = np.zeros((3, *band.shape), np.float32)
             if gap is not None:
@@ -52,6 +58,16 @@ class Stack:
             below[:2] += opacity * colors
             below[2] += opacity
         return overlay
+
+
+def _within(box: Box, ys: np.ndarray, xs: np.ndarray) -> tuple[slice, slice]:
+    left, top, right, bottom = np.array(box) - 0.5
+    return slice(*np.searchsorted(ys, (top, bottom))), slice(*np.searchsorted(xs, (left, right)))
+
+
+def _span(places: np.ndarray, part: np.ndarray) -> slice:
+    start = int(np.searchsorted(places, part[0]))
+    return slice(start, start + len(part))
 
 
 def _paint(

@@ -8,7 +8,7 @@ import tensorflow as tf
 from tfgcrf.colorizer.edits import DEFAULT_RADIUS, Hint, Point
 from tfgcrf.colorizer.observations.fine_level import Squares
 from tfgcrf.colorizer.observations.paint import ab_of
-from tfgcrf.colorizer.observations.working_copy import WorkingCopy
+from tfgcrf.colorizer.observations.working_copy import WorkingCopy, squares_of
 
 
 def squares_at(
@@ -18,11 +18,14 @@ def squares_at(
     colors: np.ndarray | tuple[float, float] = (0, 0),
 ) -> Squares:
     count = len(points)
-    return copy.squares(
+    # In NumPy, which does so little arithmetic far sooner than TensorFlow.
+    squares = squares_of(
         np.array(points, np.float32).reshape(count, 2)[:, ::-1],
         np.broadcast_to(np.array(radii, np.float32), count),
-        tf.constant(np.broadcast_to(colors, (count, 2)), tf.float32),
+        np.broadcast_to(colors, (count, 2)).astype(np.float32),
+        copy.scale.numpy(),
     )
+    return Squares(*map(tf.constant, squares))
 
 
 def hint_squares(copy: WorkingCopy, hints: Sequence[Hint]) -> Squares:

@@ -1,6 +1,7 @@
 """The small copy of a photo that edits are laid on. TensorFlow ops alone, for the export."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import tensorflow as tf
@@ -27,7 +28,6 @@ _LATTICE = (np.array(list(np.ndindex(5, 5)), np.float32) - 2) / 2.5  # 25 points
 class WorkingCopy:
     encoded: EncodedPhoto
     gray: tf.Tensor  # [h,w] in 0..1, at most `render.WORKING_SIDE` long
-    lightness: tf.Tensor  # its L*, with the grain taken down
     scale: tf.Tensor  # [2]: working pixels to a pixel of the photo, down and across
 
     @classmethod
@@ -36,11 +36,12 @@ class WorkingCopy:
         gray = shrink(codes) / 65535
         scale = tf.cast(tf.shape(gray) / tf.shape(codes), tf.float32)
         encoded = model.encode(gray[None, ..., None], crf)
-        return cls(encoded, gray, smooth_lightness(lightness(gray)), scale)
+        return cls(encoded, gray, scale)
 
-    def squares(self, places: tf.Tensor, radii: tf.Tensor, colors: tf.Tensor) -> Squares:
-        """From `places` [K,2] (y, x) and `radii` [K], both in pixels of the photo."""
-        return Squares((places + 0.5) * self.scale, (radii[:, None] + 0.5) * self.scale, colors)
+    @cached_property
+    def lightness(self) -> tf.Tensor:
+        """Its L*, with the grain taken down. Only marks need it."""
+        return smooth_lightness(lightness(self.gray))
 
     def rows(self, squares: Squares) -> tf.Tensor:
         """The rows of H that read the mean color under each square, [1,K,P]."""
@@ -99,6 +100,11 @@ class WorkingCopy:
         """What to render for `cells` under one or more plain hints."""
         observed, overlay = self.observe(hints, tf.shape(hints.centers)[0], no_overlay())
         return self.colors(self.conditioned(cells, observed, mean_field), overlay)
+
+
+def squares_of(places: tf.Tensor, radii: tf.Tensor, colors: tf.Tensor, scale: tf.Tensor) -> Squares:
+    """From `places` [K,2] (y, x) and `radii` [K], both in pixels of the photo."""
+    return Squares((places + 0.5) * scale, (radii[:, None] + 0.5) * scale, colors)
 
 
 # These are many small ops, so each is traced, and once for all sizes.
