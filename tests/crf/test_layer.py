@@ -113,13 +113,11 @@ def test_tiny_gradients_survive_cg():
 
 
 def test_the_backward_pass_reuses_the_factor():
-    graph = (
-        tf.function(lambda *xs: value_and_gradients(GaussianCRF(), xs))
-        .get_concrete_function(*inputs())
-        .graph
+    forward, kinds = (
+        [op.type for op in tf.function(run).get_concrete_function(*inputs()).graph.get_operations()]
+        for run in (GaussianCRF(), lambda *xs: value_and_gradients(GaussianCRF(), xs))
     )
-    kinds = [op.type for op in graph.get_operations()]
-    assert kinds.count("Cholesky") == 1
+    assert kinds.count("Cholesky") == forward.count("Cholesky") > 0
     assert "MatrixSolve" not in kinds
 
 

@@ -44,7 +44,7 @@ def test_only_large_plain_garments_count_and_one_of_two_has_two_colors():
     truth, ours = Truth("", 0, painted(true_ab)), np.zeros_like(true_ab)
     assert list(people.plain_garments(labels, truth.ab)) == [5, 6]
     ours[100:, 60:] = 20
-    assert people.score_garments(painted(ours), truth, labels) == {"two_colored": Ratio(100, 2)}
+    assert people.score_garments(painted(ours), truth, labels)["two_colored"] == Ratio(100, 2)
     assert np.isfinite(estimate([Ratio(100, 2), Ratio(0, 1), *[Ratio(0, 0)] * 9])).all()
 
 
@@ -72,3 +72,13 @@ def test_cheeks_are_compared_in_each_quarter_by_lightness():
             for name in ("chroma", "hue")
         )
         assert (chroma, hue) == (approx(quarter, abs=0.6), approx(15, abs=2.5))
+
+
+def test_a_garment_is_loud_and_wrong_only_if_it_is_both():
+    labels, (true_ab, ours) = np.zeros((256, 256), np.uint8), np.zeros((2, 256, 256, 2))
+    # Each garment's true a, and ours: loud and wrong, loud and right, quiet and wrong.
+    for number, (true, given) in enumerate([(0, 20), (25, 20), (25, 5)]):
+        garment = np.s_[:, 80 * number : 80 * number + 80]
+        labels[garment], true_ab[garment][..., 0], ours[garment][..., 0] = 5 + number, true, given
+    scores = people.score_garments(painted(ours), Truth("", 0, painted(true_ab)), labels)
+    assert scores["loud_and_wrong"] == Ratio(100, 3)

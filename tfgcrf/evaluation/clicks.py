@@ -11,7 +11,7 @@ from tfgcrf.colorizer.edits import Hint, Outline
 from tfgcrf.colorizer.photo import Photo
 from tfgcrf.evaluation.people import plain_garments, read_labels
 from tfgcrf.evaluation.statistics import Ratio, Scores
-from tfgcrf.imaging.color import lightness_to_gray, rgb_to_lab
+from tfgcrf.imaging.color import rgb_to_lab, to_gray_codes
 from tfgcrf.imaging.reading import read_colors
 from tfgcrf.library import Colorizer
 
@@ -49,10 +49,9 @@ def score_clicks(colorizer: Colorizer, path: Path, labels_path: Path) -> Scores:
     clean = np.zeros(3)
     if clicks:
         photo = colorizer.open(gray)
-        before = _ab(photo)
         for click in clicks:
             plain, *outlined = (
-                click.is_clean(_ab(photo, _hint(click, outline)) - before)
+                click.is_clean(change_by(photo, click, outline))
                 for outline in (None, *photo.outlines(click.x, click.y))
             )
             clean += plain, any(outlined[:1]), any(outlined)
@@ -65,20 +64,30 @@ def score_clicks(colorizer: Colorizer, path: Path, labels_path: Path) -> Scores:
 
 def garment_clicks(path: Path, labels_path: Path) -> tuple[np.ndarray, list[Click]]:
     """The photo as uint16 gray at half size, and a click for each of its plain garments."""
+    lab, labels = half_size(path, labels_path)
+    return to_gray_codes(lab[..., 0]), clicks_on(lab, labels)
+
+
+def half_size(path: Path, labels_path: Path) -> tuple[np.ndarray, np.ndarray]:
+    """The photo's Lab, and its labels."""
     whole = Image.fromarray(read_colors(path.read_bytes())[..., :3])
     size = max(whole.width // 2, 1), max(whole.height // 2, 1)
     lab = rgb_to_lab(np.asarray(whole.resize(size, Image.Resampling.BICUBIC)))
-    labels, clicks = read_labels(labels_path, size), []
-    for label, inside in plain_garments(labels, lab[..., 1:]).items():
-        y, x = divmod(int(distance_transform_edt(inside).argmax()), size[0])
+    return lab, read_labels(labels_path, size)
+
+
+def clicks_on(lab: np.ndarray, labels: np.ndarray, whole: float = 1.0) -> list[Click]:
+    """For `whole`, see `plain_garments`."""
+    clicks = []
+    for label, inside in plain_garments(labels, lab[..., 1:], whole).items():
+        y, x = divmod(int(distance_transform_edt(inside).argmax()), labels.shape[1])
         if _LIGHTNESS[0] <= lab[y, x, 0] <= _LIGHTNESS[1]:
             clicks.append(Click(x, y, inside, labels == label))
-    return np.rint(65535 * lightness_to_gray(lab[..., 0])).astype(np.uint16), clicks
+    return clicks
 
 
-def _hint(click: Click, outline: Outline | None) -> Hint:
-    return Hint(click.x, click.y, _COLOR, within=outline)
-
-
-def _ab(photo: Photo, *hints: Hint) -> np.ndarray:
-    return rgb_to_lab(np.asarray(photo.result(0, hints=hints)))[..., 1:]
+def change_by(photo: Photo, click: Click, outline: Outline | None = None) -> np.ndarray:
+    """What the click does to result 0's a and b, [H,W,2]."""
+    hint = Hint(click.x, click.y, _COLOR, within=outline)
+    before, after = (np.asarray(photo.result(0, hints=hints)) for hints in ([], [hint]))
+    return (rgb_to_lab(after) - rgb_to_lab(before))[..., 1:]

@@ -18,6 +18,7 @@ _NOT_GARMENTS = (0, 19, 41)  # background, hair and skin, among Clothing Co-Pars
 _EROSION = 3  # pixels; the labels' edges are rough
 _LEAST_SHARE = 0.02
 _MOST_DEVIATION = 5.0  # of a/b, in a garment of one color
+_LOUD = 12.0  # in a/b: from gray, and from the true color
 _CHEEKS = np.s_[134:150, 92:108], np.s_[134:150, 148:164]  # of an aligned face at 256×256
 QUARTERS = range(1, 5)
 
@@ -36,21 +37,30 @@ def read_labels(path: Path, size: tuple[int, int] = (SIDE, SIDE)) -> np.ndarray:
     return np.asarray(Image.fromarray(labels).resize(size, Image.Resampling.NEAREST))
 
 
-def plain_garments(labels: np.ndarray, true_ab: np.ndarray) -> dict[int, np.ndarray]:
-    """The inside of each large garment whose true color is even, as a mask by its label."""
+def plain_garments(labels: np.ndarray, true_ab: np.ndarray, whole: float = 1.0) -> dict[int, np.ndarray]:
+    """The inside of each large garment whose true color is even, as a mask by its label.
+
+    `whole` is the share of the picture that the person's own photo takes.
+    """
     garments = {}
     for label in np.setdiff1d(labels, _NOT_GARMENTS).tolist():
         inside = binary_erosion(labels == label, iterations=_EROSION)
-        if inside.mean() > _LEAST_SHARE and np.sqrt(true_ab[inside].var(0).sum()) < _MOST_DEVIATION:
+        is_large = inside.mean() > _LEAST_SHARE * whole
+        if is_large and np.sqrt(true_ab[inside].var(0).sum()) < _MOST_DEVIATION:
             garments[label] = inside
     return garments
 
 
 def score_garments(result: np.ndarray, truth: Truth, labels: np.ndarray) -> Scores:
-    """The percentage of plain garments to which the uint8 `result` gives two colors."""
+    """The percentages of plain garments that the uint8 `result` gives two colors, or a loud one."""
     ab, garments = rgb_to_lab(result)[..., 1:], plain_garments(labels, truth.ab).values()
     two_colored = sum(principal_deviations(ab[inside])[1] > _MOST_DEVIATION for inside in garments)
-    return {"two_colored": Ratio(100.0 * two_colored, float(len(garments)))}
+    means = ((ab[inside].mean(0), truth.ab[inside].mean(0)) for inside in garments)
+    loud = sum(min(np.hypot(*ours), np.hypot(*(ours - true))) > _LOUD for ours, true in means)
+    return {
+        "two_colored": Ratio(100.0 * two_colored, float(len(garments))),
+        "loud_and_wrong": Ratio(100.0 * loud, float(len(garments))),
+    }
 
 
 def score_cheeks(result: np.ndarray, truth: Truth) -> Scores:

@@ -40,6 +40,7 @@ _EXTRAS = {
     "reference_gain": ("Gain from a mirrored, cropped reference, dB", ".2f"),
     "aged_error": ("a/b error, aged print over clean photo", ".3f"),
     "two_colored": ("Two-colored, % of plain garments", ".0f"),
+    "loud_and_wrong": ("Loud and wrong, % of plain garments", ".0f"),
     "clean_plain": ("Clean clicks with no outline, %", ".0f"),
     "clean_first_outline": ("Clean clicks in the first outline, %", ".0f"),
     "clean_best_outline": ("Clean clicks in the best outline, %", ".0f"),

@@ -9,7 +9,7 @@ from PIL import Image
 from tfgcrf.datasets.sources import Source
 from tfgcrf.evaluation import measures
 from tfgcrf.evaluation.cache import cached
-from tfgcrf.imaging.color import lab_to_rgb, lightness_to_gray, rgb_to_lab
+from tfgcrf.imaging.color import lab_to_rgb, rgb_to_lab, to_gray_codes
 
 SIDE = 256
 _REGIONS_VERSION = 1  # raise it when `even_regions` changes
@@ -41,7 +41,7 @@ class Truth:
     @cached_property
     def gray(self) -> np.ndarray:
         """All that the model sees: uint16 [H,W], so that rounding does not move the lightness."""
-        return np.rint(65535 * lightness_to_gray(self.lightness)).astype(np.uint16)
+        return to_gray_codes(self.lightness)
 
     @cached_property
     def gray_psnr(self) -> float:

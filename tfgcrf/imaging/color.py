@@ -47,3 +47,8 @@ def lightness_to_gray(lightness: np.ndarray) -> np.ndarray:
     """L* -> the sRGB value, in 0..1, of the gray that has it."""
     f = (lightness + 16) / 116
     return to_encoded(np.where(f > KNEE, f**3, 3 * KNEE**2 * (f - 4 / 29)))
+
+
+def to_gray_codes(lightness: np.ndarray) -> np.ndarray:
+    """L* -> uint16 sRGB gray, whose rounding hardly moves it."""
+    return np.rint(65535 * lightness_to_gray(lightness)).astype(np.uint16)

@@ -33,7 +33,6 @@ TOKEN = 4 * CELL  # pixels of the trunk's gray along a token's side
 _POOL = 64  # the draws that a set of results stands for
 _SUPPORT = (8, 0.9, 0.3)  # the rounds, repulsion and cover of `support_points`
 _BIAS = 2.0  # the deviation of the random bias that each result starts with
-_VARIED = np.array([1, 1, 1, 0], np.float32)  # results differ in cast and chroma, not in variety
 
 
 class TrunkOutputs(NamedTuple):
@@ -178,7 +177,8 @@ class SitesModel(ColorModel):
         candidates = Observations.of(system, rows, (rows @ flatten(noise))[..., 0])
         sites = select(candidates, choose_sites(candidates, config.sites))
         prior = self.prior(outputs, mean, sites)
-        asked, no_bias = self._asked(style), tf.zeros_like(prior.mean)
+        asked = style.preferred(config.vividness, config.variety)
+        no_bias = tf.zeros_like(prior.mean)
         picked = self.mdn.likeliest(prior, asked, no_bias, config.tilt, config.temperature)
         return SitesEncoding(
             system=system,
@@ -235,7 +235,10 @@ class SitesModel(ColorModel):
         config, prior = self.config, encoded.prior
         style_seed, color_seed, bias_seed = tf.unstack(tf.random.split(seed, 3))
         noise = tf.random.stateless_normal([SET + _POOL, STYLE_WIDTH], style_seed)
-        styles = self._asked(encoded.style) + _VARIED * encoded.style.deviation * noise
+        # Results differ in cast and in chroma, and all have the same variety.
+        varied = [config.sample_cast, config.sample_cast, 1.0, 0.0] * encoded.style.deviation
+        asked = encoded.style.preferred(config.vividness, config.variety + config.sample_variety)
+        styles = asked + varied * noise
         uniform = tf.random.stateless_uniform([_POOL, config.sites], color_seed)
         pool = self.mdn.draw(prior, styles[SET:], uniform)
         # Chance acts on what a site shows, and not on its number, which differs between two scans.
@@ -247,9 +250,6 @@ class SitesModel(ColorModel):
         colors = support_points(starts, encoded.picked, pool, shares, *_SUPPORT)
         # Those with the most cast come last. Sorting by the noise keeps two scans' orders alike.
         return tf.gather(colors, tf.argsort(tf.norm(noise[:SET, :2], axis=1)))
-
-    def _asked(self, style: StyleGuess) -> tf.Tensor:
-        return style.preferred(self.config.vividness, self.config.variety)
 
     def palette(self, encoded: EncodedPhoto, row: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
         assert isinstance(encoded, SitesEncoding)
