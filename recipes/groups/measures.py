@@ -55,7 +55,9 @@ def wardrobe(colorizer: Colorizer, folder: Path) -> dict[str, object]:
             clothes[window] = True
         if slide.is_held_out and clothes.any():
             result = colorizer.open(to_gray_codes(slide.lab[..., 0]), as_is=True).result(0)
-            shares.append([_kinds(lab[clothes]) for lab in (rgb_to_lab(np.asarray(result)), slide.lab)])
+            shares.append(
+                [_kinds(lab[clothes]) for lab in (rgb_to_lab(np.asarray(result)), slide.lab)]
+            )
     ours, true = 100 * np.mean(shares, 0)
     return {
         "slides": len(shares),

@@ -77,6 +77,52 @@ def test_a_small_outline_stays_when_the_thing_around_it_is_colored_later(astrona
     assert gap(both[350, 100], ab_of(GREEN)) < 4
 
 
+@pytest.mark.parametrize("second", [(256, 256, 96), (253, 256, 100), (256, 256, 104)])
+def test_a_second_outline_of_one_thing_leaves_no_fringe_of_the_first(colorizer, second):
+    photo = colorizer.open(np.full((512, 512), 140, np.uint8), as_is=True)
+    first = Hint(256, 256, "red", within=Outline([circle(256, 256, 100)]))
+    at_rim = Hint(second[0] - second[2] + 2, 256, BLUE, within=Outline([circle(*second)]))
+    colors = ab(photo.result(0, saturation=0, hints=[first, at_rim]))
+    assert colors[..., 0].max() < ab_of(BLUE)[0] + 3
+    assert gap(colors[mask_of(circle(256, 256, 98))], ab_of(BLUE)).max() < 3
+
+
+def test_a_collar_that_a_second_outline_leaves_out_keeps_the_first_color(colorizer):
+    photo = colorizer.open(np.full((512, 512), 140, np.uint8), as_is=True)
+    hints = [
+        Hint(256, 300, color, within=Outline([[(100, top), (400, top), (400, 400), (100, 400)]]))
+        for color, top in ((GREEN, 100), (BLUE, 120))
+    ]
+    colors = ab(photo.result(0, hints=hints))
+    assert gap(colors[104:117, 110:390], ab_of(GREEN)).max() < 3
+
+
+def test_a_preview_that_is_redrawn_in_part_is_the_whole_one(astronaut):
+    things = [(150, 330, 70), (200, 300, 40), (420, 90, 30), (160, 335, 20)]
+    marks = [
+        Hint(x, y, color, within=Outline([circle(x, y, radius)]), strength=strength)
+        for (x, y, radius), color, strength in zip(
+            things, ["red", BLUE, GREEN, "gold"], [1, 0.6, 1, 1], strict=True
+        )
+    ]
+    reaching, plain = Hint(300, 400, BLUE, reach=40), Hint(60, 60, GREEN)
+    # Marks come, change places and go, and a plain one changes what lies under them all.
+    for hints in (
+        [],
+        marks[:1],
+        marks,
+        [marks[1], marks[0]],
+        marks[:2],
+        [*marks[:2], reaching],
+        [*marks[:2], plain],
+        [plain],
+    ):
+        result = astronaut.result(0, hints=hints)
+        preview = result.preview(512)
+        assert np.abs(preview.astype(int) - np.asarray(result)).max() <= 1
+        preview[:] = 0  # which must not reach the next one
+
+
 def test_a_hole_in_an_outline_keeps_its_color(astronaut):
     ring = Outline([circle(150, 330, 40), circle(150, 330, 15)])
     moved = changed(

@@ -37,7 +37,9 @@ def read_labels(path: Path, size: tuple[int, int] = (SIDE, SIDE)) -> np.ndarray:
     return np.asarray(Image.fromarray(labels).resize(size, Image.Resampling.NEAREST))
 
 
-def plain_garments(labels: np.ndarray, true_ab: np.ndarray, whole: float = 1.0) -> dict[int, np.ndarray]:
+def plain_garments(
+    labels: np.ndarray, true_ab: np.ndarray, whole: float = 1.0
+) -> dict[int, np.ndarray]:
     """The inside of each large garment whose true color is even, as a mask by its label.
 
     `whole` is the share of the picture that the person's own photo takes.

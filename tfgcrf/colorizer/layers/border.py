@@ -17,6 +17,8 @@ from tfgcrf.colorizer.layers.patch import Box, Patch, Pixels, ramp
 from tfgcrf.colorizer.observations.polygons import coverage
 
 MOST_SHIFT = 2  # working pixels by which the border may move
+_FRINGE = 6  # working pixels: two cells of the masks that outlines are traced from
+_SAMPLES = 32  # along each side of a box
 _PATCH_PIXELS = 80_000  # a small outline is fitted on about this many, and so more finely
 _GRAIN = 0.02  # the least deviation of gray that F and B are taken to have
 _SEPARATION = (1.0, 2.5)  # |F − B| in deviations: from where it tells nothing to where it is sure
@@ -32,19 +34,32 @@ class Border:
     patch: Patch  # the depth inside the polygon, the line's slope and offset, and its confidence
 
     @classmethod
-    def of(cls, outline: Outline, codes: np.ndarray, working_pixel: float) -> "Border | None":
-        """`codes` is the photo, uint16 [H,W]. Gives None if the outline covers none of it."""
+    def of(
+        cls, outline: Outline, codes: np.ndarray, working_pixel: float, below: Outline | None = None
+    ) -> "Border | None":
+        """`codes` is the photo, uint16 [H,W]. Gives None if the outline covers none of it.
+
+        It also takes in the thin fringe by which an outline `below` it sticks out.
+        """
         size = codes.shape[1], codes.shape[0]
-        rings = [_snapped_to_frame(ring, size, working_pixel) for ring in outline.polygons]
-        box = Box.around(np.concatenate(rings), 3 * MOST_SHIFT * working_pixel, size)
+        rings, lower = (
+            [_snapped_to_frame(ring, size, working_pixel) for ring in each.polygons] if each else []
+            for each in (outline, below)
+        )
+        box = Box.around(np.concatenate(rings + lower), 3 * MOST_SHIFT * working_pixel, size)
         if not box.area:
             return None
         step = min(max(math.sqrt(box.area / _PATCH_PIXELS), 1), working_pixel)
         shape = box.shape_at(step)
         scale = np.array(shape[::-1]) / (box.right - box.left, box.bottom - box.top)
-        inside = coverage([(ring + 0.5 - (box.left, box.top)) * scale for ring in rings], shape)
-        if not inside.any():
+
+        def covered(rings: list[np.ndarray]) -> np.ndarray:
+            return coverage([(ring + 0.5 - (box.left, box.top)) * scale for ring in rings], shape)
+
+        if not (inside := covered(rings)).any():
             return None
+        if lower:
+            inside = _with_fringe(inside, covered(lower), _FRINGE * working_pixel / step)
         depth = _signed_distance(inside)  # in steps, and right to within half of one
         # A small thing keeps a core that is surely inside.
         margin = max(min(MOST_SHIFT * working_pixel / step - 0.5, float(depth.max()) / 2), 0.75)
@@ -63,6 +78,25 @@ class Border:
     def contains(self, points: np.ndarray) -> np.ndarray:
         """For `points` [N,2] (x, y): [N]."""
         return self.box.contains(points) & (self.patch.at_points(points)[0] > 0)
+
+    def overlap(self, other: "Border") -> float:
+        """The intersection over union, roughly."""
+        ys, xs = self.box.grid((_SAMPLES, _SAMPLES))
+        points = np.stack(np.meshgrid(xs, ys), -1).reshape(-1, 2)
+        own = points[self.contains(points)]
+        common = self.area * other.contains(own).sum() / max(len(own), 1)
+        return float(common / max(self.area + other.area - common, common, 1e-9))
+
+
+def _with_fringe(inside: np.ndarray, lower: np.ndarray, width: float) -> np.ndarray:
+    """Of two coverages. What sticks out further than `width` is a part of its own, as a collar is."""
+    disk = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * math.ceil(width / 2) + 1,) * 2)
+    sticking_out = ((lower > 0.5) & (inside < 0.5)).view(np.uint8)
+    parts = cv2.morphologyEx(sticking_out, cv2.MORPH_OPEN, disk)
+    square = np.ones((3, 3), np.uint8)
+    # A pixel more, since the lower color would show through a soft edge that lay right on its own.
+    covering = np.maximum(inside, cv2.dilate(lower, square))
+    return np.where(cv2.dilate(parts, square, iterations=2), inside, covering)
 
 
 def _snapped_to_frame(ring: object, size: tuple[int, int], working_pixel: float) -> np.ndarray:

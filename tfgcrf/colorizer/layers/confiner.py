@@ -4,7 +4,7 @@ A layer depends neither on the sample nor on any other layer. So it is solved on
 clicks follow, and adding one changes nothing outside its own extent.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -25,6 +25,7 @@ from tfgcrf.errors import InputError
 
 _SOLVED_BYTES, _PAINTED_BYTES = 160 * 2**20, 64 * 2**20  # remembered for each photo
 _MOST_COVER = 100  # times the photo's area, for the boxes of all outlines; it bounds the memory
+_TWINS = 0.8  # two outlines with a larger intersection over union are of one thing
 _PATH_POINTS = 128  # by which a stroke is judged to touch an outline
 
 
@@ -44,6 +45,7 @@ class Confiner:
         self._require_bounded({outline_of(marks[group[0]]) for group in groups})
         neighbors = _Neighbors(marks if groups else (), self._size)
         layers: list[Layer] = []
+        things: dict[Outline | None, Layer] = {}
         empty = []
         for group in groups:
             first = marks[group[0]]
@@ -51,12 +53,17 @@ class Confiner:
             if extent is None:
                 empty.append(first)
                 continue
+            below = _twin(extent, first, things)
+            if below:
+                extent = self._extent(first, below) or extent
             near = neighbors.erasers_in(extent.box)
             near += [] if _only_touches(first) else neighbors.plain_in(extent)
             involved = tuple(marks[i] for i in sorted(group + near))
             solve = partial(self._layer, extent, involved)
-            if layer := self._solved.get(involved, solve, lambda layer: layer.nbytes):
-                layers.insert(_position(layers, layer, first), layer)
+            if layer := self._solved.get((involved, below), solve, lambda layer: layer.nbytes):
+                layers.insert(_position(layers, layer, first, things.get(below)), layer)
+                if (outline := outline_of(first)) and first.reach is None:
+                    things[outline] = layer
         return Stack(layers, self._photo, self._painted), empty
 
     def _layer(self, extent: Extent, marks: Sequence[Mark]) -> Layer | None:
@@ -81,12 +88,12 @@ class Confiner:
         response = Response.of(self._copy, self._photo, extent.box, marks, mark)
         return Layer(extent, color, response, holes)
 
-    def _extent(self, mark: Mark) -> Extent | None:
+    def _extent(self, mark: Mark, below: Outline | None = None) -> Extent | None:
         """None if the mark's outline covers none of the photo."""
         limits: list[Border | Reach] = []
         if outline := outline_of(mark):
-            fit = partial(Border.of, outline, self._codes, self._working_pixel)
-            if (border := self._solved.get(outline, fit, _patch_bytes)) is None:
+            fit = partial(Border.of, outline, self._codes, self._working_pixel, below)
+            if (border := self._solved.get((outline, below), fit, _patch_bytes)) is None:
                 return None
             limits.append(border)
         if mark.reach is not None:
@@ -155,14 +162,30 @@ def _groups(marks: Sequence[Mark]) -> list[list[int]]:
     return list(groups.values())
 
 
-def _position(layers: Sequence[Layer], layer: Layer, mark: Mark) -> int:
+def _twin(extent: Extent, mark: Mark, things: Mapping[Outline | None, Layer]) -> Outline | None:
+    """The last earlier outline of the same thing, as a second click on it gives."""
+    border, *reach = extent.limits
+    if reach or mark.strength < 1 or not isinstance(border, Border):
+        return None
+    for outline, layer in reversed([*things.items()]):
+        earlier = layer.extent.limits[0]
+        alike = _TWINS < earlier.area / border.area < 1 / _TWINS and earlier.box.overlaps(
+            border.box
+        )
+        if alike and isinstance(earlier, Border) and border.overlap(earlier) > _TWINS:
+            return outline
+    return None
+
+
+def _position(layers: Sequence[Layer], layer: Layer, mark: Mark, twin: Layer | None) -> int:
     """A later edit lies on top, except of smaller ones that it was not put in: an iris stays."""
     if _only_touches(mark):
         return len(layers)
     points = points_along(mark, _PATH_POINTS)
     for index in reversed(range(len(layers))):
         earlier = layers[index].extent
-        if earlier.area >= layer.extent.area or earlier.contains(points).any():
+        is_small = earlier.area < layer.extent.area and layers[index] is not twin
+        if not is_small or earlier.contains(points).any():
             return index + 1
     return 0
 
