@@ -6,8 +6,22 @@ import numpy as np
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
+from skimage import data
 
-from tests.editor.tab import BLUE, BROW, CHEEK, EYE, GREEN, SLOW_MS, SQUARE, area, difference, moved
+from tests.editor.tab import (
+    BLUE,
+    BROW,
+    CHEEK,
+    EYE,
+    GREEN,
+    SLOW_MS,
+    SQUARE,
+    area,
+    difference,
+    moved,
+    png_of,
+)
+from tests.outlines.test_lending import in_a_blue_suit
 from tfgcrf.colorizer.edits import load_edits
 from tfgcrf.editor.regions import combine
 from tfgcrf.outlines.finder import OutlineFinder
@@ -144,3 +158,17 @@ def test_match_copies_a_color_one_way(tab):
     assert tab.edits()["links"] == []
     tab.button("Smaller").click()
     expect(tab.page.get_by_text("No smaller thing was found here")).to_be_visible()
+
+
+def test_a_persons_colors_go_to_the_one_who_is_clicked_in_one_step_of_undo(new_tab, editor_url):
+    tab, suit = new_tab(editor_url), (160, 300)
+    tab.drop("astronaut.png", png_of(data.astronaut()[..., 1]))
+    untouched = tab.picture()
+    tab.drop("blue.png", png_of(in_a_blue_suit()), on="#person")
+    expect(tab.page.get_by_text("Click the person")).to_be_visible()
+    tab.click(*suit)
+    expect(tab.page.locator("#message")).to_contain_text("of their things", timeout=SLOW_MS)
+    assert tab.ab_at(*suit)[1] < -15
+    assert all("within" in hint for hint in tab.edits()["hints"])
+    tab.press("Control+z")
+    assert difference(tab.picture(), untouched) < 0.1

@@ -16,9 +16,10 @@ from tfgcrf.colorizer.page import Page
 from tfgcrf.colorizer.page_coloring import PageColoring
 from tfgcrf.colorizer.print import Print
 from tfgcrf.colorizer.result import Result
-from tfgcrf.errors import InputError
+from tfgcrf.errors import InputError, errors_named
 from tfgcrf.imaging.picture import ImageSource, Picture
-from tfgcrf.imaging.render import shrink
+from tfgcrf.imaging.reading import read_colors
+from tfgcrf.imaging.render import WORKING_SIDE, shrink
 from tfgcrf.imaging.writing import Provenance
 from tfgcrf.model.base import ColorModel
 from tfgcrf.notes import Note
@@ -217,6 +218,34 @@ class Photo:
             Outline([to_page(np.array(ring)).round(2).tolist() for ring in outline.polygons])
             for outline in self._page[index].outlines(place)
         ]
+
+    def lend(self, reference: ImageSource, x: float, y: float) -> list[Hint]:
+        """Lends the hair, skin and clothes of a person in a color photo to the one at (x, y).
+
+        It uses the segmenter, as `outlines` does.
+
+        Args:
+            reference: A color photo of one person, in any form that `Colorizer.open` takes.
+            x: Pixels from the left of the photo.
+            y: Pixels from its top.
+
+        Returns:
+            A `Hint` for each thing that the person wears or shows, within its outline.
+
+        Raises:
+            InputError: If the place is outside the photo or on nobody, or if the reference cannot
+                be read, is gray, or shows nobody like that person.
+
+        Example:
+
+        >>> hints = photo.lend("aunt.jpg", 220, 120)  # doctest: +SKIP
+        >>> result = photo.result(0, hints=hints)  # doctest: +SKIP
+        """
+        index, place = self._locate(x, y)
+        with errors_named("reference"):
+            rgba = read_colors(reference, max_side=WORKING_SIDE).astype(np.float32) / 255
+        lent, view = Edits(hints=self._page[index].lent_hints(place, rgba)), self._page.views[index]
+        return list(lent.moved(view.page_place, 1 / view.scale).hints)
 
     def affinity(self, x: float, y: float) -> np.ndarray:
         """Shows what a plain hint at (x, y) would recolor.

@@ -18,13 +18,14 @@ import tensorflow as tf
 
 from tfgcrf.colorizer.canvas import Canvas
 from tfgcrf.colorizer.coloring import Coloring
-from tfgcrf.colorizer.edits import Edits, Outline, Point
+from tfgcrf.colorizer.edits import Edits, Hint, Outline, Point
 from tfgcrf.colorizer.edits.checks import Move
 from tfgcrf.colorizer.edits.marks import is_thing
 from tfgcrf.colorizer.edits.value import SomeMark
 from tfgcrf.colorizer.fields import Chosen, cells_of, fit_of, resized_fit
 from tfgcrf.colorizer.guidance import Guidance
 from tfgcrf.colorizer.layers.confiner import Confiner
+from tfgcrf.colorizer.lending import lent_hints
 from tfgcrf.colorizer.mark_notes import empty_outline_notes, gamut_notes
 from tfgcrf.colorizer.memo import Memo
 from tfgcrf.colorizer.observations.attachments import Attached, Attachments
@@ -129,6 +130,10 @@ class Print:
         return self._outlines.get(
             point, find, lambda found: _BYTES_A_POINT * sum(each.point_count for each in found)
         )
+
+    def lent_hints(self, point: Point, reference: np.ndarray) -> list[Hint]:
+        skin = self.copy.encoded.upsampling.field(self.copy.encoded.skin)[0, ..., 0].numpy()
+        return lent_hints(self.model, self.gray, self.outlines, skin, point, reference)
 
     def _outlined(self, mark: SomeMark) -> SomeMark:
         """With its thing's outline. Where none is found, it is a plain mark."""

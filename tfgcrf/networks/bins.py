@@ -32,11 +32,15 @@ def cross_entropy(logits: tf.Tensor, colors: tf.Tensor) -> tf.Tensor:
     return tf.nn.softmax_cross_entropy_with_logits(tf.stop_gradient(target), logits)
 
 
+def is_skin_color(colors: np.ndarray) -> np.ndarray:
+    """Which of Lab's a and b [N,2] have a hue and a chroma that skin of some complexion has."""
+    ab = colors @ [1, 1j]
+    return (np.abs(np.angle(ab, deg=True) - 48) < 27) & (np.abs(np.abs(ab) - 25) < 17)
+
+
 def skin_share(logits: tf.Tensor) -> tf.Tensor:
-    """The probability of the hues and chromas that skin of any complexion has, [B,P,1]."""
-    ab = AB_UNIT * (BIN_COLORS @ [[1], [1j]])
-    skin = (np.abs(np.angle(ab, deg=True) - 48) < 27) & (np.abs(np.abs(ab) - 25) < 17)
-    return tf.nn.softmax(logits) @ skin.astype(np.float32)
+    """The probability of skin's colors, [B,P,1]."""
+    return tf.nn.softmax(logits) @ is_skin_color(AB_UNIT * BIN_COLORS)[:, None].astype(np.float32)
 
 
 def doubt(logits: tf.Tensor) -> tf.Tensor:

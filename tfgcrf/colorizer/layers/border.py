@@ -89,7 +89,7 @@ class Border:
 
 
 def _with_fringe(inside: np.ndarray, lower: np.ndarray, width: float) -> np.ndarray:
-    """Of two coverages. What sticks out further than `width` is a part of its own, as a collar is."""
+    """Of two coverages. What sticks out further than `width` is a part, as a collar is."""
     disk = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * math.ceil(width / 2) + 1,) * 2)
     sticking_out = ((lower > 0.5) & (inside < 0.5)).view(np.uint8)
     parts = cv2.morphologyEx(sticking_out, cv2.MORPH_OPEN, disk)

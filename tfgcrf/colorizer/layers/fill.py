@@ -36,7 +36,7 @@ def _chroma_by_gray() -> np.ndarray:
 _CHROMA_BY_GRAY = _chroma_by_gray()
 
 
-def _chroma(gray: np.ndarray) -> np.ndarray:
+def relative_chroma(gray: np.ndarray) -> np.ndarray:
     return _CHROMA_BY_GRAY.take((gray * 255 + 0.5).astype(np.uint8))
 
 
@@ -46,7 +46,7 @@ class Fill:
 
     fit: Patch  # as `Colors` has them
     overlay: Patch
-    anchor: Patch  # `_chroma` at the nearest marks, which show their colors as given
+    anchor: Patch  # `relative_chroma` at the nearest marks, which show their colors as given
 
     @classmethod
     def of(
@@ -64,7 +64,7 @@ class Fill:
     def colors(self, pixels: Pixels) -> np.ndarray:
         """a and b, [2,h,w]."""
         fit, overlay = self.fit.at(pixels), self.overlay.at(pixels)
-        shade = np.clip(_chroma(pixels.gray) / self.anchor.at(pixels)[0], *_SHADE_RANGE)
+        shade = np.clip(relative_chroma(pixels.gray) / self.anchor.at(pixels)[0], *_SHADE_RANGE)
         spread = shade * (fit[:2] * pixels.gray + fit[2:])
         return overlay[:2] + (1 - overlay[2]) * spread
 
@@ -150,5 +150,5 @@ def _anchor(copy: WorkingCopy, box: Box, marks: Sequence[Mark], as_chroma: bool 
     squared = np.square(ys[:, None, None] - points[:, 1]) + np.square(xs[:, None] - points[:, 0])
     weights = 1 / np.square(squared + 1)
     return Patch.over(
-        box, (weights @ (_chroma(gray) if as_chroma else gray) / weights.sum(-1))[None]
+        box, (weights @ (relative_chroma(gray) if as_chroma else gray) / weights.sum(-1))[None]
     )

@@ -7,9 +7,11 @@ from fastapi import APIRouter, Request, Response
 from PIL import Image
 from pydantic import BaseModel, Field, FiniteFloat
 
-from tfgcrf.colorizer.edits import Hint, to_hex
+from tfgcrf.colorizer.edits import Edits, Hint, PageEdits, to_hex
+from tfgcrf.editor.documents import for_browser
 from tfgcrf.editor.regions import Operation, combine, erased
 from tfgcrf.editor.routes.common import (
+    AttachmentBody,
     Side,
     TheEditor,
     TheEdits,
@@ -78,6 +80,13 @@ def outlines(photo: ThePhoto, x: int, y: int) -> Any:
     if not photo.outlines_ready:
         return None
     return [outline.polygons for outline in photo.outlines(x, y)]
+
+
+@router.post("/lend")
+def lend(photo: ThePhoto, reference: AttachmentBody, x: int, y: int) -> Any:
+    """The hints that give the person at (x, y) the colors of the one in the `reference`."""
+    document, _ = for_browser(PageEdits(whole=Edits(hints=photo.lend(reference, x, y))))
+    return document["whole"]["hints"]
 
 
 class _Combination(BaseModel):

@@ -38,6 +38,7 @@ const ADVICE = {
   heal: "Paint over a crack or a spot that repair has missed.",
   unheal: "Paint over what repair should have left alone.",
   copy: "Drag from a place whose color is right to one that should match it.",
+  person: "Click the person who should get these colors.",
   dropper: "Click the photo, or the reference, to take a color.",
   move: "Click an edit to select it, and drag to move it. Drag elsewhere to pan.",
 };

@@ -34,7 +34,7 @@ const present = () => point ?? keptInside(pixelAt(middleOfStage()));
 
 /** Nudge the selected mark, or else move the crosshair. */
 export function moveBy(direction, faster) {
-  const nudges = state.selected && !["lasso", "dropper"].includes(state.tool) && !state.combine;
+  const nudges = state.selected && !["lasso", "dropper", "person"].includes(state.tool) && !state.combine;
   const step = (faster ? FASTER : 1) * (nudges ? 1 : Math.ceil(STEP / state.view.scale));
   const [dx, dy] = direction.map((sign) => sign * step);
   if (nudges) {

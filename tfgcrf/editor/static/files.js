@@ -6,10 +6,11 @@ import { $, colorOn, on, show } from "./dom.js";
 import { markEntry } from "./keeping.js";
 import { complain, tell, working } from "./messages.js";
 import { ATTACHMENTS, pageWith } from "./pages.js";
+import { setLender } from "./person.js";
 import { remarksOn } from "./scan.js";
 import { edit, editAfresh, editPage, state, watch } from "./state.js";
 import { files as attachments } from "./storage.js";
-import { takeColor } from "./tools.js";
+import { chooseTool, takeColor } from "./tools.js";
 
 const PICTURES = "image/*,.tif,.tiff,.heic,.heif,.jxl,.jp2,.psd,.dng,.pdf";
 const REPLACED = "The edits that they had are kept as a copy, under Recent on the start page.";
@@ -44,6 +45,12 @@ const attach = (name, file) =>
     return () => editAfresh({ [name]: id });
   });
 
+const lendFrom = (file) =>
+  editFromFile(file, async (content) => () => {
+    setLender(content);
+    chooseTool("person");
+  });
+
 const loadEdits = (file) =>
   editFromFile(file, async (content, { entry }) => {
     if (entry.film) throw new Error("a film's edits are read from the edits file that lies beside it.");
@@ -65,7 +72,11 @@ const loadEdits = (file) =>
 /** A color photo that is dropped on an open one is more likely meant to lend its colors. */
 function openOrOffer(file) {
   const open = () => openFiles(file.name, [[file.name, file]]);
-  const actions = { "Use as reference": () => attach("reference", file), "Open it": open };
+  const actions = {
+    "Use as reference": () => attach("reference", file),
+    "Lend to a person": () => lendFrom(file),
+    "Open it": open,
+  };
   return working("Reading the file…", `“${file.name}” could not be opened.`, async () => {
     requireSmallEnough(file);
     if (await post("in-color", {}, file).then(jsonOf)) tell(`“${file.name}” is in color.`, { actions });
@@ -84,6 +95,7 @@ function receive(files, target, folder) {
   if (isLone && /\.json$/i.test(files[0][0])) loadEdits(files[0][1]);
   else if (isLone && files[0][1].type.startsWith("video/")) tell(FILMS_ARE_NAMED);
   else if (photos.length === 0) complain(new Error("there is no photo among these files."));
+  else if (attachment?.id === "person") lendFrom(photos[0]);
   else if (attachment) attach(attachment.id, photos[0]);
   else if (isLone && target && state.photo) openOrOffer(photos[0]);
   else openFiles(folder ?? (names.length > 1 ? `${names[0]} and ${names.length - 1} more` : names[0]), wanted);
@@ -149,6 +161,7 @@ for (const name of ATTACHMENTS) {
   });
 }
 
+on($("person").firstElementChild, "click", () => chooseFiles(PICTURES, ([file]) => lendFrom(file)));
 on("file", "change", ({ target }) => target.files.length > 0 && useChosen([...target.files]));
 for (const id of ["open", "choose"]) on(id, "click", () => chooseFiles(`${PICTURES},.json,.xmp`, receiveLoose, true));
 on("load-edits", "click", () => chooseFiles(".json", ([file]) => loadEdits(file)));

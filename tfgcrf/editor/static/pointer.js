@@ -31,7 +31,7 @@ function start(event) {
 
 /** A finger that moves pans the photo, unless its tool draws or it is on a mark. */
 function startTouchDrag(event) {
-  const taps = ["hint", "dropper"].includes(state.tool) && !grabbable(pointOf(event), event);
+  const taps = ["hint", "dropper", "person"].includes(state.tool) && !grabbable(pointOf(event), event);
   return taps ? dragView() : start(event);
 }
 

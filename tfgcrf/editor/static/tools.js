@@ -17,6 +17,7 @@ import {
   movedMark,
   usesOutlines,
 } from "./outlines.js";
+import { lendTo } from "./person.js";
 import { addRepairStroke } from "./repair.js";
 import { addMark, markOf, replaceMark, set, state } from "./state.js";
 import { inGoodLight, labAt, paintOf, painted, retoned } from "./tone.js";
@@ -31,7 +32,7 @@ const LEAST_LASSO_AREA = 2; // square pixels of the photo
 let pressesSinceHint = Infinity;
 
 export function chooseTool(tool) {
-  const lastTool = state.tool === "dropper" ? state.lastTool : state.tool;
+  const lastTool = ["dropper", "person"].includes(state.tool) ? state.lastTool : state.tool;
   const selected = ["dropper", "move", "lasso"].includes(tool) ? state.selected : null;
   const combine = ["hint", "lasso"].includes(tool) ? state.combine : null;
   set({ tool, lastTool, selected, combine, draft: null, comparing: false, largeSamples: false });
@@ -171,6 +172,10 @@ const PRESS = {
   unheal: repairBrush(false),
   copy: copyColor,
   move: dragView,
+  person(point) {
+    lendTo(point);
+    set({ tool: state.lastTool });
+  },
   dropper([x, y]) {
     const [width, height] = state.photo.size;
     takeColor(colorOn($("picture"), (x + 0.5) / width, (y + 0.5) / height));
