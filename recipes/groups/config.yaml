@@ -8,6 +8,7 @@ model:
   gain: 1
   sample_gain: 1.4
   pick_gain: 1.3
+  sampling: things
 data:
   aged_share: 0.4
   # The period's clothes are mostly seen on old prints, and today's mostly on fresh photos.

@@ -61,8 +61,8 @@ class SitesConfig(Section):
     gain: float = Field(1.5, ge=0)  # on chroma where the hue is in doubt; sure colors get none
     sample_gain: float = Field(1.5, ge=0)  # the same for results 1 and up; by default, `gain`
     pick_gain: float = Field(1.0, ge=0)  # on all of result 0's chroma, evenly
-    sample_cast: float = Field(1.0, ge=0)  # results 1 and up: how far their light's color varies
-    sample_variety: float = 0.0  # and how much more variety of hues they are asked for
+    # What results 1 and up differ in most. "things" needs weights that were tuned on groups.
+    sampling: Literal["light", "things"] = "light"
 
     @model_validator(mode="before")
     @classmethod
@@ -82,8 +82,7 @@ SITES_SETTINGS_AT_USE = {
     "gain",
     "sample_gain",
     "pick_gain",
-    "sample_cast",
-    "sample_variety",
+    "sampling",
 }
 
 

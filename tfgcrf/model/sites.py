@@ -32,7 +32,11 @@ from tfgcrf.tracing import traced
 TOKEN = 4 * CELL  # pixels of the trunk's gray along a token's side
 _POOL = 64  # the draws that a set of results stands for
 _SUPPORT = (8, 0.9, 0.3)  # the rounds, repulsion and cover of `support_points`
-_BIAS = 2.0  # the deviation of the random bias that each result starts with
+_LIGHT_BIAS, _THINGS_BIAS = 2.0, 3.0  # the deviation of the bias that each result starts with
+# The shares of the style's own deviation by which results differ: in cast, chroma and variety.
+_LIGHT_VARIED, _THINGS_VARIED = (1.0, 1.0, 1.0, 0.0), (0.5, 0.5, 0.55, 0.0)
+_THINGS_STYLE = (0.35, 1.4)  # the vividness and the variety that are asked for
+_WAVES, _FREQUENCY = 128, 0.5  # of the random field over the embedding
 
 
 class TrunkOutputs(NamedTuple):
@@ -234,19 +238,21 @@ class SitesModel(ColorModel):
         """Site colors [7,K,2] that, with result 0's, stand for many draws of style and colors."""
         config, prior = self.config, encoded.prior
         style_seed, color_seed, bias_seed = tf.unstack(tf.random.split(seed, 3))
-        noise = tf.random.stateless_normal([SET + _POOL, STYLE_WIDTH], style_seed)
-        # Results differ in cast and in chroma, and all have the same variety.
-        varied = [config.sample_cast, config.sample_cast, 1.0, 0.0] * encoded.style.deviation
-        asked = encoded.style.preferred(config.vividness, config.variety + config.sample_variety)
-        styles = asked + varied * noise
-        uniform = tf.random.stateless_uniform([_POOL, config.sites], color_seed)
-        pool = self.mdn.draw(prior, styles[SET:], uniform)
-        # Chance acts on what a site shows, and not on its number, which differs between two scans.
-        directions = tf.random.stateless_normal([SET, config.mdn_width, 2], bias_seed)
-        bias = _BIAS / config.mdn_width**0.5 * prior.state @ directions
-        starts = self.mdn.likeliest(prior, styles[:SET], bias, config.tilt, config.temperature)
         moved = tf.reduce_sum(tf.abs(encoded.sites.shift(tf.eye(config.sites)[None])), (0, 1))
         shares = moved / tf.reduce_sum(moved)
+        # Chance acts on what a site shows, and not on its number, which differs between two scans.
+        if config.sampling == "things":
+            preferred, varied = _THINGS_STYLE, _THINGS_VARIED
+            bias = _bias_by_thing(encoded, shares, bias_seed)
+        else:
+            preferred, varied = (config.vividness, config.variety), _LIGHT_VARIED
+            directions = tf.random.stateless_normal([SET, config.mdn_width, 2], bias_seed)
+            bias = _LIGHT_BIAS / config.mdn_width**0.5 * prior.state @ directions
+        noise = tf.random.stateless_normal([SET + _POOL, STYLE_WIDTH], style_seed)
+        styles = encoded.style.preferred(*preferred) + encoded.style.deviation * varied * noise
+        uniform = tf.random.stateless_uniform([_POOL, config.sites], color_seed)
+        pool = self.mdn.draw(prior, styles[SET:], uniform)
+        starts = self.mdn.likeliest(prior, styles[:SET], bias, config.tilt, config.temperature)
         colors = support_points(starts, encoded.picked, pool, shares, *_SUPPORT)
         # Those with the most cast come last. Sorting by the noise keeps two scans' orders alike.
         return tf.gather(colors, tf.argsort(tf.norm(noise[:SET, :2], axis=1)))
@@ -255,6 +261,21 @@ class SitesModel(ColorModel):
         assert isinstance(encoded, SitesEncoding)
         logits = self.bins(flatten(encoded.outputs.features.cells))
         return tf.constant(BIN_COLORS), (row @ tf.nn.softmax(logits))[0, 0]
+
+
+def _bias_by_thing(encoded: SitesEncoding, shares: tf.Tensor, seed: tf.Tensor) -> tf.Tensor:
+    """A favored hue [7,K,2] for each site, alike where the embedding is, and none on the whole.
+
+    It is a Gaussian field over the embedding, made of random waves (Rahimi and Recht 2007).
+    """
+    rows, (wave_seed, hue_seed) = encoded.sites.rows, tf.unstack(tf.random.split(seed))
+    places = rows @ flatten(encoded.outputs.structure.embedding) / tf.reduce_sum(rows, -1, True)
+    phases = places @ tf.random.stateless_normal(
+        [places.shape[-1], _WAVES], wave_seed, 0, _FREQUENCY
+    )
+    waves = tf.concat([tf.cos(phases), tf.sin(phases)], -1) / _WAVES**0.5
+    bias = _THINGS_BIAS * waves @ tf.random.stateless_normal([SET, 2 * _WAVES, 2], hue_seed)
+    return bias - tf.reduce_sum(shares[:, None] * bias, 1, keepdims=True)
 
 
 def _boost(encoded: SitesEncoding, gain: float) -> tf.Tensor:

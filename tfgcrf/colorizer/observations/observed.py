@@ -8,7 +8,9 @@ from tfgcrf.crf.conditioning import Observations
 from tfgcrf.crf.system import System
 
 _OTHER_COLOR = 0.4  # a/b ÷ AB_UNIT: a value this far from the field contradicts it by half
-_NO_WEIGHT, _FULL_WEIGHT = 0.05, 0.35  # shares of a hint's change that a place receives
+_NO_WEIGHT, _FULL_WEIGHT = 0.15, 0.5  # shares of a hint's change that a place receives
+_UNREACHED, _FAINT = 0.02, 0.003  # keep two divisions away from 0
+_MOST_SHARED = 1.5  # a lit fold has more of its coat's color than the place of the hint
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ class ObservedColors:
         return self.observations.condition(cells, self.values)
 
     def replace_draws(self, cells: tf.Tensor, mean_field: tf.Tensor) -> tf.Tensor:
-        """`condition`, but a thing whose drawn color they contradict restarts from `mean_field`.
+        """`condition`, but a thing whose drawn color they contradict gives that color up.
 
         A draw is a choice among colors. Conditioning alone would leave a part of a coat's red far
         from a blue hint, and the two would make purple. `mean_field` is the one with no draw.
@@ -73,12 +75,15 @@ def _replace_draws(
     cells: tf.Tensor,
     mean_field: tf.Tensor,
 ) -> tf.Tensor:
-    both = tf.concat([cells, mean_field], -1)
-    residuals = tf.tile(values, [1, 1, 2]) - rows @ both
-    miss = tf.reduce_sum(tf.square(residuals[..., :2]), -1, keepdims=True)
+    drawn, residuals = cells - mean_field, values - rows @ cells
+    miss = tf.reduce_sum(tf.square(residuals), -1, keepdims=True)
     contradiction = miss / (miss + _OTHER_COLOR**2)
-    observations = Observations(rows, noise, cross_covariance)
-    shifts = observations.shift(tf.concat([residuals, contradiction], -1))
-    kept, anew = tf.split(both + shifts[..., :4], 2, -1)
-    weight = tf.clip_by_value((shifts[..., 4:] - _NO_WEIGHT) / (_FULL_WEIGHT - _NO_WEIGHT), 0, 1)
-    return kept + weight * (anew - kept)
+    observed = tf.concat([residuals, rows @ drawn, contradiction, tf.ones_like(miss)], -1)
+    shifts = Observations(rows, noise, cross_covariance).shift(observed)
+    change, undone, contradicted, reached = tf.split(shifts, [2, 2, 1, 1], -1)
+    # A place gives up only what it drew along with the marks' own places.
+    theirs = undone / tf.maximum(reached, _UNREACHED)
+    along = tf.reduce_sum(drawn * theirs, -1, True) / (tf.reduce_sum(theirs**2, -1, True) + _FAINT)
+    shared = theirs * tf.clip_by_value(along, 0, _MOST_SHARED)
+    weight = tf.clip_by_value((contradicted - _NO_WEIGHT) / (_FULL_WEIGHT - _NO_WEIGHT), 0, 1)
+    return cells + change + weight * (undone - shared)
