@@ -44,7 +44,7 @@ def photo_list() -> PhotoList:
         elif name in _KEPT:
             sets.append(each.model_copy(update={"count": _KEPT[name]}))
     sets += [
-        PhotoSet(folder=folder, repository=repository, include=include, verbatim=True)
+        PhotoSet(folder=folder, repository=repository, include=include, count=None, verbatim=True)
         for folder, repository, include in _MATERIAL
     ]
     return PhotoList(repositories={**shipped.repositories, "hdpy": _HDPY}, sets=tuple(sets))

@@ -15,8 +15,8 @@ from tfgcrf.imaging.reading import read_colors
 
 _HAIR, _SKIN, _JEANS = 19, 41, 25
 # Coats, dresses, hats, shirts, trousers and the like; not shoes, bags or jewelry.
-_CLOTH = (4, 5, 6, 10, 11, 13, 14, 20, 22, 24, 25, 26, 27, 31, 35, 37, 38, 40, 42, 46, 48, 49, 51)
-_CLOTH += (52, 54, 55)
+_CLOTH = [4, 5, 6, 10, 11, 13, 14, 20, 22, 24, 25, 26, 27, 31, 35, 37, 38, 40, 42, 46, 48, 49, 51]
+_CLOTH += [52, 54, 55]
 _LEAST_PIXELS = 150
 _MATCHING = 7.0  # in Lab: garments this alike are one suit
 _PATTERN_KEPT = 0.35  # of a garment's departure from its own color

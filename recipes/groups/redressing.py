@@ -40,5 +40,5 @@ def redressed(lab: np.ndarray, wardrobe: Wardrobe, rng: Generator) -> np.ndarray
             changed += inside.mean()
     if changed < _LEAST_CHANGED:
         return None
-    change = share * (turn[things] - 1) * ab
+    change = share * (turn.take(things.astype(int)) - 1) * ab
     return lab + np.dstack([0 * share, change.real, change.imag]).astype(np.float32)

@@ -31,12 +31,12 @@ def group(background: np.ndarray, people: Sequence[Person], dye: Dye, rng: Gener
     scene = cv2.resize(background, size, interpolation=cv2.INTER_CUBIC)
     if rng.random() < 0.5:  # out of focus, or a studio's backdrop
         scene = cv2.blur(scene, (int(np.exp(rng.uniform(0.8, 3.5))),) * 2)
-    cast, twin = cast_of(scene), people[rng.integers(len(people))]
+    cast, twin = cast_of(scene), people[int(rng.integers(len(people)))]
     cast *= np.exp(-((np.linalg.norm(cast) / _MOST_CAST) ** 2))
     for row in _rows(rng):
         left, end = size[0] * rng.uniform(-0.08, 0.22), size[0] * rng.uniform(0.68, 0.95)
         while left < end:
-            person = twin if rng.random() < _COPIES else people[rng.integers(len(people))]
+            person = twin if rng.random() < _COPIES else people[int(rng.integers(len(people)))]
             scale = rng.uniform(0.6, 0.8) if rng.random() < row.children else rng.normal(1, 0.04)
             lab, opacity = person.posed(size[1] * row.height * scale, row.seated, dye, rng)
             top = size[1] * (row.heads + row.height * (1 - scale) * min(1, 1 / row.height**2))
