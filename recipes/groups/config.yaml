@@ -7,7 +7,8 @@ model:
   tilt: 0
   gain: 1
   sample_gain: 1.4
-  pick_gain: 1.3
+  variety: 0.7
+  pick_gain: 1.22
   sampling: things
 data:
   aged_share: 0.4
