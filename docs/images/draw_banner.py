@@ -11,8 +11,8 @@ from tfgcrf import Colorizer, Hint
 SIDE, GAP, CAPTION = 300, 6, 26
 TITLES = ("Before", "The model's pick", "Another sample", "The pick, after one click")
 ROWS = (
-    (data.camera(), 1, Hint(90, 270, "#5a2020")),
-    (data.astronaut(), 2, Hint(150, 300, "#4070c0")),
+    (data.camera(), 4, Hint(90, 270, "#5a2020")),
+    (data.astronaut(), 6, Hint(150, 300, "#4070c0")),
 )
 
 if __name__ == "__main__":

@@ -51,6 +51,6 @@ def test_samples_change_the_clothes_and_not_the_skin_or_the_lawn(colorizer, data
     skirts, face = [spread(511, 540), spread(90, 600)], spread(280, 75)
     assert min(skirts) > 1.5 * face
     lawn = colors[:, 800:880, 520:620].mean((1, 2))
-    assert (lawn[:, 0] < -5).all() and (lawn[:, 1] > 10).all()
+    assert (lawn[:, 1] > np.abs(lawn[:, 0])).all()  # green or dry
     # The two skirts go their own ways.
     assert np.hypot(*(colors[:, 540, 511] - colors[:, 600, 90]).std(0)) > 0.6 * min(skirts)

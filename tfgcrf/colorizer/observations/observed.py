@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import tensorflow as tf
 
+from tfgcrf.colorizer.observations.fine_level import ramp
 from tfgcrf.crf.conditioning import Observations
 from tfgcrf.crf.system import System
 
 _OTHER_COLOR = 0.4  # a/b ÷ AB_UNIT: a value this far from the field contradicts it by half
-_NO_WEIGHT, _FULL_WEIGHT = 0.15, 0.5  # shares of a hint's change that a place receives
+# Shares of a hint's change that a place receives: where the answer is no, and where it is yes.
+_REACHED, _SAME_THING = (0.15, 0.5), (0.5, 0.8)
 _UNREACHED, _FAINT = 0.02, 0.003  # keep two divisions away from 0
 _MOST_SHARED = 1.5  # a lit fold has more of its coat's color than the place of the hint
 
@@ -81,9 +83,9 @@ def _replace_draws(
     observed = tf.concat([residuals, rows @ drawn, contradiction, tf.ones_like(miss)], -1)
     shifts = Observations(rows, noise, cross_covariance).shift(observed)
     change, undone, contradicted, reached = tf.split(shifts, [2, 2, 1, 1], -1)
-    # A place gives up only what it drew along with the marks' own places.
+    # A place gives up only what it drew along with the marks' places, unless it is their thing.
     theirs = undone / tf.maximum(reached, _UNREACHED)
     along = tf.reduce_sum(drawn * theirs, -1, True) / (tf.reduce_sum(theirs**2, -1, True) + _FAINT)
     shared = theirs * tf.clip_by_value(along, 0, _MOST_SHARED)
-    weight = tf.clip_by_value((contradicted - _NO_WEIGHT) / (_FULL_WEIGHT - _NO_WEIGHT), 0, 1)
-    return cells + change + weight * (undone - shared)
+    shared += ramp(contradicted, *_SAME_THING) * (drawn - shared)
+    return cells + change + ramp(contradicted, *_REACHED) * (undone - shared)
