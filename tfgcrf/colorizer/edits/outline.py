@@ -55,6 +55,10 @@ class Outline:
         checked = (check_many_points(ring, f"polygons[{i}]") for i, ring in enumerate(rings))
         store(self, polygons=tuple(checked))
 
+    def __hash__(self) -> int:
+        """Of a few points, since every click looks up all the earlier outlines."""
+        return hash(tuple((len(ring), ring[0], ring[len(ring) // 2]) for ring in self.polygons))
+
     def __repr__(self) -> str:
         xs, ys = zip(*(point for ring in self.polygons for point in ring), strict=True)
         rings = f"{len(self.polygons)} ring{'s' if len(self.polygons) > 1 else ''}"

@@ -8,6 +8,7 @@ alike to tell apart, the polygon itself is the border.
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -18,7 +19,8 @@ from tfgcrf.colorizer.observations.polygons import coverage
 
 MOST_SHIFT = 2  # working pixels by which the border may move
 _FRINGE = 6  # working pixels: two cells of the masks that outlines are traced from
-_SAMPLES = 32  # along each side of a box
+_TWINS = 0.8  # two outlines with a larger intersection over union are of one thing
+_SAMPLES = 48  # along each side of the box that holds both
 _PATCH_PIXELS = 80_000  # a small outline is fitted on about this many, and so more finely
 _GRAIN = 0.02  # the least deviation of gray that F and B are taken to have
 _SEPARATION = (1.0, 2.5)  # |F − B| in deviations: from where it tells nothing to where it is sure
@@ -79,13 +81,30 @@ class Border:
         """For `points` [N,2] (x, y): [N]."""
         return self.box.contains(points) & (self.patch.at_points(points)[0] > 0)
 
-    def overlap(self, other: "Border") -> float:
-        """The intersection over union, roughly."""
-        ys, xs = self.box.grid((_SAMPLES, _SAMPLES))
-        points = np.stack(np.meshgrid(xs, ys), -1).reshape(-1, 2)
-        own = points[self.contains(points)]
-        common = self.area * other.contains(own).sum() / max(len(own), 1)
-        return float(common / max(self.area + other.area - common, common, 1e-9))
+
+class Silhouette(NamedTuple):
+    """An outline's rings, for comparing it with others before any border is fitted."""
+
+    rings: list[np.ndarray]
+    bounds: np.ndarray  # [2,2]: the least x and y, and the greatest
+
+    @classmethod
+    def of(cls, outline: Outline) -> "Silhouette":
+        rings = [np.array(ring, float) for ring in outline.polygons]
+        points = np.concatenate(rings)
+        return cls(rings, np.array([points.min(0), points.max(0)]))
+
+    def is_twin(self, other: "Silhouette") -> bool:
+        """Whether the two are of one thing, as two clicks on it give."""
+        low = np.minimum(self.bounds[0], other.bounds[0])
+        sides = np.maximum(self.bounds[1], other.bounds[1]) - low + 1e-6
+        if (np.abs(self.bounds - other.bounds) > (1 - _TWINS) * sides).any():
+            return False
+        both = [
+            coverage([(ring - low) * (_SAMPLES / sides) for ring in each.rings], (_SAMPLES,) * 2)
+            for each in (self, other)
+        ]
+        return bool(np.minimum(*both).sum() > _TWINS * np.maximum(*both).sum())
 
 
 def _with_fringe(inside: np.ndarray, lower: np.ndarray, width: float) -> np.ndarray:

@@ -4,7 +4,7 @@ A layer depends neither on the sample nor on any other layer. So it is solved on
 clicks follow, and adding one changes nothing outside its own extent.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from tfgcrf.colorizer.edits import ERASE, Mark, Outline, Stroke
 from tfgcrf.colorizer.edits.marks import is_confined, outline_of
-from tfgcrf.colorizer.layers.border import Border
+from tfgcrf.colorizer.layers.border import Border, Silhouette
 from tfgcrf.colorizer.layers.fill import Fill, Response
 from tfgcrf.colorizer.layers.layer import Extent, Layer
 from tfgcrf.colorizer.layers.patch import Box
@@ -23,9 +23,9 @@ from tfgcrf.colorizer.observations.paint import ab_of, draw_strokes, points_alon
 from tfgcrf.colorizer.observations.working_copy import WorkingCopy
 from tfgcrf.errors import InputError
 
-_SOLVED_BYTES, _PAINTED_BYTES = 160 * 2**20, 64 * 2**20  # remembered for each photo
+_SOLVED_BYTES, _PAINTED_BYTES = 160 * 2**20, 128 * 2**20  # remembered for each photo
 _MOST_COVER = 100  # times the photo's area, for the boxes of all outlines; it bounds the memory
-_TWINS = 0.8  # two outlines with a larger intersection over union are of one thing
+_MOST_COMPARED = 32  # earlier outlines, with each new one
 _PATH_POINTS = 128  # by which a stroke is judged to touch an outline
 
 
@@ -49,13 +49,11 @@ class Confiner:
         empty = []
         for group in groups:
             first = marks[group[0]]
-            extent = self._extent(first)
+            below = self._twin(first, things)
+            extent = self._extent(first, below)
             if extent is None:
                 empty.append(first)
                 continue
-            below = _twin(extent, first, things)
-            if below:
-                extent = self._extent(first, below) or extent
             near = neighbors.erasers_in(extent.box)
             near += [] if _only_touches(first) else neighbors.plain_in(extent)
             involved = tuple(marks[i] for i in sorted(group + near))
@@ -65,6 +63,18 @@ class Confiner:
                 if (outline := outline_of(first)) and first.reach is None:
                     things[outline] = layer
         return Stack(layers, self._photo, self._painted), empty
+
+    def _twin(self, mark: Mark, earlier: Iterable[Outline | None]) -> Outline | None:
+        """The last of the `earlier` outlines that is of the mark's own thing."""
+        outline, others = outline_of(mark), tuple(filter(None, earlier))[-_MOST_COMPARED:]
+        if not outline or mark.reach is not None or mark.strength < 1:
+            return None
+
+        def find() -> Outline | None:
+            own = Silhouette.of(outline)
+            return next((each for each in others[::-1] if own.is_twin(Silhouette.of(each))), None)
+
+        return self._solved.get(("twin", outline, others), find, lambda _: 0)
 
     def _layer(self, extent: Extent, marks: Sequence[Mark]) -> Layer | None:
         """`marks` are its own, the plain ones in its extent, and erasers, in their order."""
@@ -160,21 +170,6 @@ def _groups(marks: Sequence[Mark]) -> list[list[int]]:
             key = outline if outline and mark.reach is None else i
             groups.setdefault(key, []).append(i)
     return list(groups.values())
-
-
-def _twin(extent: Extent, mark: Mark, things: Mapping[Outline | None, Layer]) -> Outline | None:
-    """The last earlier outline of the same thing, as a second click on it gives."""
-    border, *reach = extent.limits
-    if reach or mark.strength < 1 or not isinstance(border, Border):
-        return None
-    for outline, layer in reversed([*things.items()]):
-        earlier = layer.extent.limits[0]
-        alike = _TWINS < earlier.area / border.area < 1 / _TWINS and earlier.box.overlaps(
-            border.box
-        )
-        if alike and isinstance(earlier, Border) and border.overlap(earlier) > _TWINS:
-            return outline
-    return None
 
 
 def _position(layers: Sequence[Layer], layer: Layer, mark: Mark, twin: Layer | None) -> int:

@@ -74,7 +74,8 @@ class Layer:
 
     @property
     def nbytes(self) -> int:
-        patches = [limit.patch for each in (self.extent, *self.erasers) for limit in each.limits]
+        """Without its limits, which are remembered and counted by themselves."""
+        patches = []
         for part in (self.fill, self.response):
             patches += part.patches if isinstance(part, Fill | Response) else []
         return sum(patch.maps.nbytes for patch in patches)
