@@ -7,7 +7,7 @@ import numpy as np
 
 from recipes.groups.kodachromes import slides
 from tfgcrf import Colorizer
-from tfgcrf.evaluation.clicks import Click, change_by, clicks_on, half_size
+from tfgcrf.evaluation.clicks import Click, clicks_on, colors_after, half_size
 from tfgcrf.evaluation.people import labels_file
 from tfgcrf.imaging.color import rgb_to_lab, to_gray_codes
 
@@ -38,8 +38,9 @@ def group_clicks(colorizer: Colorizer, portraits: Path) -> dict[str, float]:
     outcomes = []
     for gray, clicks in groups(portraits):
         photo = colorizer.open(gray, as_is=True)
+        before = colors_after(photo)
         for click, others in clicks:
-            change = change_by(photo, click)
+            change = colors_after(photo, click.hint()) - before
             changed = np.linalg.norm(change[others], axis=1) > _CHANGED
             outcomes.append((click.is_clean(change), changed.mean() > _REACHED))
     clean, reaching = (100 * np.mean(outcomes, 0)).round(1).tolist()

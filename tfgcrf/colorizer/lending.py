@@ -73,18 +73,15 @@ def lent_hints(
     is_person = _halved(whole) @ softmax(_SHARPNESS * cosines, 0)
     shares = softmax(_SHARPNESS * cosines + _PERSON * np.log(is_person + 1e-6), 1)
     skin = Patch.over(Box(0, 0, *size), skin[None]).at(Pixels(whole, *box.grid(whole.shape)))[0]
-    hints = []
+    likeness, hints = (shares * cosines).sum(1), []
     for thing in _things_of(whole, whole & (skin > _SKIN), box, outlines):
         cells, is_skin = _halved(thing.cells), skin[thing.cells].mean() > _SKIN
         votes = cells @ shares * (is_skin_color(lab[:, 1:]) if is_skin else _favor(lab))
-        likeness = np.average((shares * cosines).sum(1), weights=cells)
-        if likeness > _LIKE and votes.sum() > _LEAST_VOTES * cells.sum():
+        if np.average(likeness, weights=cells) > _LIKE and votes.sum() > _LEAST_VOTES * cells.sum():
             x, y = map(round, thing.place)
             code = np.median(gray[max(y - 3, 0) : y + 4, max(x - 3, 0) : x + 4])
-            color, strength = (
-                _as_lit(_commonest(lab, votes), code),
-                _SKIN_STRENGTH if is_skin else 1,
-            )
+            color = _as_lit(_commonest(lab, votes), code)
+            strength = _SKIN_STRENGTH if is_skin else 1
             hints.append(Hint(x, y, color, within=thing.outline, strength=strength))
     if not hints:
         raise InputError(_NO_MATCH)

@@ -32,6 +32,9 @@ class Click:
     inside: np.ndarray  # the garment without its rough edge
     label: np.ndarray  # all of it
 
+    def hint(self, outline: Outline | None = None) -> Hint:
+        return Hint(self.x, self.y, _COLOR, within=outline)
+
     def is_clean(self, change: np.ndarray) -> bool:
         """`change` [H,W,2] is what the click did to a and b."""
         at_click = change[self.y, self.x]
@@ -49,9 +52,10 @@ def score_clicks(colorizer: Colorizer, path: Path, labels_path: Path) -> Scores:
     clean = np.zeros(3)
     if clicks:
         photo = colorizer.open(gray)
+        before = colors_after(photo)
         for click in clicks:
             plain, *outlined = (
-                click.is_clean(change_by(photo, click, outline))
+                click.is_clean(colors_after(photo, click.hint(outline)) - before)
                 for outline in (None, *photo.outlines(click.x, click.y))
             )
             clean += plain, any(outlined[:1]), any(outlined)
@@ -86,8 +90,6 @@ def clicks_on(lab: np.ndarray, labels: np.ndarray, whole: float = 1.0) -> list[C
     return clicks
 
 
-def change_by(photo: Photo, click: Click, outline: Outline | None = None) -> np.ndarray:
-    """What the click does to result 0's a and b, [H,W,2]."""
-    hint = Hint(click.x, click.y, _COLOR, within=outline)
-    before, after = (np.asarray(photo.result(0, hints=hints)) for hints in ([], [hint]))
-    return (rgb_to_lab(after) - rgb_to_lab(before))[..., 1:]
+def colors_after(photo: Photo, *hints: Hint) -> np.ndarray:
+    """Result 0's a and b, [H,W,2]."""
+    return rgb_to_lab(np.asarray(photo.result(0, hints=hints)))[..., 1:]

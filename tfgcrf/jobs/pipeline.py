@@ -200,9 +200,8 @@ class Pipeline:
 
         if not work.error:
             with _failure_recorded(work, ResourceExhaustedError):
-                rgb = np.asarray(
-                    colors
-                )  # a result is rendered here, beside the next photo's networks
+                # A result is rendered here, beside the next photo's networks.
+                rgb = np.asarray(colors)
                 write_picture(output.path, rgb, picture, output.provenance, output.put_in_place)
                 self._report.wrote(output.path)
                 if output.seen is not None:

@@ -14,7 +14,7 @@ from tfgcrf.repair.mending import Mender
 from tfgcrf.repair.settings import RepairSettings, RepairStroke
 from tfgcrf.scans.placement import Placement, Size, compose, fitted, resizing, size_of
 
-REPAIR_NOTES = Kind.DAMAGED, Kind.MUCH_DAMAGE, Kind.LOST_FEATURE
+REPAIR_NOTES = Kind.MUCH_DAMAGE, Kind.LOST_FEATURE
 _DAMAGED = Note(
     "it looks cracked or scratched; --repair (repair=True in Python) can mend that", Kind.DAMAGED
 )

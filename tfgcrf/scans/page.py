@@ -61,7 +61,7 @@ class _Seen(NamedTuple):
 
 
 def prints_on(picture: Picture, opening: Opening) -> list[Placement]:
-    """None if the picture is one whole print."""
+    """Empty if the picture is one whole print."""
     return [] if opening.scan.as_is else find_prints(picture.gray)
 
 
