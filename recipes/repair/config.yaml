@@ -13,9 +13,9 @@ networks:
       - {steps: 3500, learning_rate: 0.004, batch_size: 12, photos: 5000, sheets: 1200}
       - {steps: 9600, learning_rate: 0.003, batch_size: 12, mined_share: 0.15}
       - {steps: 14000, learning_rate: 0.0025, batch_size: 12, sheets: 4000, mined_share: 0.25}
-      - {steps: 14000, learning_rate: 0.002, batch_size: 12, sheets: 4000, mined_share: 0.25}
-      - {steps: 14000, learning_rate: 0.0015, batch_size: 12, sheets: 4000, mined_share: 0.25}
-      - {steps: 14000, learning_rate: 0.001, batch_size: 12, sheets: 4000, mined_share: 0.25}
+      - {steps: 14000, learning_rate: 0.0025, batch_size: 12, sheets: 4000, mined_share: 0.15}
+      - {steps: 14000, learning_rate: 0.0018, batch_size: 12, sheets: 4000, mined_share: 0.15}
+      - {steps: 14000, learning_rate: 0.001, batch_size: 12, sheets: 4000, mined_share: 0.15}
   filling:  # 0.1
     widths: [16, 32, 64, 96]
     rounds:

@@ -18,7 +18,7 @@ _CLEAN_SHARE = 0.2
 _LOOKALIKE_SHARE = 0.25
 _HARD_SHARE = 0.65  # of the crops, taken where the clean photo looks most like damage
 # Of the sheets of a kind. Long dark lines are rare, as wires, branches and folds look the same.
-_DARK_SHARE = {"spots": 0.7, "dust": 0.3, "hairs": 0.25, "dirt": 0.4, "scratches": 0.03}
+_DARK_SHARE = {"spots": 0.7, "dust": 0.3, "hairs": 0.25, "dirt": 0.4, "scratches": 0.1}
 _USUAL_DARK_SHARE = 0.16
 _BREAKS = "cracks", "tears", "flakes", "scratches", "crazing"
 _NOISE_SIDE = 512
@@ -44,8 +44,13 @@ class Examples:
         clean, tones = self._print(_crop(photo, rng), photo.tones, rng)
         damaged = clean
         if rng.random() > _CLEAN_SHARE:
+            # One print has one paper, and so one crack tells what the others look like.
+            dirt_and_paper = Tones(
+                max(0, tones.black + rng.uniform(-45, 30)),
+                min(255, tones.white + rng.uniform(-25, 70)),
+            )
             for _ in range(rng.choice([1, 1, 2, 2, 3, 4])):
-                damaged = self._damaged(damaged, tones, rng)
+                damaged = self._damaged(damaged, dirt_and_paper, rng)
         both = _through_lens(cv2.merge([damaged, damaged - clean]), rng, 1.8)
         # A white margin or a wide tear makes the print's white seem higher than it is.
         white = tones.white + (rng.uniform(0, 40) if rng.random() < 0.25 else rng.normal(0, 3))
@@ -78,9 +83,9 @@ class Examples:
         return cv2.dilate(opacity, grown) > 40
 
     def _scan(self, picture: np.ndarray, rng: Generator) -> np.ndarray:
-        noise = log_uniform(rng, 0.3, 4) * _part(self._grains[rng.integers(3)], rng)
+        noise = log_uniform(rng, 0.1, 4) * _part(self._grains[rng.integers(3)], rng)
         scan = np.clip(picture + noise + 0.5, 0, 255).astype(np.uint8)
-        if rng.random() < 0.6:
+        if rng.random() < 0.5:
             quality = [cv2.IMWRITE_JPEG_QUALITY, int(rng.integers(50, 96))]
             scan = np.asarray(cv2.imdecode(cv2.imencode(".jpg", scan, quality)[1], 0))
         return scan
@@ -112,9 +117,10 @@ class Examples:
             depth = log_uniform(rng, 3, 35) * (1.2 - np.abs(picture / 128 - 1))
             picture += depth * np.cos(c * x + s * y) * np.cos(c * y - s * x)
         grain = _part(self._grains[rng.integers(len(self._grains))], rng)
-        return picture + log_uniform(rng, 0.5, 10) * grain, tones
+        return picture + log_uniform(rng, 0.15, 10) * grain, tones
 
     def _damaged(self, picture: np.ndarray, tones: Tones, rng: Generator) -> np.ndarray:
+        """With one more sheet of damage, in one of the two `tones`."""
         kind, sheet = self._sheets[rng.integers(len(self._sheets))]
         opacity = _part(sheet, rng).astype(np.float32) / 255
         is_hole = kind in ("tears", "flakes")
@@ -125,16 +131,14 @@ class Examples:
                 opacity,
                 rng.uniform(0.3, 0.9) * cv2.GaussianBlur(opacity, (0, 0), rng.uniform(1, 3.5)),
             )
-        strength = min(1, rng.uniform(0.75 if is_hole else 0.22, 1.25))
+        strength = min(1, rng.uniform(0.75 if is_hole else 0.25, 1.3))
         if not is_hole and picture.std() < 35 and rng.random() < 0.25:
             strength = rng.uniform(0.1, 0.3)  # on calm ground, the faintest crack shows
-        if rng.random() < _DARK_SHARE.get(kind, _USUAL_DARK_SHARE):
-            tone = max(0, tones.black + rng.uniform(-45, 35))
-        else:
-            tone = min(255, tones.white + rng.uniform(-10 if is_hole else -30, 70))
-        fibers = rng.uniform(0, 10) * _part(self._grains[rng.integers(2, 5)], rng)
-        paper = tone + fibers + rng.uniform(0, 10) * _part(self._clouds, rng)
-        if kind in _BREAKS and rng.random() < 0.45:
+        is_dark = rng.random() < _DARK_SHARE.get(kind, _USUAL_DARK_SHARE)
+        tone = tones.black if is_dark else tones.white + 10 * is_hole
+        fibers = 10 * rng.random() ** 2 * _part(self._grains[rng.integers(2, 5)], rng)
+        paper = tone + fibers + 10 * rng.random() ** 2 * _part(self._clouds, rng)
+        if kind in _BREAKS and rng.random() < 0.35:
             # A lifted edge casts a shadow, which may fall inside a wide tear too.
             shadow = np.roll(opacity, rng.integers(-2, 3, 2), (0, 1))
             picture = picture * (1 - rng.uniform(0.1, 0.7) * strength * shadow)

@@ -139,7 +139,7 @@ def margin(sheet: np.ndarray, rng: Generator) -> None:
     x, y = rng.uniform(2, len(sheet) / 3, 2) - (far / 2 if rng.random() < 0.6 else 0, 0)
     tilt = rng.normal(0, 0.015) * far
     frame = np.array([(x, y), (x + far, y + tilt), (x + far, y + far), (x - tilt, y + far)])
-    if rng.random() < 0.3:
+    if x > 0 and rng.random() < 0.5:  # away from a corner, a ruled line is a scratch's twin
         _line(sheet, frame[[3, 0, 1]], rng.integers(1, 8))
     else:
         sheet[:] = 255

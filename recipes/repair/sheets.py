@@ -65,9 +65,10 @@ def _ragged(rng: Generator, sheet: np.ndarray, reach: float) -> np.ndarray:
 def _crack(rng: Generator, sheet: np.ndarray, points: np.ndarray, width: float) -> None:
     count = len(points)
     swell = _drift(rng, count, rng.uniform(2, 6)) + _drift(rng, count, 25)
-    taper = np.minimum(1, 0.25 + np.minimum(np.arange(count), np.arange(count)[::-1]) / 10)
+    from_ends = np.minimum(np.arange(count), np.arange(count)[::-1])
+    taper = np.minimum(1, rng.uniform(0.2, 0.9) + from_ends / 10)
     ink = rng.uniform(0.8, 1.5) + rng.uniform(0, 0.5) * _drift(rng, count, rng.uniform(1, 8))
-    _stroke(sheet, points, width * taper * np.exp(rng.uniform(0.1, 0.4) * swell), ink)
+    _stroke(sheet, points, width * taper * np.exp(rng.uniform(0, 0.4) * swell), ink)
 
 
 def cracks(rng: Generator, widths: tuple[float, float] = (1.2, 8), most: int = 5) -> np.ndarray:
@@ -83,8 +84,8 @@ def cracks(rng: Generator, widths: tuple[float, float] = (1.2, 8), most: int = 5
         if rng.random() < 0.35:  # a fold breaks along several lines, side by side
             beside = trunk + rng.normal(0, 3 + width, 2) + 3 * _drift(rng, len(trunk), 6)[:, None]
             _crack(rng, sheet, beside[rng.integers(len(beside) - 1) :][:50], min(4, 0.5 * width))
-    sheet = _ragged(rng, sheet, rng.uniform(0.2, 1) * min(3, 0.5 + usual / 5))
-    return _crumbled(rng, sheet) if rng.random() < 0.55 else sheet
+    sheet = _ragged(rng, sheet, rng.uniform(0, 1) * min(3, 0.5 + usual / 5))
+    return _crumbled(rng, sheet) if rng.random() < 0.45 else sheet
 
 
 def _crumbled(rng: Generator, sheet: np.ndarray) -> np.ndarray:
@@ -109,6 +110,17 @@ def scratches(rng: Generator) -> np.ndarray:
     for _ in range(int(log_uniform(rng, 2, 14))):
         points = _path(rng, log_uniform(rng, 30, 800), rng.uniform(0, 0.05))
         _crack(rng, sheet, points, log_uniform(rng, 1, 4.5))
+    return sheet
+
+
+def tramlines(rng: Generator) -> np.ndarray:
+    """What grit in a camera or a sleeve leaves: straight scratches along the film."""
+    sheet, tilt = np.zeros((_FINE, _FINE), np.uint8), rng.normal(0, 0.015)
+    for _ in range(rng.integers(2, 8)):
+        along = np.arange(0, log_uniform(rng, 30, 900), 4)
+        across = tilt * along + rng.uniform(0, 0.7) * _drift(rng, len(along), 12)
+        points = np.stack([along - along.mean(), across], 1) + rng.uniform(0, _FINE, 2)
+        _crack(rng, sheet, points, log_uniform(rng, 1, 6))
     return sheet
 
 
@@ -148,9 +160,15 @@ class RealShapes:
         }
 
     def dust(self, rng: Generator) -> np.ndarray:
+        return self._outlined(rng, {"Dust": 120, "Dirt": 30, "Short hair": 14, "Long hair": 4})
+
+    def gouges(self, rng: Generator) -> np.ndarray:
+        return self._outlined(rng, {"Scratch": 14, "Long hair": 12, "Short hair": 20})
+
+    def _outlined(self, rng: Generator, most_of: dict[str, int]) -> np.ndarray:
         sheet = np.zeros((_FINE, _FINE), np.uint8)
-        scale = log_uniform(rng, 0.14, 1.0)
-        for label, most in (("Dust", 160), ("Dirt", 30), ("Short hair", 14), ("Long hair", 3)):
+        scale = log_uniform(rng, 0.16, 1.1)
+        for label, most in most_of.items():
             shapes = self._outlines[label]
             for number in rng.integers(len(shapes), size=int(log_uniform(rng, most / 20, most))):
                 points = (scale * shapes[number] + rng.uniform(0, _FINE, 2)) * 2**_SHIFT
@@ -186,15 +204,17 @@ class RealShapes:
 def draw_sheets(real: RealShapes, count: int, rng: Generator) -> list[tuple[str, np.ndarray]]:
     """Each sheet's kind, and its opacity, uint8 [SIDE,SIDE]."""
     shares: dict[Callable[[Generator], np.ndarray], float] = {
-        cracks: 0.27,
-        tears: 0.08,
-        crazing: 0.06,
-        scratches: 0.11,
+        cracks: 0.24,
+        tears: 0.07,
+        crazing: 0.04,
+        scratches: 0.1,
+        tramlines: 0.06,
         flakes: 0.09,
-        spots: 0.05,
+        spots: 0.04,
         real.dust: 0.2,
-        real.hairs: 0.06,
-        real.dirt: 0.06,
+        real.gouges: 0.06,
+        real.hairs: 0.04,
+        real.dirt: 0.04,
         real.scuffs: 0.02,
     }
     return [
