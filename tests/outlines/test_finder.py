@@ -1,5 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from functools import cache, partial
 
 import cv2
 import numpy as np
@@ -13,7 +13,7 @@ from tfgcrf.outlines.finder import OutlineFinder
 # Places in scikit-image's astronaut.
 EYES, LOWER_LIP, TEETH = [(203, 101), (246, 103)], (222, 153), (224, 145)
 CHEEK, CHIN, HAIR, SUIT, SLEEVE = (200, 125), (221, 168), (230, 35), (160, 300), (50, 400)
-NO_RESPONSE = partial(np.zeros, (8, 8), np.float32)
+NO_RESPONSE = partial(np.zeros, (2, 8, 8), np.float32)
 
 
 def holds(rings, place):
@@ -86,17 +86,42 @@ def test_small_things_on_a_large_page_after_an_interruption():
     assert (extent(iris) <= 3 * 13).all()
 
 
-def test_the_eyes_of_an_old_print(colorizer, data_folder):
-    photo = colorizer.open(data_folder / "historical" / "1925Girl.jpg")
+@pytest.fixture(scope="module")
+def old_print(colorizer, data_folder):
+    return cache(lambda name: colorizer.open(data_folder / "historical" / f"{name}.jpg"))
+
+
+def test_the_eyes_of_an_old_print(old_print):
+    photo = old_print("1925Girl")
     for eye in [(287, 247), (352, 246)]:
         iris = photo.outlines(*eye)[0].polygons
         assert holds(iris, eye) and (extent(iris) >= 8).all() and (extent(iris) <= 20).all()
 
 
-def test_a_gloved_hand_is_offered_though_the_segmenter_doubts_it(colorizer, data_folder):
-    photo = colorizer.open(data_folder / "historical" / "1908FamilyPhoto.jpg")
+def test_a_gloved_hand_is_offered_though_the_segmenter_doubts_it(old_print):
+    photo = old_print("1908FamilyPhoto")
     hand, sleeve = (615, 243), (560, 240)
     assert any(not holds(outline.polygons, sleeve) for outline in photo.outlines(*hand))
+
+
+@pytest.mark.parametrize(
+    ("name", "click", "same_cloth", "others"),
+    [
+        pytest.param("1925Girl", (307, 484), (540, 655), [(455, 520), (320, 280)], id="skirt"),
+        pytest.param(
+            "1908FamilyPhoto", (520, 227), (574, 343), [(410, 250), (535, 110)], id="suit"
+        ),
+        pytest.param(
+            "1895BikeMaidens", (85, 335), (100, 600), [(140, 275), (330, 190)], id="dress"
+        ),
+    ],
+)
+def test_the_first_outline_is_a_whole_garment_without_its_wearer_or_neighbor(
+    old_print, name, click, same_cloth, others
+):
+    first = old_print(name).outlines(*click)[0].polygons
+    assert holds(first, same_cloth)
+    assert not any(holds(first, place) for place in others)
 
 
 def test_a_mark_within_a_thing_takes_the_first_outline(astronaut):

@@ -10,7 +10,7 @@ import threading
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from functools import cache, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -124,7 +124,7 @@ class Print:
     def outlines(self, point: Point) -> list[Outline]:
         def find() -> list[Outline]:
             with ThreadPoolExecutor(1) as beside:
-                response = beside.submit(self.guidance.affinity, point)
+                response = beside.submit(lambda: (self.guidance.affinity(point), self._skin))
                 return [*map(Outline, self.outline_finder.at(*point, response.result))]
 
         return self._outlines.get(
@@ -132,8 +132,11 @@ class Print:
         )
 
     def lent_hints(self, point: Point, reference: np.ndarray) -> list[Hint]:
-        skin = self.copy.encoded.upsampling.field(self.copy.encoded.skin)[0, ..., 0].numpy()
-        return lent_hints(self.model, self.gray, self.outlines, skin, point, reference)
+        return lent_hints(self.model, self.gray, self.outlines, self._skin, point, reference)
+
+    @cached_property
+    def _skin(self) -> np.ndarray:
+        return self.copy.encoded.upsampling.field(self.copy.encoded.skin)[0, ..., 0].numpy()
 
     def _outlined(self, mark: SomeMark) -> SomeMark:
         """With its thing's outline. Where none is found, it is a plain mark."""

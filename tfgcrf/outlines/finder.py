@@ -5,8 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import cachetools
+import cv2
 import numpy as np
 
+from tfgcrf.outlines.completing import Cues, completed
 from tfgcrf.outlines.faces import FacePart, face_parts
 from tfgcrf.outlines.image_encoder import ImageEmbedding, Pause
 from tfgcrf.outlines.ranker import Appearance, describe, on_cells
@@ -24,7 +26,9 @@ _CLOSE_UP_STEPS = 4  # close-ups lie on a lattice of this many to their side, so
 _AGREES = 0.5  # the intersection over union with which a close-up's mask is of the same thing
 _KEPT_CLOSE_UPS = 16  # of 0.8 MB each
 
-Response = Callable[[], np.ndarray]  # asked for late, so that it can be worked out meanwhile
+# Two maps of the whole photo, of any size: what a hint at a place would recolor, and where skin may
+# be. They are asked for late, so that they can be worked out meanwhile.
+Response = Callable[[], tuple[np.ndarray, np.ndarray]]
 
 
 @dataclass(frozen=True)
@@ -59,23 +63,23 @@ class OutlineFinder:
                 self._prepared = self._prepare(pause or (lambda: None))
 
     def at(self, x: float, y: float, response: Response) -> list[list[Ring]]:
-        """Up to four outlines around (x, y), the likeliest meant first.
-
-        `response` gives a map of the whole photo, of any size: what a hint there would recolor.
-        """
+        """Up to four outlines around (x, y), the likeliest meant first."""
         self.prepare()
         assert self._prepared is not None
         regions = self._ranked(self._prepared, x, y, response)
         held = (part.holding(x, y) for part in self._prepared.face_parts)
         if part := next(filter(None, held), None):
             regions.insert(0, part)
-        elif regions and max(regions[0].cell_bounds[2:]) <= _SMALL:
+        elif regions and _is_small(regions[0]):
             regions = self._with_close_up(regions, x, y)
         distinct: list[Region] = []
         for region in regions:
             if all(region.overlap(other) < _SAME for other in distinct):
                 distinct.append(region)
-        outlines = (region.rings_around(x, y) for region in distinct[:MOST_OUTLINES])
+        if len(distinct) > MOST_OUTLINES:  # one too many; the smallest is needed to subtract
+            smallest = min(distinct, key=lambda region: region.area)
+            distinct.remove(distinct[-2 if distinct[-1] is smallest else -1])
+        outlines = (region.rings_around(x, y) for region in distinct)
         return [rings for rings in outlines if rings]
 
     def _prepare(self, pause: Pause) -> _Prepared:
@@ -95,10 +99,18 @@ class OutlineFinder:
         insides = insides_of(tidy, masks.logits.shape)
         inputs = describe(photo.appearance, masks, insides, *cell)
         scores = load_own_networks().ranker.overlaps(*inputs)
-        shares, moved = np.array([on_cells(inside) for inside in insides]), on_cells(response())
+        moves, skin = (cv2.resize(each, masks.logits.shape[1:]) for each in response())
+        shares, moved = np.array([on_cells(inside) for inside in insides]), on_cells(moves)
         overlap = np.minimum(shares, moved).sum(1) / (np.maximum(shares, moved).sum(1) + 1e-6)
-        ranked = (tidy[index] for index in np.argsort(-scores - _RESPONSE_WEIGHT * overlap))
-        return [Region(self._whole, logits) for logits in ranked if logits is not None]
+        order = [i for i in np.argsort(-scores - _RESPONSE_WEIGHT * overlap) if tidy[i] is not None]
+        regions = [Region(self._whole, mask) for i in order if (mask := tidy[i]) is not None]
+        if regions and not _is_small(regions[0]):
+            first = regions[0].logits
+            cues = Cues(moves, skin, photo.appearance.likeness_to(first > 0))
+            whole = completed(photo.embedding, masks.logits[order], first, cell, cues)
+            if whole is not None:
+                regions.insert(0, Region(self._whole, whole))
+        return regions
 
     def _with_close_up(self, regions: list[Region], x: float, y: float) -> list[Region]:
         """The first region is replaced by a sharper one, and a part of it may be added last."""
@@ -121,3 +133,7 @@ class OutlineFinder:
                 square = as_square(box.cut_from(self._gray), CLOSE_UP_SIDE)
                 self._close_ups[box] = load_segmenter().embed(square)
             return self._close_ups[box]
+
+
+def _is_small(region: Region) -> bool:
+    return max(region.cell_bounds[2:]) <= _SMALL

@@ -35,6 +35,12 @@ class Appearance(NamedTuple):
             centered / (np.linalg.norm(centered, axis=1, keepdims=True) + 1e-6),
         )
 
+    def likeness_to(self, inside: np.ndarray) -> np.ndarray:
+        """Each place's cosine to the mean direction in a mask, on that mask's grid."""
+        mean = on_cells(inside) @ self.directions
+        cosine = self.directions @ mean / (np.linalg.norm(mean) + 1e-6)
+        return cv2.resize(cosine.reshape(GRID, GRID), inside.shape)
+
 
 def on_cells(image: np.ndarray) -> np.ndarray:
     """[H,W] -> its mean in each cell, [GRID·GRID]."""

@@ -1,7 +1,7 @@
 """SAM 2.1 with its pretrained weights, loaded once."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import tensorflow as tf
@@ -10,8 +10,11 @@ from tfgcrf.networks.frozen import Weights
 from tfgcrf.networks.hub import SAM2_TINY, fetch_weights
 from tfgcrf.networks.parts import default_keras_settings
 from tfgcrf.outlines.image_encoder import ImageEmbedding, ImageEncoder, Pause
-from tfgcrf.outlines.mask_decoder import INSIDE, PADDING, MaskDecoder, Masks
+from tfgcrf.outlines.mask_decoder import INSIDE, OUTSIDE, PADDING, MaskDecoder, Masks
 from tfgcrf.outlines.view import CLOSE_UP_SIDE
+
+Place = tuple[float, float]  # x and y, in shares of the picture's side
+_LONG_PROMPT = 6  # all prompts of several points are padded to this, so that they share one graph
 
 
 class Segmenter:
@@ -33,6 +36,8 @@ class Segmenter:
             return
         self.masks_at(whole, 0.5, 0.5)
         pause()
+        self.masks_between(whole, [(0.5, 0.5)], [])
+        pause()
         # A close-up's operations are so small that Python's share of them would double its time.
         embed = tf.function(lambda gray: self._encoder.apply(gray, pause), autograph=False)
         traced = embed.get_concrete_function(tf.TensorSpec([CLOSE_UP_SIDE, CLOSE_UP_SIDE]))
@@ -41,8 +46,18 @@ class Segmenter:
 
     def masks_at(self, image: ImageEmbedding, x: float, y: float) -> Masks:
         """SAM's masks, as NumPy arrays, for a place given in shares of the picture's side."""
-        points = tf.constant([[x, y], [0, 0]], tf.float32)
-        masks = self._decode(image, points, tf.constant([INSIDE, PADDING]))
+        return self._masks(image, [(x, y), (0, 0)], [INSIDE, PADDING])
+
+    def masks_between(
+        self, image: ImageEmbedding, inside: Sequence[Place], outside: Sequence[Place]
+    ) -> Masks:
+        """The same for a thing that holds some places and not others, five in all at most."""
+        padding = _LONG_PROMPT - len(inside) - len(outside)
+        kinds = [INSIDE] * len(inside) + [OUTSIDE] * len(outside) + [PADDING] * padding
+        return self._masks(image, [*inside, *outside, *[(0, 0)] * padding], kinds)
+
+    def _masks(self, image: ImageEmbedding, places: Sequence[Place], kinds: list[int]) -> Masks:
+        masks = self._decode(image, tf.constant(places, tf.float32), tf.constant(kinds))
         return Masks(*(part.numpy() for part in masks))
 
 
