@@ -18,8 +18,8 @@ _CLEAN_SHARE = 0.2
 _LOOKALIKE_SHARE = 0.25
 _HARD_SHARE = 0.65  # of the crops, taken where the clean photo looks most like damage
 # Of the sheets of a kind. Long dark lines are rare, as wires, branches and folds look the same.
-_DARK_SHARE = {"spots": 0.7, "dust": 0.3, "hairs": 0.25, "dirt": 0.4, "scratches": 0.1}
-_USUAL_DARK_SHARE = 0.16
+_DARK_SHARE = {"spots": 0.7, "dust": 0.3, "hairs": 0.25, "dirt": 0.4, "tears": 0.02, "crazing": 0}
+_USUAL_DARK_SHARE = 0.11
 _BREAKS = "cracks", "tears", "flakes", "scratches", "crazing"
 _NOISE_SIDE = 512
 

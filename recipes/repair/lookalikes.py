@@ -50,6 +50,24 @@ def wires(sheet: np.ndarray, rng: Generator) -> None:
         sheet[:] = np.rot90(sheet) | sheet * (rng.random() < 0.5)
 
 
+def branches(sheet: np.ndarray, rng: Generator) -> None:
+    """A bare tree. Unlike a crack, it forks toward one side only, and thins at each fork."""
+    growing = [
+        (complex(rng.uniform(0, len(sheet)), len(sheet)), -1j, log_uniform(rng, 3, 16))
+        for _ in range(rng.integers(1, 3))
+    ]
+    reach, crooked = rng.uniform(4, 11), rng.uniform(0.05, 0.3)
+    while growing:
+        start, heading, width = growing.pop()
+        headings = heading * np.exp(1j * np.cumsum(rng.normal(0, crooked, 5)))
+        points = start + np.r_[0, np.cumsum(headings)] * reach * width**0.4 * rng.uniform(0.4, 1)
+        _line(sheet, np.stack([points.real, points.imag], 1), max(1, round(width)))
+        if width > 1:
+            for turn in (rng.uniform(-0.9, 0), rng.uniform(0, 0.9)):
+                thinner = width * rng.uniform(0.5, 0.8)
+                growing.append((points[-1], headings[-1] * np.exp(1j * turn), thinner))
+
+
 def pearls(sheet: np.ndarray, rng: Generator) -> None:
     radius, bend = log_uniform(rng, 2, 8), rng.uniform(40, 130)
     center = rng.uniform(0.2, 0.8, 2) * len(sheet) - (0, bend)
@@ -136,8 +154,8 @@ def stars(sheet: np.ndarray, rng: Generator) -> None:
 def margin(sheet: np.ndarray, rng: Generator) -> None:
     """A print's border, or a line ruled around it."""
     far = 3 * len(sheet)
-    x, y = rng.uniform(2, len(sheet) / 3, 2) - (far / 2 if rng.random() < 0.6 else 0, 0)
-    tilt = rng.normal(0, 0.015) * far
+    x, y = 2 + len(sheet) / 3 * rng.random(2) ** 2 - (far / 2 if rng.random() < 0.6 else 0, 0)
+    tilt = rng.normal(0, 0.015) * rng.random() ** 2 * far
     frame = np.array([(x, y), (x + far, y + tilt), (x + far, y + far), (x - tilt, y + far)])
     if x > 0 and rng.random() < 0.5:  # away from a corner, a ruled line is a scratch's twin
         _line(sheet, frame[[3, 0, 1]], rng.integers(1, 8))
@@ -154,6 +172,7 @@ LOOKALIKES = (
     (lettering, 0.6),
     (wires, 0.0),
     (wires, 0.0),
+    (branches, 0.0),
     (pearls, 1.0),
     (dotted_cloth, 0.7),
     (wires, 0.0),

@@ -11,9 +11,10 @@ def damage(logits: tf.Tensor, batch: Batch) -> Metrics:
     """Cross-entropy, in which a pixel weighs what a mistake there would cost the picture."""
     change = tf.abs(batch["change"])
     is_damage = tf.cast(change > _VISIBLE, tf.float32)
-    gray, median, light, _ = tf.unstack(tf.cast(batch["features"], tf.float32), axis=-1)
-    missed = tf.clip_by_value(change / 16, 0.7, 7)
-    erased = 1 + tf.minimum(tf.maximum(tf.abs(gray - median), light / 2) / 12, 3)
+    gray, median, light, dark = tf.unstack(tf.cast(batch["features"], tf.float32), axis=-1)
+    missed = tf.clip_by_value((change / 20) ** 1.5, 0.6, 14)
+    detail = tf.maximum(tf.abs(gray - median), tf.maximum(light, dark) / 2)
+    erased = 1 + tf.minimum(detail / 12, 4)
     erased *= tf.clip_by_value(1 - change / 3, 0.1, 1)  # damage's soft rim may be marked or not
     weight = is_damage * missed + (1 - is_damage) * erased
     marked = tf.cast(logits > 0, tf.float32)
