@@ -7,15 +7,14 @@ precision: float32  # mixed_bfloat16 suits a processor that has bfloat16
 aligned_faces: lfw
 backgrounds: [bsds, coco, sysu]
 networks:
-  damage:  # 0.25 core-seconds a step
+  damage:  # 0.02 core-seconds an example
     widths: [32, 48, 80, 128]
     rounds:
       - {steps: 3500, learning_rate: 0.004, batch_size: 12, photos: 5000, sheets: 1200}
       - {steps: 9600, learning_rate: 0.003, batch_size: 12, mined_share: 0.15}
       - {steps: 14000, learning_rate: 0.0025, batch_size: 12, sheets: 4000, mined_share: 0.25}
-      - {steps: 14000, learning_rate: 0.0025, batch_size: 12, sheets: 4000, mined_share: 0.15}
-      - {steps: 14000, learning_rate: 0.0018, batch_size: 12, sheets: 4000, mined_share: 0.15}
-      - {steps: 14000, learning_rate: 0.001, batch_size: 12, sheets: 4000, mined_share: 0.15}
+      - {steps: 16000, learning_rate: 0.0028, batch_size: 16, sheets: 4000, mined_share: 0.1}
+      - {steps: 16000, learning_rate: 0.0016, batch_size: 16, sheets: 4000, mined_share: 0.15}
   filling:  # 0.1
     widths: [16, 32, 64, 96]
     rounds:
