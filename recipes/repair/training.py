@@ -3,7 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import cycle
 from pathlib import Path
@@ -141,19 +141,23 @@ def _read(
     mined: Callable[[np.ndarray], np.ndarray] = lone_details,
     mined_share: float = 0.0,
 ) -> list[CleanPhoto]:
-    photos, rng = [], np.random.default_rng(len(sources))
-    with monitor.progress("photos", len(sources)) as advance:
-        for source in sources:
+    def read(source: Source, is_mined: bool) -> list[CleanPhoto]:
+        try:
+            gray = cv2.cvtColor(source.load(), cv2.COLOR_RGB2GRAY)
+        except InputError:  # a file that is no photo
+            return []
+        if min(gray.shape) < SIDE:
+            return []
+        places = hard_places(gray, mined if is_mined else lone_details)
+        # Mining is slow, so what it finds is shown more often.
+        return [CleanPhoto(gray, Tones.of(gray), places)] * (1 + is_mined * len(places))
+
+    photos = []
+    are_mined = np.random.default_rng(len(sources)).random(len(sources)) < mined_share
+    with monitor.progress("photos", len(sources)) as advance, ThreadPoolExecutor(2) as readers:
+        for copies in readers.map(read, sources, are_mined.tolist()):
+            photos += copies
             advance()
-            with suppress(InputError):  # a file that is no photo
-                gray = cv2.cvtColor(source.load(), cv2.COLOR_RGB2GRAY)
-                is_mined = rng.random() < mined_share
-                if min(gray.shape) >= SIDE:
-                    places = hard_places(gray, mined if is_mined else lone_details)
-                    # Mining is slow, so what it finds is shown more often.
-                    photos += [CleanPhoto(gray, Tones.of(gray), places)] * (
-                        1 + is_mined * len(places)
-                    )
     if not photos:
         raise InputError(
             f"found no photo of {SIDE} pixels a side or more to train on: "
