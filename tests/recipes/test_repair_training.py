@@ -28,7 +28,7 @@ def folders(tmp_path_factory):
         overlay = cv2.circle(np.zeros((40, 40, 4), np.uint8), (20, 20), 15, (255,) * 4, 2)
         cv2.imwrite(str(root / "film/synthetic" / kind / "1.png"), overlay)
     points = [{"x": x, "y": y} for x, y in ((0, 0), (9, 2), (7, 11))]
-    labels = ("Dust", "Dirt", "Short hair", "Long hair")
+    labels = ("Dust", "Dirt", "Scratch", "Short hair", "Long hair")
     marks = {label: {"points": points, "label": {"name": label}} for label in labels}
     (root / "film/scans").mkdir()
     for n in range(1, 11):
