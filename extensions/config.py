@@ -9,7 +9,8 @@ from extensions.upgrading import defaults_of_run
 from tfgcrf import InputError
 from tfgcrf.engine import Section, describe
 
-SIDES = (48, 96)
+SIDES = (48, 96)  # of the faces in a .mat file
+SMALL_SIDE = 24  # faces can be reduced to it, where the dense layer costs a 64th of that at 48
 FOLDS = 5
 MAX_SEED = 2**31 - 1
 MAX_COUNT = 10_000  # faces drawn at once
@@ -43,8 +44,8 @@ class FaceModelConfig(Section):
     @field_validator("side")
     @classmethod
     def _known_side(cls, side: int) -> int:
-        if side not in SIDES:
-            raise ValueError("must be 48 or 96")
+        if side not in (SMALL_SIDE, *SIDES):
+            raise ValueError("must be 24, 48 or 96")
         return side
 
     @field_validator("layer")
@@ -131,6 +132,8 @@ def configure(
     # The side is the faces' own unless it is set, so it takes no default here.
     defaults = {key: fields[key].default for key in keys if key != "side"}
     defaults |= _BEGAN if architecture == "began" else {}
+    if model.get("side") == str(SMALL_SIDE):
+        defaults["blurred_doublings"] = 1  # its second doubling is the last, which must stay sharp
     for key, value in (defaults_of_run(resumed, defaults) if resumed else defaults).items():
         keys[key].setdefault(key, value)
     try:

@@ -21,7 +21,7 @@ def features(faces: np.ndarray) -> np.ndarray:
 @functools.cache
 def _embedder(side: int) -> Callable[[np.ndarray], tf.Tensor]:
     backbone = load_backbone()
-    enlarged = PATCH * 5 * side // 48  # never smaller, which would hide blur and noise
+    enlarged = PATCH * 5 * max(1, side // 48)  # never smaller, which would hide blur and noise
 
     @tf.function(input_signature=[tf.TensorSpec([None, side, side], tf.uint8)], autograph=False)
     def embed(faces: tf.Tensor) -> tf.Tensor:

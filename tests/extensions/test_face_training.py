@@ -10,6 +10,7 @@ from tensorboard.backend.event_processing.event_accumulator import EventAccumula
 
 from extensions import began_gcrf, trainer, vae_gcrf
 from extensions.config import configure
+from extensions.feature_distance import features
 from extensions.folders import PRETRAINED
 from extensions.sampler import FaceSampler, grid
 from tests.distributed.launching import launch
@@ -50,6 +51,17 @@ def test_the_default_vae_trains_on_a_folder_and_leaves_its_model(command, crops,
     sampler = FaceSampler.load(out)
     assert np.count_nonzero(sampler.generator.prior.shares) == 1  # fitted, to these few faces
     np.testing.assert_array_equal(grid(sampler.sample()), Image.open(out / "samples.png"))
+
+
+def test_the_dense_layer_trains_and_is_measured_on_faces_reduced_to_24(command, mat_file, tmp_path):
+    changes = [f"--set={change}" for change in ("side=24", "width=2", "layer=smooth", "steps=2")]
+    args = ("--data", mat_file, "--out", tmp_path / "run", "--variant=structured", "--dense")
+    assert command(vae_gcrf.train, *args, "--smoke", *changes).status == 0
+    sampler = FaceSampler.load(tmp_path / "run")
+    assert (sampler.config.window, sampler.config.blurred_doublings) == (None, 1)
+    faces = sampler.sample(count=2)
+    assert faces.shape == (2, 24, 24)
+    assert np.isfinite(features(faces)).all()
 
 
 def test_a_began_logs_k_and_its_convergence(began_run):
