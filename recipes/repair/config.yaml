@@ -1,7 +1,7 @@
 # The rounds that train repair's networks: about six core-hours in all. Each round starts from the
 # weights of the one before, and ends with weights that can be shipped. A network's record.json in
-# tfgcrf/repair/pretrained lists the rounds that it has had, and this command does the rest:
-#   python -m recipes.repair train PHOTOS FILM_DAMAGE --out RUN --from-shipped
+# tfgcrf/repair/pretrained lists the rounds that it has had, and --from-shipped does any others.
+#   python -m recipes.repair train PHOTOS FILM_DAMAGE --out RUN
 version: 1
 precision: float32  # mixed_bfloat16 suits a processor that has bfloat16
 aligned_faces: lfw

@@ -48,7 +48,7 @@ def test_tiles_leave_no_seams(cracked, monkeypatch):
 # Whiskers, glints and straws are still taken for scratches; these limits keep that from growing.
 @pytest.mark.parametrize(
     ("name", "most_harm"),
-    [("camera", 0.2), ("page", 0.2), ("chelsea", 0.4), ("coffee", 1), ("grass", 2.2)],
+    [("camera", 0.1), ("page", 0.1), ("chelsea", 0.3), ("coffee", 0.8), ("grass", 1.8)],
 )
 def test_a_clean_photo_changes_little_and_gets_no_note(name, most_harm):
     clean = clean_print(name)

@@ -11,16 +11,16 @@ from tfgcrf.repair.tones import Tones
 
 # Logits of the network. Damage must be likely somewhere, and then takes in the doubtful pixels
 # that it touches (Canny's hysteresis).
-_RIM, _DOUBTFUL, _SURE = -1.0, 0.0, 3.0
+_RIM, _DOUBTFUL, _SURE = -1.0, -0.5, 4.0
 _REACH = 12  # pixels from a likely place; a limit keeps each tile independent of the others
 # The network's odds are those of its training, where most pictures are damaged. On a print with
 # little sure damage, a mark is likelier to be a part of the scene, and must look worse to count.
-_SURE_SHARES, _LIKELY = (2e-4, 2e-3), (2.5, 0.5)
+_SURE_SHARES, _LIKELY = (2e-4, 2e-3), (2.5, 0.0)
 _LOGITS = _DOUBTFUL + np.arange(256) / 24  # of each byte in a map of evidence
 
 _COARSEST = 600  # the long side at which a wide tear is as narrow as those of training
 GLANCE_SIDE = 384
-_PLAIN_LOGIT, _PLAIN_SHARE = 3.0, 0.003
+_PLAIN_LOGIT, _PLAIN_SHARE = 1.0, 0.005
 _SQUARE = np.ones((3, 3), np.uint8)
 
 
