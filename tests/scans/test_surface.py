@@ -93,10 +93,23 @@ def test_a_stain_and_a_lone_speck_are_no_ink(photos):
 def test_ink_keeps_its_color_on_a_colored_print(colorizer, photos):
     rgb, solid = inked(photos["astronaut"], NEUTRAL, BLUE)
     photo, as_is = colorizer.open(np.rot90(rgb)), colorizer.open(rgb, as_is=True)
-    assert kinds(photo) == [Kind.SIDEWAYS, Kind.INK] and not as_is.notes
+    assert kinds(photo) == [Kind.SIDEWAYS, Kind.INK] and Kind.INK not in kinds(as_is)
     kept, plain = np.rot90(photo.result(0), -1), np.asarray(as_is.result(0))
     assert distance(kept, rgb)[solid].mean() < 2 and distance(plain, rgb)[solid].mean() > 20
     assert np.median(distance(kept, plain)) < 0.5 and distance(kept, rgb)[~solid].mean() > 5
+
+
+@pytest.mark.parametrize("turns", [0, 1])
+def test_repair_takes_a_crack_and_leaves_the_ink(colorizer, photos, turns):
+    rgb, solid = inked(photos["astronaut"], NEUTRAL, BLUE)
+    crack = cv2.line(np.zeros(solid.shape, np.uint8), (195, 190), (235, 250), 1, 2) > 0
+    rgb[crack] = 250
+    plain, repaired = (
+        np.rot90(colorizer.open(np.rot90(rgb, turns), repair=repair).result(0), -turns).astype(int)
+        for repair in (False, True)
+    )
+    change = np.abs(repaired - plain).max(-1)
+    assert change[solid].max() < 8 and np.median(change[crack]) > 50
 
 
 @pytest.mark.parametrize(

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import cv2
 import numpy as np
 
 from tfgcrf.imaging.picture import Picture
 from tfgcrf.notes import Kind, Note
-from tfgcrf.repair.finding import GLANCE_SIDE, is_plainly_damaged
+from tfgcrf.repair.finding import GLANCE_SIDE, find_damage, is_plainly_damaged
+from tfgcrf.repair.levels import disk
 from tfgcrf.repair.mending import Mender
 from tfgcrf.repair.settings import RepairSettings, RepairStroke
 from tfgcrf.scans.placement import Placement, Size, compose, fitted, resizing, size_of
@@ -28,14 +29,23 @@ class Repairer:
         frame: Where that lies on the file's page.
         page: The page's size.
         views: The picture's prints, upright, on the page.
+        writing: A small uint8 map of the picture, above 0 on ink and on the backs of prints.
     """
 
     def __init__(
-        self, picture: Picture, frame: Placement, page: Size, views: Iterable[Placement]
+        self,
+        picture: Picture,
+        frame: Placement,
+        page: Size,
+        views: Iterable[Placement],
+        writing: np.ndarray | None,
     ) -> None:
         self.picture, self._frame, self._page = picture, frame, page
         self._prints = [view.seen_from(frame) for view in views]
-        self._menders = [Mender(_upright(picture.gray, each)) for each in self._prints]
+        self._menders = [
+            Mender(_upright(picture.gray, each), partial(_damage_of, each, picture.size, writing))
+            for each in self._prints
+        ]
 
     def damage(self) -> np.ndarray:
         """uint8, of the picture's size."""
@@ -85,6 +95,17 @@ class Repairer:
             left, top, right, bottom = bounds = print_.bounds(size)
             np.copyto(page[top:bottom, left:right], part, where=print_.covers(*bounds))
         return page
+
+
+def _damage_of(
+    print_: Placement, picture: Size, writing: np.ndarray | None, upright: np.ndarray
+) -> np.ndarray:
+    """The finder sees only gray, in which a pen's stroke can pass for a scratch."""
+    damage = find_damage(upright)
+    if writing is not None:
+        with_rim = cv2.resize(cv2.dilate(writing, disk(2)), picture)
+        damage[_upright(with_rim, print_) > 0] = 0
+    return damage
 
 
 def _moved(strokes: Sequence[RepairStroke], affine: np.ndarray) -> list[RepairStroke]:

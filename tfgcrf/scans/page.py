@@ -43,8 +43,9 @@ class Scan:
     @property
     def notes(self) -> tuple[Note, ...]:
         """The look for plain damage takes a network, so it waits until they are read."""
-        is_written = any(note.kind == Kind.WRITTEN_PAPER for note in self.own_notes)
-        if self.picture.repaired or self.surface.screens or is_written:  # dots are not dust
+        is_written = any(note.kind in (Kind.WRITTEN_PAPER, Kind.INK) for note in self.own_notes)
+        # A screen's dots are not dust, nor are a pen's strokes scratches.
+        if self.picture.repaired or self.surface.screens or is_written:
             return self.own_notes
         return *self.own_notes, *self.repairer.damage_notes
 
@@ -92,7 +93,8 @@ def whole_page(picture: Picture, opening: Opening, found: list[Placement] | None
     picture = _cut(picture, frame)
     surface = surface_of(picture, [view.seen_from(frame) for view in views], settings.as_is)
     told = _all_notes(picture, notes, surface, settings.negative)
-    repairer, indexed = Repairer(picture, frame, layout.size, views), dict(enumerate(views))
+    repairer = Repairer(picture, frame, layout.size, views, surface.writing)
+    indexed = dict(enumerate(views))
     scan = Scan(picture, frame, layout, cuts, indexed, bool(found), surface, told, repairer)
     return scan.with_repair(opening)
 
@@ -121,7 +123,7 @@ def _cut_print(page: Picture, opening: Opening, layout: Layout, index: int) -> S
     view = frame.turned(90 * own.quarter_turns)
     surface = surface_of(picture, [own], settings.as_is)
     told = _all_notes(picture, notes, surface, settings.negative)
-    repairer = Repairer(picture, frame, layout.size, [view])
+    repairer = Repairer(picture, frame, layout.size, [view], surface.writing)
     scan = Scan(picture, frame, layout, cuts, {index: view}, False, surface, told, repairer)
     return scan.with_repair(opening)
 

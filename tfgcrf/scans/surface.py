@@ -41,6 +41,11 @@ class Surface:
     kept: np.ndarray | None  # a small copy of its own colors, with their opacity: uint8 [h,w,4]
     notes: tuple[Note, ...]
 
+    @property
+    def writing(self) -> np.ndarray | None:
+        """The opacity of its ink, and of the backs of prints: a small uint8 map."""
+        return None if self.kept is None else self.kept[..., 3]
+
     def tones(self, gray: np.ndarray) -> np.ndarray:
         """Without any dots: what the model sees."""
         tones = gray.copy() if self.screens else gray
