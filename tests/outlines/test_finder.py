@@ -114,6 +114,9 @@ def test_a_gloved_hand_is_offered_though_the_segmenter_doubts_it(old_print):
         pytest.param(
             "1895BikeMaidens", (85, 335), (100, 600), [(140, 275), (330, 190)], id="dress"
         ),
+        pytest.param(
+            "EasterNyc1911", (192, 664), (160, 830), [(225, 185), (420, 490)], id="buttons"
+        ),
     ],
 )
 def test_the_first_outline_is_a_whole_garment_without_its_wearer_or_neighbor(

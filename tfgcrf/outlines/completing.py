@@ -98,11 +98,13 @@ def _without_wearer(
 ) -> np.ndarray:
     """Takes out what SAM outlines at a patch of skin, such as a head, if the cloth stays."""
     inside = mask > 0
-    for place in _far_apart(_notable(is_wearer & inside, inside), [])[:1]:
-        parts = load_segmenter().masks_at(image, *_shares(place, mask)).logits
-        part = max(parts, key=lambda each: _overlap((each > 0) & inside, inside & ~follows))
+    patches = _far_apart(_notable(is_wearer & inside, inside), [])
+    if not patches:
+        return mask
+    parts = load_segmenter().masks_at(image, *_shares(patches[0], mask)).logits
+    cloth, other = inside & follows, inside & ~follows
+    for part in sorted(parts, key=lambda each: -_overlap((each > 0) & inside, other)):
         rest = tidied(np.minimum(mask, -cv2.dilate(part, _RIM)), *click)
-        cloth = inside & follows
         if rest is not None and np.count_nonzero(rest[cloth] > 0) > _KEPT * cloth.sum():
             return rest
     return mask
