@@ -61,7 +61,7 @@ def test_older_edits_keep_the_coloring_of_their_result(tfgcrf, colorizer, monkey
         put_edits(f"in/{name}-edits.json", pick=3, seed=5)
     with monkeypatch.context() as earlier:  # other weights drew other samples
         draw = Photo.apply
-        earlier.setattr(Photo, "apply", lambda self, e: draw(self, e.with_options(seed=1, pick=2)))
+        earlier.setattr(Photo, "apply", lambda self, e: draw(self, e.with_options(seed=2, pick=3)))
         earlier.setattr("tfgcrf.model.folder.model_id", lambda _: "sites-earlier")
         (result,) = tfgcrf("colorize", "in/a.png", *out).written
     chosen = pixels_of(result)

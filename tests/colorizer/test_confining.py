@@ -172,7 +172,7 @@ def test_within_a_reach_the_color_stops_at_an_edge(colorizer):
     gray = np.where(np.arange(400) < 200, 90, 190).astype(np.uint8)[None].repeat(400, 0)
     hint = Hint(194, 200, GREEN, 2, reach=14)
     a = ab(colorizer.open(gray).result(0, saturation=0, hints=[hint]))[200, :, 0]
-    assert a[188] < 0.7 * ab_of(GREEN)[0] and abs(a[203]) < 2
+    assert a[188] < 0.6 * ab_of(GREEN)[0] and abs(a[203]) < 2
 
 
 @pytest.mark.parametrize("limit", [{"reach": 6}, {"within": Outline([circle(*SUIT, 60)])}])
