@@ -93,7 +93,8 @@ def test_a_stain_and_a_lone_speck_are_no_ink(photos):
 def test_ink_keeps_its_color_on_a_colored_print(colorizer, photos):
     rgb, solid = inked(photos["astronaut"], NEUTRAL, BLUE)
     photo, as_is = colorizer.open(np.rot90(rgb)), colorizer.open(rgb, as_is=True)
-    assert kinds(photo) == [Kind.SIDEWAYS, Kind.INK] and Kind.INK not in kinds(as_is)
+    assert kinds(photo) == [Kind.SIDEWAYS, Kind.INK]
+    assert set(kinds(as_is)) <= {Kind.DAMAGED}  # in gray alone, the stamp can pass for a scratch
     kept, plain = np.rot90(photo.result(0), -1), np.asarray(as_is.result(0))
     assert distance(kept, rgb)[solid].mean() < 2 and distance(plain, rgb)[solid].mean() > 20
     assert np.median(distance(kept, plain)) < 0.5 and distance(kept, rgb)[~solid].mean() > 5

@@ -43,9 +43,8 @@ class Scan:
     @property
     def notes(self) -> tuple[Note, ...]:
         """The look for plain damage takes a network, so it waits until they are read."""
-        is_written = any(note.kind in (Kind.WRITTEN_PAPER, Kind.INK) for note in self.own_notes)
         # A screen's dots are not dust, nor are a pen's strokes scratches.
-        if self.picture.repaired or self.surface.screens or is_written:
+        if self.picture.repaired or self.surface.screens or self.surface.writing is not None:
             return self.own_notes
         return *self.own_notes, *self.repairer.damage_notes
 
