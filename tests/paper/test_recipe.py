@@ -13,8 +13,14 @@ from tfgcrf.imaging.color import rgb_to_lab
 from tfgcrf.model.folder import read_folder
 from tfgcrf.networks.mixture import Mixture
 from tfgcrf.networks.paper.blocks import dense_input
+from tfgcrf.networks.parts import AB_UNIT
 from tfgcrf.training.config import load_config
-from tfgcrf.training.paper_recipe import draw_mask, nearest_component_loss, shown_share
+from tfgcrf.training.paper_recipe import (
+    draw_mask,
+    nearest_component_loss,
+    rebalanced_error,
+    shown_share,
+)
 from tfgcrf.training.trainer import train
 
 pytestmark = pytest.mark.usefixtures("unoptimized_graphs")
@@ -53,6 +59,20 @@ def test_the_mdn_loss_is_that_of_the_nearest_component_even_if_it_is_unlikely():
     mixture = Mixture(tf.math.log(weights), means, tf.linalg.diag(0.1 * tf.ones_like(means)))
     loss = nearest_component_loss(mixture, tf.constant(means[:, 3] + 0.05))
     assert loss.numpy() == pytest.approx([-np.log(0.01) + 64 * 0.05**2 / (2 * 0.1**2)], rel=1e-4)
+
+
+def test_the_rebalanced_error_counts_a_rare_color_for_more():
+    # Three photos of one color each, with a chroma of 0, 40 and 120. All are off by 4 in a and b.
+    colors = tf.constant([[0.0, 0.0], [24.0, -32.0], [120.0, 0.0]])[:, None] * tf.ones([1024, 1])
+    errors = rebalanced_error((colors + 4) / AB_UNIT, colors / AB_UNIT)
+    frequencies = np.exp([-2.2, -7.2, -12.2])
+    assert errors.numpy() == pytest.approx(np.sqrt(8192 * (4 / 128) ** 2 / frequencies), rel=1e-4)
+
+
+def test_the_rebalanced_loss_takes_up_its_kl_term_over_a_stage():
+    stage, batch = small_recipe("model.loss=rebalanced").stages(STEPS)[0], random_batch(2)
+    first, last = (stage.metrics(batch, tf.constant(done), False) for done in (0.0, 1.0))
+    np.testing.assert_allclose(last["loss"] - first["loss"], 0.32 * last["kl"], rtol=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -89,7 +89,9 @@ SITES_SETTINGS_AT_USE = {
 class PaperConfig(Section):
     architecture: Literal["paper"] = "paper"
     width: float = Field(1.0, gt=0, le=1)  # times every hidden layer's channels
-    crf: bool = True  # false is the VAE-MDN baseline
+    crf: bool = True
+    # "rebalanced" counts a rare color for more. With no G-CRF, it makes the VAE-MDN baseline.
+    loss: Literal["squared", "rebalanced"] = "squared"
     backbone_tokens: int = Field(28, ge=8, le=37)  # along a side of the MDN's input
     floor: float = Field(1e-3, ge=1e-4, le=1)  # every cell's least weight; less is lost in float32
 

@@ -23,6 +23,10 @@ from tfgcrf.training.recipe import Recipe, tokens_of
 _MASK_SCHEDULE = {0: 1.0, 2: 0.75, 4: 0.5, 6: 0.25, 8: 0.1}
 _PHASE_EPOCHS = 15
 _COLOR_DEVIATION = 0.1  # of p(x | z, g), which sets the weight of the KL term; 3.2 in Lab
+# −ln of the share of photos' pixels in a color's 10×10 bin of a/b: a line in its chroma, fitted to
+# 1,000 photos of BSDS500 and COCO. Past the last chroma the share falls more slowly.
+_RARITY_OF_GRAY, _RARITY_SLOPE, _RAREST_CHROMA = 2.2, 0.125, 80.0
+_VAE_MDN_KL_WEIGHT = 0.32  # reached at the last step; 0.01 on the sum over a batch of 32
 # Added to an example's seed, so that each kind of draw has its own. The MDN's dropout takes two.
 _CODE_DRAW, _MASK_DRAW, _DROPOUT_DRAW = 0, 1, 2
 
@@ -80,7 +84,7 @@ class PaperRecipe(Recipe):
         return flatten(self.model.decoder_top(features, training=train_top)), kl
 
     def _unary(self, batch: Batch, done: tf.Tensor, training: bool) -> Metrics:
-        return _vae_figures(batch, *self._reconstruct(batch, training, training))
+        return self._vae_figures(batch, *self._reconstruct(batch, training, training), done)
 
     def _structure(self, batch: Batch, done: tf.Tensor, training: bool) -> Metrics:
         field, kl = self._reconstruct(batch, False, training)
@@ -88,7 +92,19 @@ class PaperRecipe(Recipe):
             embedding = self.model.embedding(_guide(batch), training)
             mask = draw_mask(batch["seed"] + _MASK_DRAW, shown_share(done))
             field = self.model.through_crf(field, embedding, mask)
-        return _vae_figures(batch, field, kl)
+        return self._vae_figures(batch, field, kl, done)
+
+    def _vae_figures(
+        self, batch: Batch, field: tf.Tensor, kl: tf.Tensor, done: tf.Tensor
+    ) -> Metrics:
+        """The loss, the RMS error in Lab, and the KL term."""
+        colors = flatten(_colors(batch, GRID))
+        error = tf.reduce_mean(tf.math.squared_difference(field, colors), (1, 2))
+        if self.model.config.loss == "rebalanced":
+            loss = rebalanced_error(field, colors) + _VAE_MDN_KL_WEIGHT * done * kl
+        else:  # the negative ELBO, for each number of the field
+            loss = error / (2 * _COLOR_DEVIATION**2) + kl / (2 * GRID**2)
+        return {"loss": loss, "error": AB_UNIT * tf.sqrt(error), "kl": kl}
 
     def _mdn(self, batch: Batch, done: tf.Tensor, training: bool) -> Metrics:
         code, _ = self._encode(batch, False)
@@ -120,15 +136,12 @@ def nearest_component_loss(mixture: Mixture, code: tf.Tensor) -> tf.Tensor:
     return distance - distribution.mixture_distribution.log_prob(nearest)
 
 
-def _vae_figures(batch: Batch, field: tf.Tensor, kl: tf.Tensor) -> Metrics:
-    """The negative ELBO for each number of the field, and the RMS error in Lab."""
-    squares = tf.math.squared_difference(field, flatten(_colors(batch, GRID)))
-    error = tf.reduce_mean(squares, (1, 2))
-    return {
-        "loss": error / (2 * _COLOR_DEVIATION**2) + kl / (2 * GRID**2),
-        "error": AB_UNIT * tf.sqrt(error),
-        "kl": kl,
-    }
+def rebalanced_error(field: tf.Tensor, colors: tf.Tensor) -> tf.Tensor:
+    """Deshpande et al.'s √Σ (error² ÷ the true color's frequency), [B], of fields [B,P,2]."""
+    chroma = tf.minimum(AB_UNIT * tf.norm(colors, axis=-1, keepdims=True), _RAREST_CHROMA)
+    weight = tf.exp(_RARITY_OF_GRAY + _RARITY_SLOPE * chroma)
+    mean = tf.reduce_mean(weight * tf.math.squared_difference(field, colors), (1, 2))
+    return AB_UNIT / 128 * tf.sqrt(2 * 64**2 * mean)  # as their sum: 64×64 cells, a/b ÷ 128
 
 
 def _guide(batch: Batch) -> tf.Tensor:
