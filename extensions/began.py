@@ -98,15 +98,17 @@ class Began(Network):
             # It joins the curves here, being a function of the batch's means and not of one face.
             means["convergence"] = means["real"] + tf.abs(balance)
 
-        def optimizer(averaged_steps: float = 0) -> keras.optimizers.Optimizer:
-            rate = keras.optimizers.schedules.CosineDecay(schedule.learning_rate, steps, alpha=0.1)
+        def optimizer(speed: float = 1, averaged_steps: float = 0) -> keras.optimizers.Optimizer:
+            rate = keras.optimizers.schedules.CosineDecay(
+                speed * schedule.learning_rate, steps, alpha=schedule.final_rate_share
+            )
             momentum = 1 - 1 / max(averaged_steps, 1)
             return keras.optimizers.Adam(
                 rate, beta_1=0.5, beta_2=0.98, use_ema=momentum > 0, ema_momentum=momentum
             )
 
         # The two circle their equilibrium, and the mean of the generator's weights is nearer to it.
-        averaging = partial(optimizer, schedule.average_share * steps)
+        averaging = partial(optimizer, schedule.generator_speed, schedule.average_share * steps)
         objectives = {
             "discriminator": Objective(self.discriminator.trainable_weights, optimizer, None),
             "generator": Objective(self.generator.trainable_weights, averaging, None),

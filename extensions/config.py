@@ -94,6 +94,8 @@ class VaeSchedule(Schedule):
 class BeganSchedule(Schedule):
     steps: int = Field(24_000, ge=1)
     learning_rate: float = Field(3e-4, gt=0)
+    generator_speed: float = Field(1.0, gt=0)  # its learning rate ÷ the discriminator's
+    final_rate_share: float = Field(0.1, ge=0, le=1)  # of each rate, at the contest's last step
     shift: int = Field(1, ge=0, le=8)
     gamma: float = Field(1.0, gt=0, le=1)  # the aim for generated faces' error ÷ real faces'
     k_rate: float = Field(0.03, gt=0)

@@ -9,6 +9,7 @@ from skimage import data
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 from extensions import began_gcrf, trainer, vae_gcrf
+from extensions.began import Began
 from extensions.config import configure
 from extensions.feature_distance import features
 from extensions.folders import PRETRAINED
@@ -147,6 +148,19 @@ def test_a_began_leaves_the_moving_average_of_its_generator(mat_file, tmp_path, 
     kernels("0.8")
     stored = FaceSampler.load(tmp_path / "0.8").generator.unary.conv.kernel
     np.testing.assert_allclose(stored, expected, atol=1e-6)
+
+
+def test_the_generator_learns_faster_than_the_discriminator_by_its_speed():
+    changes = ["width=2", "steps=100", "autoencoder_share=0", "learning_rate=0.001"]
+    config, schedule = configure(
+        "began", "plain", [*changes, "generator_speed=4", "final_rate_share=0.02"]
+    )
+    objectives = Began(config).stage(schedule).objectives
+    for name, peak in ("discriminator", 0.001), ("generator", 0.004):
+        optimizer = objectives[name].make_optimizer()
+        assert float(optimizer.learning_rate) == pytest.approx(peak)
+        optimizer.iterations.assign(100)
+        assert float(optimizer.learning_rate) == pytest.approx(0.02 * peak, rel=1e-3)
 
 
 def test_a_finished_run_is_never_written_over(command, began_run, mat_file):
