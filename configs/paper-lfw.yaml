@@ -1,6 +1,7 @@
 # The paper's model on LFW: 13,233 faces, of which 256 are held out.
 #   python -m tfgcrf.train --config paper-lfw --data tfds:lfw --out runs/paper-lfw
-# No measured run; paper-quarter has one on LFW. The paper reports about 4 hours.
+# No measured run: the weights of `--model paper-lfw` have a quarter of this width, and
+# docs/paper-model.md says how they were made. The paper reports about 4 hours.
 version: 1
 model:
   architecture: paper

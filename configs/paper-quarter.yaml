@@ -1,6 +1,6 @@
 # The paper's model at a quarter of its width and on half its schedule, for an afternoon on one core.
 #   python -m tfgcrf.train --config paper-quarter --data LFW --out runs/paper-quarter
-# docs/paper-model.md has a run on LFW, and its comparison with the baseline.
+# docs/paper-model.md has a run on the whole schedule, which made `--model paper-lfw`.
 version: 1
 model:
   architecture: paper

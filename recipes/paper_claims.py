@@ -1,19 +1,24 @@
 """Measures the paper's claims on aligned faces, for docs/paper-model.md."""
 
+from dataclasses import replace
+
 import click
 import numpy as np
 import skimage.data
 from matplotlib.figure import Figure
 from scipy.ndimage import gaussian_filter
 
-from tfgcrf import Colorizer, Hint, Photo
+from tfgcrf import Colorizer, Hint, InputError, Photo
+from tfgcrf.cli.console import run
 from tfgcrf.datasets.sources import Source, folder_sources
 from tfgcrf.evaluation import measures
 from tfgcrf.evaluation.hints import rgb_with_ab
-from tfgcrf.evaluation.scoring import draw_results, hinted_psnr, random_hints, score_unhinted
+from tfgcrf.evaluation.scoring import draw_results, score_hinted, score_unhinted
 from tfgcrf.evaluation.statistics import Ratio, Scores, estimate
 from tfgcrf.evaluation.truth import SIDE, Truth
 from tfgcrf.imaging.color import rgb_to_lab
+from tfgcrf.model.assembly import load_model
+from tfgcrf.model.folder import StoredModel, read_folder
 
 GREEN = np.array([-20.0, 25.0])
 CHEEK, CORNER = (106, 140), (24, 40)  # x, y; every LFW face is in the same place
@@ -48,8 +53,8 @@ def edited(photo: Photo) -> tuple[np.ndarray, ...]:
 
 
 def score(photo: Photo, truth: Truth) -> Scores:
-    results = draw_results(photo, 4)
-    scores = score_unhinted(results, truth, ssim=False)
+    results = draw_results(photo)
+    scores = score_unhinted(results, truth) | score_hinted(photo, truth)
     ab = ab_of(results)
     scores["fine color"] = fine = float(np.mean([fine_color(sample) for sample in ab]))
     # A field that is merely paler has less fine color too, so also take it as a share of all.
@@ -66,8 +71,6 @@ def score(photo: Photo, truth: Truth) -> Scores:
         # Unsigned, since a leak toward green and one away from it are both stains.
         stain = np.abs(moved)
         scores |= {f"{count} edit: {name}": stain[mask].mean() for name, mask in OUTSIDE.items()}
-    for count in (0, 10, 100):
-        scores[f"psnr_{count}"] = hinted_psnr(photo, truth, random_hints(truth, count))
     return scores
 
 
@@ -90,31 +93,58 @@ def draw_figure(colorizers: dict[str, Colorizer], path: str) -> None:
     figure.savefig(path, dpi=120)
 
 
+def title_of(stored: StoredModel) -> str:
+    if stored.config.crf:
+        return "With the G-CRF"
+    return "VAE-MDN" if stored.config.loss == "rebalanced" else "Without it"
+
+
+def smoothed(baseline: StoredModel, model: StoredModel) -> StoredModel:
+    """The baseline's results through the model's G-CRF, which reads the gray photo alone."""
+    layer = {k: v for k, v in model.weights.items() if k.startswith("structure_encoder.")}
+    config = baseline.config.model_copy(update={"crf": True})
+    return replace(baseline, config=config, weights=baseline.weights | layer)
+
+
 @click.command()
 @click.argument("model")
-@click.argument("baseline")
+@click.argument("baselines", nargs=-1, required=True)
 @click.argument("photos")
 @click.option("--limit", type=click.IntRange(1), help="Measure only this many photos.")
 @click.option("--figure", help="Draw the models' results into this file.")
-def main(model: str, baseline: str, photos: str, limit: int | None, figure: str | None) -> None:
-    """Compare the folders MODEL and BASELINE, and the shipped model, on LFW's PHOTOS."""
-    folders = {"With the G-CRF": model, "VAE-MDN": baseline}
-    colorizers = {name: Colorizer.load(folder) for name, folder in folders.items()}
-    colorizers["Shipped"] = Colorizer.load()
+def main(
+    model: str, baselines: tuple[str, ...], photos: str, limit: int | None, figure: str | None
+) -> None:
+    """Compare the paper's MODEL with its BASELINES and the shipped model, on LFW's PHOTOS."""
+    folders = [read_folder(folder) for folder in (model, *baselines)]
+    if any(folder.config.architecture != "paper" for folder in folders):
+        raise InputError("MODEL and BASELINES must have the paper's architecture")
+    stored = {title_of(folder): folder for folder in folders}
+    if len(stored) < len(folders) or not folders[0].config.crf:
+        raise InputError("only MODEL may have the G-CRF, and BASELINES must differ in their loss")
+    if "VAE-MDN" in stored:
+        stored["VAE-MDN, smoothed"] = smoothed(stored["VAE-MDN"], folders[0])
+    stored["Shipped"] = read_folder(None)
+    colorizers = {name: Colorizer(each.id, load_model(each)) for name, each in stored.items()}
     if figure:
         draw_figure(colorizers, figure)
     sources = sorted(folder_sources(photos), key=lambda source: source.number)
     truths = [Truth.read(source) for source in sources[:limit]]
     truths = [truth for truth in truths if measures.distance(truth.ab, 0) > 0.5]  # not gray
     models = [[score(c.open(t.gray), t) for t in truths] for c in colorizers.values()]
-    print(f"{len(truths)} photos, with 95 % intervals: {', '.join(colorizers)}; first − second")
+    print(f"{len(truths)} photos, with 95 % intervals: {'; '.join(colorizers)}")
+    print("Under each figure: the first model's less it, photo by photo")
     for measure in models[0][0]:
         columns = [[photo[measure] for photo in scores] for scores in models]
+        print_row(measure, columns)
         if not isinstance(columns[0][0], Ratio):
-            columns.append(list(np.array(columns[0]) - np.array(columns[1])))
-        cells = ("{:.3f} ({:.3f} to {:.3f})".format(*estimate(column)) for column in columns)
-        print(f"{measure:26}", *(f"{cell:28}" for cell in cells))
+            print_row("", [list(np.array(columns[0]) - np.array(column)) for column in columns])
+
+
+def print_row(title: str, columns: list[list]) -> None:
+    cells = ("{:.4g} ({:.3g} to {:.3g})".format(*estimate(column)) for column in columns)
+    print(f"{title:26}", *(f"{cell:34}" for cell in cells))
 
 
 if __name__ == "__main__":
-    main()
+    run(main)

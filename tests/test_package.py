@@ -25,10 +25,11 @@ def test_the_wheel_colorizes_from_outside_the_checkout(tmp_path):
     pip = [sys.executable, "-m", "pip", "--quiet"]
     subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT], check=True)
     (wheel,) = tmp_path.glob("*.whl")
-    assert wheel.stat().st_size < 45e6
+    assert wheel.stat().st_size < 50e6
     packed = set(zipfile.ZipFile(wheel).namelist())
     assert {f"tfgcrf/configs/{path.name}" for path in (ROOT / "configs").iterdir()} <= packed
     assert {"tfgcrf/editor/static/index.html", "tfgcrf/model/pretrained/README.md"} <= packed
+    assert "tfgcrf/model/pretrained/paper-lfw/weights.safetensors" in packed
     notices = {name.partition(".dist-info/licenses/")[2] for name in packed}
     assert {"NOTICE.md", "licenses/Apache-2.0.txt"} <= notices
     assert not [name for name in packed if name.startswith("recipes")]

@@ -46,6 +46,8 @@ class Colorizer:
 
         Args:
             model_folder: A folder that training wrote, or `None` for the shipped model.
+                `"paper-lfw"` is the paper's own networks, trained on LFW's faces; a model in a
+                folder of that name comes first.
 
         Returns:
             The colorizer. Threads may share it.

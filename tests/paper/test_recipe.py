@@ -123,3 +123,10 @@ def test_a_smoke_run_learns_and_leaves_a_model(tmp_path):
     record = json.loads((tmp_path / "out" / "record.json").read_text())
     error_of_gray = np.sqrt(np.mean(rgb_to_lab(astronaut)[..., 1:] ** 2))
     assert record["validation"]["unary"]["error"] < 0.6 * error_of_gray
+
+    skipped = [f"stages.{name}.epochs=0" for name in STEPS]
+    changes += [f"start_from={tmp_path / 'out'}", *skipped]
+    train(load_config("paper", changes, smoke=True), str(tmp_path / "photos"), tmp_path / "next")
+    passed_on = (tmp_path / "next" / "record.json").read_text()
+    assert json.loads(passed_on)["settings"]["start_from"] == "out"
+    assert tmp_path.name not in passed_on

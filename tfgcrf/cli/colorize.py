@@ -144,7 +144,7 @@ def colorize(
     sheet: bool,
     overwrite: bool,
     shard: tuple[int, int],
-    model: Path | None,
+    model: str | None,
     verbose: bool,
     **settings: float | bool | None,
 ) -> None:

@@ -9,6 +9,7 @@ from pathlib import Path
 import click
 
 from tfgcrf.cli.console import load_tensorflow, say, verbose_option
+from tfgcrf.cli.options import model_option
 from tfgcrf.errors import InputError
 
 
@@ -26,7 +27,7 @@ from tfgcrf.errors import InputError
     help="The port on 127.0.0.1; 0 is any free one. Default: 8642, or any if that is taken.",
 )
 @click.option("--no-browser", is_flag=True, help="Print the address without opening it.")
-@click.option("--model", metavar="FOLDER", help="A model folder. Default: the shipped model.")
+@model_option
 @verbose_option
 def edit(
     inputs: tuple[Path, ...], port: int | None, no_browser: bool, model: str | None, verbose: bool

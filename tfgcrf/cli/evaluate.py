@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from tfgcrf.cli.console import load_tensorflow, printable, say, verbose_option
+from tfgcrf.cli.options import model_option
 from tfgcrf.errors import InputError
 from tfgcrf.files import write_atomically
 
@@ -16,7 +17,7 @@ _MOST_SKIPS_SHOWN = 10
 
 @click.command()
 @click.option("--data", required=True, metavar="FOLDER|tfds:NAME", help="Color photos to judge by.")
-@click.option("--model", metavar="FOLDER", help="A model folder.  [default: the shipped model]")
+@model_option
 @click.option(
     "--limit", type=click.IntRange(1), metavar="N", help="Use a fixed sample of N photos."
 )

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from tfgcrf.cli.console import load_tensorflow, printable, say, verbose_option
+from tfgcrf.cli.options import model_option
 from tfgcrf.errors import InputError
 from tfgcrf.files import atomic_file, same_file
 
@@ -53,7 +54,7 @@ def _check_suffix(_context: object, _option: object, path: Path) -> Path:
     callback=_check_suffix,
     help="The figure: PNG, JPEG, PDF or SVG.",
 )
-@click.option("--model", metavar="FOLDER", help="A model folder.  [default: the shipped model]")
+@model_option
 @verbose_option
 def explain(
     source: Path, places: list[tuple[float, float]], out: Path, model: str | None, verbose: bool

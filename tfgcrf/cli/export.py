@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from tfgcrf.cli.console import load_tensorflow, verbose_option
+from tfgcrf.cli.options import model_option
 
 
 @click.command(context_settings={"help_option_names": ["-h", "--help"]})
@@ -16,7 +17,7 @@ from tfgcrf.cli.console import load_tensorflow, verbose_option
     type=click.Path(file_okay=False),
     help="The folder that TF Serving watches. It gets BASE/1, then BASE/2, and so on.",
 )
-@click.option("--model", metavar="FOLDER", help="A trained model, instead of the shipped one.")
+@model_option
 @verbose_option
 def export(base: str, model: str | None, verbose: bool) -> None:
     """Write a model as a SavedModel for TF Serving, and print its folder."""

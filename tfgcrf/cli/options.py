@@ -62,5 +62,7 @@ reference_option = click.option(
     "--reference", type=PATH, metavar="FILE", help="A color photo to take colors from."
 )
 model_option = click.option(
-    "--model", type=PATH, metavar="FOLDER", help="Default: the shipped model."
+    "--model",
+    metavar="FOLDER",
+    help="A model that you trained, or paper-lfw for the paper's. Default: the shipped model.",
 )

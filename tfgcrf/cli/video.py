@@ -151,7 +151,7 @@ def video(
     repair: bool,
     sheet: bool,
     overwrite: bool,
-    model: Path | None,
+    model: str | None,
     verbose: bool,
     **settings: float | None,
 ) -> None:

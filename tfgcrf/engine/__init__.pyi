@@ -1,7 +1,7 @@
 from .batches import Arrays, Batches, deal, stack
 from .checkpoint import CHECKPOINT_FILE, Checkpoint
 from .cluster import Cluster
-from .folder import CONFIG_FILE, StoredModel, read_model_folder, write_folder
+from .folder import CONFIG_FILE, StoredModel, own_or_shipped, read_model_folder, write_folder
 from .loop import Run
 from .losses import kl_to_standard_normal
 from .monitor import Monitor
@@ -33,6 +33,7 @@ __all__ = [
     "describe",
     "kl_to_standard_normal",
     "named_variables",
+    "own_or_shipped",
     "read_model_folder",
     "record_of",
     "stack",

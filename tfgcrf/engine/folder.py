@@ -13,6 +13,7 @@ import safetensors.numpy
 from pydantic import TypeAdapter, ValidationError
 from safetensors import SafetensorError
 
+from tfgcrf.engine.checkpoint import CHECKPOINT_FILE
 from tfgcrf.engine.settings import describe
 from tfgcrf.errors import InputError
 from tfgcrf.files import write_atomically
@@ -27,6 +28,13 @@ class StoredModel:
     config: Any
     weights: dict[str, np.ndarray]
     id: str  # changes with the config or the weights
+
+
+def own_or_shipped(name: str | os.PathLike[str], shipped: Mapping[str, Path]) -> Path:
+    """The folder that `name` stands for. A user's own run comes first, finished or not."""
+    files = (CONFIG_FILE, WEIGHTS_FILE, CHECKPOINT_FILE)
+    is_own = any(os.path.exists(Path(name, file)) for file in files)
+    return Path(name) if is_own else shipped.get(os.fspath(name), Path(name))
 
 
 def read_model_folder(folder: str | os.PathLike[str], config_type: Any) -> StoredModel:

@@ -98,7 +98,10 @@ def _train_round(cluster: Cluster, part: Round, held_out: Sequence[Source], sour
     weights = values_of(named_variables(model))
     if cluster.is_chief:
         summary = {"source": source, **counts, "validation": len(validation)}
-        write_folder(out, config.model, weights, record_of(run, summary))
+        record = record_of(run, summary)
+        if origin := settings["start_from"]:  # by its name alone, since records are passed on
+            record["settings"] = settings | {"start_from": source_name(origin)}
+        write_folder(out, config.model, weights, record)
 
 
 def _with_views(photos: Sequence[Source], views: Mapping[str, int]) -> list[Source]:
