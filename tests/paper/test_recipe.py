@@ -100,7 +100,7 @@ def test_a_stage_moves_its_own_networks_alone(crf, number, trained):
     np.testing.assert_array_equal(stage.metrics(batch, tf.constant(0.9), True)["loss"], loss)
 
 
-def test_the_baseline_has_the_same_weights_so_that_start_from_can_share_them():
+def test_a_model_without_the_layer_has_the_same_weights_so_that_start_from_can_share_them():
     full, baseline = (
         values_of(named_variables(small_recipe(f"model.crf={crf}").model)) for crf in (True, False)
     )
