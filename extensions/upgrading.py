@@ -5,8 +5,14 @@ from typing import Any
 
 # The settings that the first files lack, each at the value that does what those did.
 _MODEL = {"prior_components": 0, "blurred_doublings": 0, "activation": None, "layer": "smooth"}
-_SCHEDULE = {"shift": 0, "feature_blocks": 1, "autoencoder_share": 0.0, "average_share": 0.0}
-_SCHEDULE |= {"generator_speed": 1.0, "final_rate_share": 0.1}
+_SCHEDULE = {
+    "shift": 0,
+    "feature_blocks": 1,
+    "autoencoder_share": 0.0,
+    "average_share": 0.0,
+    "generator_speed": 1.0,
+    "final_rate_share": 0.1,
+}
 
 
 def upgraded_model(stored: Any) -> Any:
