@@ -17,7 +17,13 @@ MAX_COUNT = 10_000  # faces drawn at once
 _SMOKE = {"steps": 20, "batch_size": 4, "limit": 64}
 _SET_BY_FLAGS = ("architecture", "variant")
 # Where a BEGAN's networks differ from a VAE's.
-_BEGAN = {"width": 24, "code_width": 64, "activation": "leaky_relu", "layer": "smooth"}
+_BEGAN = {
+    "width": 24,
+    "code_width": 64,
+    "blurred_doublings": 3,
+    "activation": "leaky_relu",
+    "layer": "smooth",
+}
 
 
 class FaceModelConfig(Section):
@@ -92,15 +98,15 @@ class VaeSchedule(Schedule):
 
 
 class BeganSchedule(Schedule):
-    steps: int = Field(24_000, ge=1)
-    learning_rate: float = Field(3e-4, gt=0)
-    generator_speed: float = Field(1.0, gt=0)  # its learning rate ÷ the discriminator's
-    final_rate_share: float = Field(0.1, ge=0, le=1)  # of each rate, at the contest's last step
+    steps: int = Field(120_000, ge=1)
+    learning_rate: float = Field(5e-4, gt=0)
+    generator_speed: float = Field(6.0, gt=0)  # its learning rate ÷ the discriminator's
+    final_rate_share: float = Field(0.05, ge=0, le=1)  # of each rate, at the contest's last step
     shift: int = Field(1, ge=0, le=8)
     gamma: float = Field(1.0, gt=0, le=1)  # the aim for generated faces' error ÷ real faces'
     k_rate: float = Field(0.03, gt=0)
-    autoencoder_share: float = Field(0.2, ge=0, lt=1)  # of the steps, before the contest
-    average_share: float = Field(0.05, ge=0, le=1)  # of the contest, in the generator's average
+    autoencoder_share: float = Field(0.05, ge=0, lt=1)  # of the steps, before the contest
+    average_share: float = Field(0.01, ge=0, le=1)  # of the contest, in the generator's average
 
     @property
     def autoencoder_steps(self) -> int:
@@ -133,8 +139,9 @@ def configure(
     fields = FaceModelConfig.model_fields | schedule_type.model_fields
     # The side is the faces' own unless it is set, so it takes no default here.
     defaults = {key: fields[key].default for key in keys if key != "side"}
-    defaults |= _BEGAN if architecture == "began" else {}
-    if model.get("side") == str(SMALL_SIDE):
+    if architecture == "began":
+        defaults |= _BEGAN
+    elif model.get("side") == str(SMALL_SIDE):
         defaults["blurred_doublings"] = 1  # its second doubling is the last, which must stay sharp
     for key, value in (defaults_of_run(resumed, defaults) if resumed else defaults).items():
         keys[key].setdefault(key, value)

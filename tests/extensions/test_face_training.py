@@ -21,7 +21,7 @@ from tfgcrf.model.folder import CONFIG_FILE
 pytestmark = pytest.mark.usefixtures("unoptimized_graphs")
 
 SMALL = ["width=2", "code_width=4", "steps=6", "batch_size=4", "checkpoint_every=3"]
-SMALL += ["average_share=0.5"]  # the default's share of so few steps would be the last alone
+SMALL += ["autoencoder_share=0.2", "average_share=0.5"]  # the defaults' shares would hold no step
 SMALL_BEGAN = ["--variant=plain", *(f"--set={change}" for change in SMALL)]
 
 
@@ -110,6 +110,18 @@ def test_a_run_begun_without_averaging_resumes_without_it(stored):
     assert settings.pop("average_share") > 0
     resumed = configure("began", "structured", resumed=settings | stored)
     assert resumed == (model, schedule.model_copy(update={"average_share": 0.0}))
+
+
+@pytest.mark.parametrize("stored", [{}, {"generator_speed": 1.0, "final_rate_share": 0.1}])
+def test_a_began_begun_on_the_shorter_schedule_resumes_on_it(stored):
+    model, schedule = configure("began", "structured")
+    settings = model.settings() | schedule.settings()
+    del settings["generator_speed"], settings["final_rate_share"]
+    settings |= {"steps": 24_000, "learning_rate": 3e-4, "blurred_doublings": 2}
+    settings |= {"autoencoder_share": 0.2, "average_share": 0.05}
+    model, schedule = configure("began", "structured", resumed=settings | stored)
+    expected = settings | {"generator_speed": 1.0, "final_rate_share": 0.1}
+    assert model.settings() | schedule.settings() == expected
 
 
 def test_a_trial_s_settings_do_not_pass_to_a_full_run_in_its_folder():
