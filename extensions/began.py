@@ -6,6 +6,9 @@ that L(generated) = γ·L(real).
 
 From random weights, a generator is slow to find faces that way. So the discriminator may first
 learn alone, and the generator then starts as a copy of its decoder.
+
+The smaller k is, the more the generator may keep to the faces with the least error, which are the
+soft ones, and k falls in a long contest. So a short one at a higher γ follows, which lifts it.
 """
 
 from functools import partial
@@ -62,6 +65,7 @@ class Began(Network):
         return [
             Stage("autoencoder", steps, metrics, objectives, finish=finish),
             self.stage(schedule),
+            self.stage(_sharpening(schedule), "sharpening"),
         ]
 
     def _error(self, faces: tf.Tensor, batch: Batch, schedule: BeganSchedule) -> tf.Tensor:
@@ -78,7 +82,7 @@ class Began(Network):
         assign(variables, values_of(variables | named_variables(decoder)), "the discriminator")
         self.k.assign(_FIRST_K)
 
-    def stage(self, schedule: BeganSchedule) -> Stage:
+    def stage(self, schedule: BeganSchedule, name: str = "began") -> Stage:
         steps = schedule.steps - schedule.autoencoder_steps
 
         def metrics(batch: Batch, progress: tf.Tensor, training: bool) -> Metrics:
@@ -113,4 +117,19 @@ class Began(Network):
             "discriminator": Objective(self.discriminator.trainable_weights, optimizer, None),
             "generator": Objective(self.generator.trainable_weights, averaging, None),
         }
-        return Stage("began", steps, metrics, objectives, update_k)
+        return Stage(name, steps, metrics, objectives, update_k)
+
+
+def _sharpening(schedule: BeganSchedule) -> BeganSchedule:
+    # Low, even rates and a long average: a fast generator with a short one smears the teeth.
+    return schedule.model_copy(
+        update={
+            "steps": int(schedule.sharpening_share * schedule.steps),
+            "autoencoder_share": 0.0,
+            "gamma": 1.25 * schedule.gamma,
+            "learning_rate": schedule.learning_rate / 5,
+            "generator_speed": schedule.generator_speed / 3,
+            "final_rate_share": 1.0,
+            "average_share": 0.3 if schedule.average_share else 0.0,
+        }
+    )

@@ -107,6 +107,7 @@ class BeganSchedule(Schedule):
     k_rate: float = Field(0.03, gt=0)
     autoencoder_share: float = Field(0.05, ge=0, lt=1)  # of the steps, before the contest
     average_share: float = Field(0.01, ge=0, le=1)  # of the contest, in the generator's average
+    sharpening_share: float = Field(0.02, ge=0, le=1)  # of the steps, added after them
 
     @property
     def autoencoder_steps(self) -> int:

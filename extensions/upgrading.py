@@ -12,6 +12,7 @@ _SCHEDULE = {
     "average_share": 0.0,
     "generator_speed": 1.0,
     "final_rate_share": 0.1,
+    "sharpening_share": 0.0,
 }
 
 

@@ -21,7 +21,8 @@ from tfgcrf.model.folder import CONFIG_FILE
 pytestmark = pytest.mark.usefixtures("unoptimized_graphs")
 
 SMALL = ["width=2", "code_width=4", "steps=6", "batch_size=4", "checkpoint_every=3"]
-SMALL += ["autoencoder_share=0.2", "average_share=0.5"]  # the defaults' shares would hold no step
+# The defaults' shares would hold no step.
+SMALL += ["autoencoder_share=0.2", "average_share=0.5", "sharpening_share=0.7"]
 SMALL_BEGAN = ["--variant=plain", *(f"--set={change}" for change in SMALL)]
 
 
@@ -67,10 +68,10 @@ def test_the_dense_layer_trains_and_is_measured_on_faces_reduced_to_24(command, 
 
 def test_a_began_logs_k_and_its_convergence(began_run):
     tags = EventAccumulator(str(began_run / "tensorboard")).Reload().Tags()["tensors"]
-    assert {"began/k", "began/convergence", "began/samples"} <= set(tags)
+    assert {"began/k", "began/convergence", "began/samples", "sharpening/k"} <= set(tags)
 
 
-@pytest.mark.parametrize("step", [1, 3], ids=["between the stages", "in the second"])
+@pytest.mark.parametrize("step", [1, 3, 6], ids=["after a stage", "in the contest", "after it"])
 def test_a_stopped_run_resumes_to_the_same_weights(
     command, began_run, mat_file, tmp_path, monkeypatch, step
 ):
@@ -103,13 +104,15 @@ def test_a_run_of_the_first_release_resumes_under_its_command(
     assert command(vae_gcrf.train, *args).status == 0
 
 
-@pytest.mark.parametrize("stored", [{}, {"average_share": 0.0}], ids=["once", "twice"])
-def test_a_run_begun_without_averaging_resumes_without_it(stored):
+@pytest.mark.parametrize("share", ["average_share", "sharpening_share"])
+@pytest.mark.parametrize("resumed_before", [False, True])
+def test_a_run_begun_without_averaging_or_sharpening_resumes_without_it(share, resumed_before):
     model, schedule = configure("began", "structured")
     settings = model.settings() | schedule.settings()
-    assert settings.pop("average_share") > 0
+    assert settings.pop(share) > 0
+    stored = {share: 0.0} if resumed_before else {}
     resumed = configure("began", "structured", resumed=settings | stored)
-    assert resumed == (model, schedule.model_copy(update={"average_share": 0.0}))
+    assert resumed == (model, schedule.model_copy(update={share: 0.0}))
 
 
 @pytest.mark.parametrize("stored", [{}, {"generator_speed": 1.0, "final_rate_share": 0.1}])
@@ -149,7 +152,8 @@ def test_a_began_leaves_the_moving_average_of_its_generator(mat_file, tmp_path, 
         """The generator's last kernel after each step."""
         seen = []
         monkeypatch.setattr(Checkpoint, "write", lambda self, folder: seen.append(self.values))
-        changes = [*SMALL, "checkpoint_every=1", f"average_share={average_share}"]
+        changes = [*SMALL, "checkpoint_every=1", "sharpening_share=0"]
+        changes.append(f"average_share={average_share}")
         trainer.train(*configure("began", "plain", changes), mat_file, tmp_path / average_share)
         return [values["generator.unary.conv.kernel"] for values in seen]
 
@@ -173,6 +177,19 @@ def test_the_generator_learns_faster_than_the_discriminator_by_its_speed():
         assert float(optimizer.learning_rate) == pytest.approx(peak)
         optimizer.iterations.assign(100)
         assert float(optimizer.learning_rate) == pytest.approx(0.02 * peak, rel=1e-3)
+
+
+def test_sharpening_lifts_the_k_that_the_contest_holds_still():
+    config, schedule = configure("began", "plain", ["width=2", "gamma=0.5"])
+    model = Began(config)
+    _, contest, sharpening = model.stages(schedule, survey=None)
+    balanced = {"real": 0.2, "generator": 0.1}
+    model.k.assign(0.25)
+    contest.after_step(dict(balanced))
+    assert float(model.k) == 0.25
+    sharpening.after_step(dict(balanced))
+    assert float(model.k) > 0.25
+    assert (contest.steps, sharpening.steps) == (114_000, 2_400)
 
 
 def test_a_finished_run_is_never_written_over(command, began_run, mat_file):
