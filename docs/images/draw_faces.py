@@ -7,7 +7,7 @@ from PIL import Image
 
 from extensions.sampler import FaceSampler
 
-COLUMNS, ZOOM = 12, 2
+COLUMNS, SHOWN_SIDE = 12, 96
 
 if __name__ == "__main__":
     out, *runs = sys.argv[1:]
@@ -17,4 +17,4 @@ if __name__ == "__main__":
         sampler = FaceSampler.load(folder, float(temperature) if temperature else None)
         rows.append(np.hstack(sampler.sample(COLUMNS)))
     sheet = Image.fromarray(np.vstack(rows))
-    sheet.resize((ZOOM * sheet.width, ZOOM * sheet.height), Image.Resampling.BICUBIC).save(out)
+    sheet.resize((SHOWN_SIDE * COLUMNS, SHOWN_SIDE * len(rows)), Image.Resampling.BICUBIC).save(out)
