@@ -145,7 +145,7 @@ def test_a_begans_generator_starts_by_drawing_what_its_discriminator_decodes(cro
     keras.utils.set_random_seed(0)
     model, one_face = Began(config), crops[:1].repeat(8, 0)
     model.discriminator.encoder.out.bias.assign([3, -2, 1, 4])  # far beyond the least deviation
-    first, _ = model.stages(schedule, lambda encode: np.array(encode({"face": one_face})))
+    first, *_ = model.stages(schedule, lambda encode: np.array(encode({"face": one_face})))
     first.finish()
     judge = model.discriminator
     decoded = judge.decoder(judge.encoder(from_bytes(one_face[:2])))
