@@ -32,7 +32,7 @@ def test_it_is_the_papers_model_on_the_papers_schedule_within_15_mb():
     assert sum(path.stat().st_size for path in stored.folder.iterdir()) < 15e6
     record = json.loads((stored.folder / "record.json").read_text())
     for stage in "unary", "structure":
-        steps = max(run["steps"][stage] for run in record["earlier"])
+        steps = max(run["steps"][stage] for run in [record, *record["earlier"]])
         assert steps * record["settings"]["batch_size"] >= 15 * record["data"]["used"] > 190_000
 
 

@@ -32,9 +32,9 @@ def networks_changed(before, after):
     return {name.split(".")[0] for name in before if not np.array_equal(before[name], after[name])}
 
 
-def test_mask_schedule():
+def test_the_mask_hides_cells_from_the_first_step_and_more_with_time():
     shares = [float(shown_share(tf.constant(epoch / 15))) for epoch in range(15)]
-    assert shares == pytest.approx([1, 1, 0.75, 0.75, 0.5, 0.5, 0.25, 0.25] + [0.1] * 7)
+    assert shares == pytest.approx([0.75] * 4 + [0.5, 0.5, 0.25, 0.25] + [0.1] * 7)
 
 
 @pytest.mark.parametrize(("share", "count"), [(1.0, 1024), (0.75, 768), (0.1, 102)])

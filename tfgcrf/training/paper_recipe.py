@@ -20,7 +20,9 @@ from tfgcrf.training.config import TrainingConfig
 from tfgcrf.training.recipe import Recipe, tokens_of
 
 # The share of cells whose unary the G-CRF sees, by the first of 15 epochs that it holds for.
-_MASK_SCHEDULE = {0: 1.0, 2: 0.75, 4: 0.5, 6: 0.25, 8: 0.1}
+# The paper begins with all of them. Then S = I is about the best answer, and the softmax saturates
+# there, with little gradient left to learn from once cells are hidden.
+_MASK_SCHEDULE = {0: 0.75, 4: 0.5, 6: 0.25, 8: 0.1}
 _PHASE_EPOCHS = 15
 _COLOR_DEVIATION = 0.1  # of p(x | z, g), which sets the weight of the KL term; 3.2 in Lab
 # −ln of the share of photos' pixels in a color's 10×10 bin of a/b: a line in its chroma, fitted to
