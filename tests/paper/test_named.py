@@ -26,13 +26,14 @@ def photo():
     return Colorizer.load("paper-lfw").open(GRAY)
 
 
-def test_it_is_the_papers_model_on_the_papers_schedule_within_15_mb():
+def test_it_is_the_papers_model_for_the_papers_epochs_within_15_mb():
     stored = read_folder("paper-lfw")
     assert stored.config.architecture == "paper" and stored.config.crf
     assert sum(path.stat().st_size for path in stored.folder.iterdir()) < 15e6
     record = json.loads((stored.folder / "record.json").read_text())
+    runs = [*record["earlier"], record]
     for stage in "unary", "structure":
-        steps = max(run["steps"][stage] for run in [record, *record["earlier"]])
+        *_, steps = (run["steps"][stage] for run in runs if run["steps"][stage])  # the latest
         assert steps * record["settings"]["batch_size"] >= 15 * record["data"]["used"] > 190_000
 
 
